@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A decoder: a link's receiver for a known channel. It is fastest with many frames per call.
+ * One thread at a time may use it, and it must not outlive its link. */
+#pragma once
+
+#include <spacetime/link.h>
+
+typedef struct {
+    const char *receiver;
+    int32_t rx;        /* receive antennas; by default the scheme's usual number */
+    int32_t taps;      /* samples in each impulse response; by default 1 */
+    int32_t survivors; /* per state, for list-psp */
+    bool varying;      /* whether h is given for every sample of a frame */
+} stc_decoder_config;
+
+typedef struct {
+    stc_decoder_config config; /* in full and in standard spelling */
+    size_t layers;             /* SINR values per frame */
+    size_t states;             /* that the search follows */
+    bool needs_sent;           /* genie and mfb are told the bits that were sent */
+} stc_decoder_info;
+
+/* y is x convolved with h, cut to the frame's length, plus white noise. */
+typedef struct {
+    size_t frames;
+    const stc_complex *y;   /* [frames][rx][uses] */
+    const stc_complex *h;   /* [frames][rx][tx][taps]; if varying, [frames][uses][rx][tx][taps] */
+    const float *noise_var; /* [frames], per sample; 0 stands for the least that floats resolve */
+    const uint8_t *sent;    /* [frames][bits] if the receiver needs them */
+} stc_received;
+
+/* All but `bits` may be NULL. */
+typedef struct {
+    size_t capacity;      /* frames that each array can hold */
+    uint8_t *bits;        /* [frames][bits], one per byte */
+    uint8_t *usable;      /* [frames]; 0 where the channel was zero or a number not finite. The
+                             other results of that frame are then zero; no other frame suffers */
+    float *sinr;          /* [frames][layers], linear, given correct feedback */
+    stc_complex *symbols; /* [frames][symbols], equalised, the decided interference removed */
+} stc_decoded;
+
+typedef struct stc_decoder stc_decoder;
+
+STC_API stc_decoder_config stc_decoder_defaults(void);
+
+/* Checks the settings and fills in their defaults, without the cost of making a decoder. The name
+ * that it writes is a constant. */
+STC_API stc_status stc_decoder_complete(const stc_link *link, stc_decoder_config *config,
+                                        stc_error *error);
+
+STC_API stc_decoder *stc_decoder_create(const stc_link *link, const stc_decoder_config *config,
+                                        stc_error *error);
+STC_API void stc_decoder_destroy(stc_decoder *decoder);
+
+/* The result lives as long as the decoder. */
+STC_API const stc_decoder_info *stc_decoder_describe(const stc_decoder *decoder);
+
+STC_API stc_status stc_decode(stc_decoder *decoder, const stc_received *received,
+                              const stc_decoded *decoded, stc_error *error);

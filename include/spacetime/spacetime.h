@@ -1,0 +1,8 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* All of libspacetime. */
+#pragma once
+
+#include <spacetime/channel.h>
+#include <spacetime/decoder.h>
+#include <spacetime/link.h>
+#include <spacetime/sim.h>
