@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A link for NumPy arrays and for the blocks."""
+
+from typing import NamedTuple, Optional
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import spacetime_python as core
+from ._settings import Settings, setting
+
+Bits = NDArray[np.uint8]
+Samples = NDArray[np.complex64]
+
+
+class Scheme(NamedTuple):
+    """One row of the C library's table of schemes."""
+
+    name: str
+    summary: str
+    options: list[str]  # those that apply, beside code, mod, tx and bits
+    receivers: list[str]  # the default first
+
+
+def schemes() -> list[Scheme]:
+    """All schemes, the default first."""
+    return [
+        Scheme(name, summary, options.split(), receivers.split())
+        for name, summary, options, receivers in core.schemes()
+    ]
+
+
+class Decoded(NamedTuple):
+    """All that a decoder knows about each frame."""
+
+    bits: Bits  # (frames, bits)
+    usable: NDArray[np.bool_]  # (frames,); False for a zero channel or a number that is not finite
+    sinr: NDArray[np.float32]  # (frames, layers), linear, given correct feedback
+    symbols: Samples  # (frames, symbols), equalised
+
+
+def _as_bits(name: str, values: ArrayLike) -> Bits:
+    array = np.asarray(values)
+    if array.dtype.kind not in "biu":
+        raise TypeError(f"{name} must be integers, not {array.dtype}")
+    if array.size and (array.max() > 1 or (array.dtype.kind == "i" and array.min() < 0)):
+        raise ValueError(f"{name} must all be 0 or 1; np.unpackbits turns bytes into bits")
+    return np.asarray(array, np.uint8, order="C")
+
+
+class Link(Settings, core.array_link):
+    """The code, constellation and space-time scheme that both ends agree on.
+
+    A setting left at None takes the scheme's default. `rx` sizes the ports of the blocks; `decode`
+    takes it from its arrays. Beside the settings there are the attributes `symbols` and `uses`
+    (per frame), `states`, `nominal_rate` and `true_rate` (bits per channel use).
+    """
+
+    scheme, code, mod, tx, rx, bits = map(setting, "scheme code mod tx rx bits".split())
+    delay, block, depth, guard, sps = map(setting, "delay block depth guard sps".split())
+    receiver, survivors = map(setting, "receiver survivors".split())
+
+    def __init__(
+        self,
+        scheme: Optional[str] = None,
+        *,
+        code: Optional[str] = None,
+        mod: Optional[str] = None,
+        tx: Optional[int] = None,
+        rx: Optional[int] = None,
+        bits: Optional[int] = None,
+        delay: Optional[int] = None,
+        block: Optional[int] = None,
+        depth: Optional[int] = None,
+        guard: Optional[int] = None,
+        sps: Optional[int] = None,
+        receiver: Optional[str] = None,
+        survivors: Optional[int] = None,
+    ) -> None:
+        core.array_link.__init__(self, dict(locals()))
+        self._completed = self._settings()
+
+    def encode(self, bits: ArrayLike) -> Samples:
+        """Turns bits (frames, link.bits) into samples (frames, tx, uses)."""
+        return self._encode(_as_bits("bits", bits))
+
+    def decode(
+        self,
+        y: ArrayLike,
+        h: ArrayLike,
+        noise_var: ArrayLike,
+        receiver: Optional[str] = None,
+        *,
+        survivors: Optional[int] = None,
+        sent: Optional[ArrayLike] = None,
+    ) -> Bits:
+        """Turns samples y (frames, rx, uses) into bits (frames, link.bits).
+
+        h is (frames, rx, tx, taps), or (frames, uses, rx, tx, taps) if it varies within a frame.
+        noise_var is one number, or one per frame. The receivers genie and mfb need `sent`, the
+        true bits. A frame with a zero channel, or with a number that is not finite, gives zeros.
+        """
+        known = None if sent is None else _as_bits("sent", sent)
+        return self._decode(y, h, noise_var, receiver, survivors, known, False)
+
+    def decode_in_detail(
+        self,
+        y: ArrayLike,
+        h: ArrayLike,
+        noise_var: ArrayLike,
+        receiver: Optional[str] = None,
+        *,
+        survivors: Optional[int] = None,
+        sent: Optional[ArrayLike] = None,
+    ) -> Decoded:
+        """Like `decode`, and also gives each frame's quality and equalised symbols."""
+        known = None if sent is None else _as_bits("sent", sent)
+        return Decoded(*self._decode(y, h, noise_var, receiver, survivors, known, True))

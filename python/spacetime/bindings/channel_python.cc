@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The channel emulator on NumPy arrays. */
+#include "core_error.h"
+#include "settings.h"
+
+#include <gnuradio/spacetime/channel.h>
+
+#include <vector>
+
+namespace gr::spacetime
+{
+namespace
+{
+
+using samples = dense_array<stc_complex>;
+
+//! Python has checked that `matrices` is None or [snapshots][rx][tx][taps].
+channel::sptr make_channel(const py::dict &settings, const py::object &matrices)
+{
+    auto config = from_dict(stc_channel_defaults(), settings);
+    if (matrices.is_none())
+        return std::make_shared<channel>(config);
+    const auto array = matrices.cast<samples>();
+    config.matrices = array.data();
+    config.snapshots = array.shape(0);
+    return std::make_shared<channel>(config);
+}
+
+py::tuple run(const channel &self, const samples &x, double snr_db, uint64_t first_frame)
+{
+    const stc_channel_info &info = self.info();
+    const size_t tx = info.config.tx;
+    const size_t rx = info.config.rx;
+    if (x.ndim() != 3 || size_t(x.shape(1)) != tx)
+        throw py::value_error(py::str("x has shape {}, but must be (frames, {}, uses)")
+                                  .format(x.attr("shape"), tx));
+    const size_t frames = x.shape(0);
+
+    stc_channel_frame frame{};
+    frame.uses = x.shape(2);
+    frame.y_capacity = rx * frame.uses;
+    frame.h_capacity = stc_channel_response_size(self.handle(), frame.uses);
+    call(stc_noise_var, snr_db, &frame.noise_var);
+
+    std::vector<size_t> h_shape{frames, rx, tx, info.length};
+    if (info.varying)
+        h_shape.insert(h_shape.begin() + 1, frame.uses);
+    samples y({frames, rx, frame.uses});
+    samples h(h_shape);
+    frame.y = y.mutable_data();
+    frame.h = h.mutable_data();
+    frame.x = x.data();
+    {
+        const py::gil_scoped_release release;
+        for (size_t index = 0; index < frames; index++) {
+            frame.number = first_frame + index;
+            call(stc_channel_run, self.handle(), &frame);
+            frame.x += tx * frame.uses;
+            frame.y += frame.y_capacity;
+            frame.h += frame.h_capacity;
+        }
+    }
+    return py::make_tuple(y, h, frame.noise_var);
+}
+
+} // namespace
+
+void bind_channel(py::module &module)
+{
+    py::class_<channel, channel::sptr>(module, "channel")
+        .def(py::init(&make_channel))
+        .def_property_readonly("length", [](const channel &self) { return self.info().length; })
+        .def_property_readonly("span", [](const channel &self) { return self.info().span; })
+        .def_property_readonly("varying", [](const channel &self) { return self.info().varying; })
+        .def("_settings", [](const channel &self) { return to_dict(self.info().config); })
+        .def("_run", &run);
+}
+
+} // namespace gr::spacetime

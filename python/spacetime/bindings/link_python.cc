@@ -1,0 +1,201 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A link that encodes and decodes NumPy arrays. */
+#include "core_error.h"
+#include "settings.h"
+
+#include <gnuradio/spacetime/link.h>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace gr::spacetime
+{
+namespace
+{
+
+using samples = dense_array<stc_complex>;
+using bit_array = dense_array<uint8_t>;
+
+void require_shape(bool holds, const char *name, const py::array &array, const std::string &wanted)
+{
+    if (!holds)
+        throw py::value_error(name + (" has shape " + std::string(py::repr(array.attr("shape")))) +
+                              ", but must be " + wanted);
+}
+
+template <typename Array>
+Array to_array(const char *name, const py::handle &value)
+{
+    if (Array::check_(value))
+        return py::reinterpret_borrow<Array>(value);
+    const auto array = py::array::ensure(value);
+    const char *kinds = std::is_same_v<Array, samples> ? "iufc" : "iuf";
+    if (!array || !std::strchr(kinds, array.dtype().kind()))
+        wrong_type(name, value, std::is_same_v<Array, samples> ? "numbers" : "real numbers");
+    return Array(array);
+}
+
+std::vector<float> noise_per_frame(const py::handle &value, size_t frames)
+{
+    std::vector<float> variances;
+    if (PyFloat_Check(value.ptr())) {
+        variances.assign(1, value.cast<float>());
+    } else {
+        const auto array = to_array<dense_array<float>>("noise_var", value);
+        require_shape(array.ndim() == 0 || (array.ndim() == 1 && size_t(array.size()) == frames),
+                      "noise_var", array, "one number, or one per frame");
+        variances.assign(array.data(), array.data() + array.size());
+    }
+    // Among several, a NaN spoils only its own frame.
+    for (const float variance : variances)
+        if (variance < 0 || (variances.size() == 1 && !std::isfinite(variance)))
+            throw py::value_error("noise_var=" + std::string(py::repr(py::float_(variance))) +
+                                  " must be finite and not negative");
+    variances.resize(frames, variances.empty() ? 0 : variances[0]);
+    return variances;
+}
+
+class array_link : public link
+{
+public:
+    explicit array_link(const py::dict &settings)
+        : link(from_dict(stc_link_defaults(), settings),
+               from_dict(stc_decoder_defaults(), settings))
+    {
+    }
+
+    samples encode(const bit_array &bits) const
+    {
+        const size_t frames = count_frames("bits", bits);
+        samples x({frames, size_t(info().config.tx), info().uses});
+        stc_complex *out = x.mutable_data();
+        const size_t capacity = x.size();
+        const py::gil_scoped_release release;
+        call(stc_link_encode, handle(), bits.data(), frames, out, capacity);
+        return x;
+    }
+
+    py::object decode(py::handle y_value, py::handle h_value, py::handle noise_var,
+                      py::handle receiver, py::handle survivors, py::handle sent_value,
+                      bool details)
+    {
+        const auto y = to_array<samples>("y", y_value);
+        const auto h = to_array<samples>("h", h_value);
+        auto decoder = take_decoder(choose_decoder(y, h, receiver, survivors));
+        const size_t frames = y.shape(0);
+        const auto variances = noise_per_frame(noise_var, frames);
+        stc_received received{frames, y.data(), h.data(), variances.data(), nullptr};
+
+        py::object sent_owner;
+        if (!sent_value.is_none()) {
+            const auto sent = sent_value.cast<bit_array>();
+            require_shape(count_frames("sent", sent) == frames, "sent", sent, "one row per frame");
+            received.sent = sent.data();
+            sent_owner = sent;
+        }
+
+        bit_array bits({frames, size_t(info().config.bits)});
+        stc_decoded decoded{frames, bits.mutable_data(), nullptr, nullptr, nullptr};
+        py::object result = bits;
+        if (details) {
+            py::array_t<bool> usable(py::ssize_t{y.shape(0)});
+            py::array_t<float> sinr({frames, stc_decoder_describe(decoder.get())->layers});
+            samples symbols({frames, info().symbols});
+            decoded.usable = reinterpret_cast<uint8_t *>(usable.mutable_data());
+            decoded.sinr = sinr.mutable_data();
+            decoded.symbols = symbols.mutable_data();
+            result = py::make_tuple(bits, usable, sinr, symbols);
+        }
+        {
+            const py::gil_scoped_release release;
+            call(stc_decode, decoder.get(), &received, &decoded);
+        }
+        d_idle_decoder = std::move(decoder);
+        return result;
+    }
+
+private:
+    size_t count_frames(const char *name, const bit_array &bits) const
+    {
+        const int wanted = info().config.bits;
+        if (bits.ndim() != 2 || bits.shape(1) != wanted)
+            require_shape(false, name, bits, "(frames, " + std::to_string(wanted) + ")");
+        return bits.shape(0);
+    }
+
+    stc_decoder_config choose_decoder(const samples &y, const samples &h, py::handle receiver,
+                                      py::handle survivors) const
+    {
+        const auto uses = py::ssize_t(info().uses);
+        if (y.ndim() != 3 || y.shape(2) != uses)
+            require_shape(false, "y", y, "(frames, rx, " + std::to_string(uses) + ")");
+        const py::ssize_t last = h.ndim() - 1;
+        const bool varying = h.ndim() == 5 && h.shape(1) == uses;
+        if (!(h.ndim() == 4 || varying) || h.shape(0) != y.shape(0) ||
+            h.shape(last - 2) != y.shape(1) || h.shape(last - 1) != info().config.tx)
+            require_shape(false, "h", h,
+                          py::str("({0}, {1}, {2}, taps) or ({0}, {3}, {1}, {2}, taps): frames, "
+                                  "then uses if it varies, then rx, tx and taps")
+                              .format(y.shape(0), y.shape(1), info().config.tx, uses));
+
+        stc_decoder_config config = decoder_config();
+        if (!receiver.is_none()) {
+            config = stc_decoder_defaults();
+            read_setting("receiver", receiver, config.receiver);
+        }
+        if (!survivors.is_none())
+            read_setting("survivors", survivors, config.survivors);
+        config.rx = int32_t(std::min<py::ssize_t>(y.shape(1), INT32_MAX));
+        config.taps = int32_t(std::min<py::ssize_t>(h.shape(last), INT32_MAX));
+        config.varying = varying;
+        call(stc_decoder_complete, handle(), &config);
+        return config;
+    }
+
+    //! The last call's decoder if it fits. Under the GIL only one thread can take it.
+    std::shared_ptr<stc_decoder> take_decoder(const stc_decoder_config &wanted)
+    {
+        if (auto decoder = std::move(d_idle_decoder)) {
+            const auto &held = stc_decoder_describe(decoder.get())->config;
+            if (std::strcmp(held.receiver, wanted.receiver) == 0 && held.rx == wanted.rx &&
+                held.taps == wanted.taps && held.survivors == wanted.survivors &&
+                held.varying == wanted.varying)
+                return decoder;
+        }
+        return create(stc_decoder_create, stc_decoder_destroy, handle(), &wanted);
+    }
+
+    std::shared_ptr<stc_decoder> d_idle_decoder;
+};
+
+} // namespace
+
+void bind_link(py::module &module)
+{
+    py::class_<link, link::sptr>(module, "link")
+        .def_property_readonly("symbols", [](const link &self) { return self.info().symbols; })
+        .def_property_readonly("uses", [](const link &self) { return self.info().uses; })
+        .def_property_readonly("states", [](const link &self) { return self.info().states; })
+        .def_property_readonly("nominal_rate",
+                               [](const link &self) { return self.info().nominal_rate; })
+        .def_property_readonly("true_rate", [](const link &self) { return self.info().true_rate; })
+        .def("_settings", [](const link &self) {
+            return py::dict(**to_dict(self.info().config), **to_dict(self.decoder_config()));
+        });
+
+    py::class_<array_link, link, std::shared_ptr<array_link>>(module, "array_link")
+        .def(py::init<const py::dict &>())
+        .def("_encode", &array_link::encode)
+        .def("_decode", &array_link::decode);
+
+    module.def("schemes", [] {
+        py::list schemes;
+        for (size_t index = 0; const stc_scheme_info *scheme = stc_scheme_at(index); index++)
+            schemes.append(
+                py::make_tuple(scheme->name, scheme->summary, scheme->options, scheme->receivers));
+        return schemes;
+    });
+}
+
+} // namespace gr::spacetime

@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Moves settings between Python dictionaries and the C library's config structs. */
+#pragma once
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <spacetime/spacetime.h>
+
+#include <cstring>
+#include <string>
+
+namespace py = pybind11;
+
+template <typename Element>
+using dense_array = py::array_t<Element, py::array::c_style | py::array::forcecast>;
+
+// Each of these shows every setting of a config to `visit`, with its name.
+
+template <typename Visit>
+void each_setting(stc_link_config &config, Visit visit)
+{
+    visit("scheme", config.scheme);
+    visit("code", config.code);
+    visit("mod", config.mod);
+    visit("tx", config.tx);
+    visit("bits", config.bits);
+    visit("delay", config.delay);
+    visit("block", config.block);
+    visit("depth", config.depth);
+    visit("guard", config.guard);
+    visit("sps", config.sps);
+}
+
+template <typename Visit>
+void each_setting(stc_decoder_config &config, Visit visit)
+{
+    visit("receiver", config.receiver);
+    visit("rx", config.rx);
+    visit("survivors", config.survivors);
+}
+
+template <typename Visit>
+void each_setting(stc_channel_config &config, Visit visit)
+{
+    visit("channel", config.channel);
+    visit("tx", config.tx);
+    visit("rx", config.rx);
+    visit("taps", config.taps);
+    visit("sps", config.sps);
+    visit("pulse", config.pulse);
+    visit("seed", config.seed);
+}
+
+[[noreturn]] inline void wrong_type(const char *name, py::handle value, const char *wanted)
+{
+    throw py::type_error(std::string(name) + " must be " + wanted + ", not " +
+                         Py_TYPE(value.ptr())->tp_name);
+}
+
+//! The text stays owned by `value`.
+inline void read_setting(const char *name, py::handle value, const char *&setting)
+{
+    if (!py::isinstance<py::str>(value))
+        wrong_type(name, value, "a string");
+    Py_ssize_t length = 0;
+    setting = PyUnicode_AsUTF8AndSize(value.ptr(), &length);
+    if (!setting || std::strlen(setting) != static_cast<size_t>(length)) {
+        PyErr_Clear();
+        throw py::value_error(std::string(name) + " holds characters that are not text");
+    }
+}
+
+template <typename Integer>
+void read_setting(const char *name, py::handle value, Integer &setting)
+{
+    if (!PyIndex_Check(value.ptr()) || py::isinstance<py::bool_>(value))
+        wrong_type(name, value, "an integer");
+    const py::int_ number(py::reinterpret_borrow<py::object>(value));
+    // The lowest signed value would mean "default".
+    const Integer lowest = std::numeric_limits<Integer>::min() + std::is_signed_v<Integer>;
+    if (number < py::int_(lowest) || number > py::int_(std::numeric_limits<Integer>::max()))
+        throw py::value_error(name + ("=" + std::string(py::repr(number))) + " is out of range");
+    setting = number.cast<Integer>();
+}
+
+//! Settings that are absent or None keep their value. The result points into `settings`.
+template <typename Config>
+Config from_dict(Config config, const py::dict &settings)
+{
+    each_setting(config, [&](const char *name, auto &setting) {
+        if (settings.contains(name) && !settings[name].is_none())
+            read_setting(name, settings[name], setting);
+    });
+    return config;
+}
+
+//! Settings that do not apply become None.
+template <typename Config>
+py::dict to_dict(Config config)
+{
+    py::dict settings;
+    each_setting(config, [&](const char *name, auto setting) {
+        settings[name] = setting;
+        if constexpr (std::is_same_v<decltype(setting), int32_t>)
+            if (setting == STC_DEFAULT)
+                settings[name] = py::none();
+    });
+    return settings;
+}

@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The gr_spacetime command.
+
+Each command is a module with SUMMARY, add_arguments(parser) and run(options), which returns the
+exit status. A ValueError or an OSError becomes one message and status 2.
+"""
+
+import argparse
+import importlib
+import os
+import re
+import sys
+from typing import NoReturn, Optional, Sequence
+
+from .. import __version__
+from .output import BAD_INPUT, FAILED, complain
+
+COMMANDS = ["sim"]
+INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see '{self.prog} --help')")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="gr_spacetime", description="Space-time coding for GNU Radio.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        module = importlib.import_module(f"{__name__}.{name}")
+        command = commands.add_parser(
+            name, help=module.SUMMARY, description=module.__doc__, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.add_argument("--json", action="store_true", help="print one JSON object instead")
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _attach_negative_values(arguments: Sequence[str]) -> list[str]:
+    """Rewrites "--snr -2:1:8" as "--snr=-2:1:8"; argparse would take the value for a flag."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-[\d.]", argument):
+            joined[-1] += "=" + argument
+        else:
+            joined.append(argument)
+    return joined
+
+
+def main(arguments: Optional[Sequence[str]] = None) -> int:
+    try:
+        given = sys.argv[1:] if arguments is None else arguments
+        options = make_parser().parse_args(_attach_negative_values(given))
+        status: int = options.run(options)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the exit flushes again
+        return FAILED
+    except ValueError as error:
+        complain(str(error))
+        return BAD_INPUT
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        return BAD_INPUT
+    except MemoryError:
+        complain("out of memory")
+        return FAILED
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return INTERRUPTED

@@ -1,0 +1,94 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flags that describe a link and a channel, and the values that people type."""
+
+import argparse
+import decimal
+from typing import Any
+
+from .. import channels, mods, schemes
+from ..spacetime_python import noise_var
+
+MAX_SNR_POINTS = 1000
+
+
+def _decimal(text: str) -> decimal.Decimal:
+    try:
+        value = decimal.Decimal(text.strip().replace("\N{MINUS SIGN}", "-"))
+        if value.is_finite() and abs(value.adjusted()) < 30:
+            return value
+    except decimal.InvalidOperation:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number in range")
+
+
+def whole_number(text: str) -> int:
+    """Reads 1000000 or 1e6."""
+    value = _decimal(text)
+    if value != value.to_integral_value():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(value)
+
+
+def snr_value(text: str) -> float:
+    """Reads one SNR in dB."""
+    snr = float(_decimal(text))
+    try:
+        noise_var(snr)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return snr
+
+
+def snr_list(text: str) -> list[float]:
+    """Reads 7, or 4,6,8, or first:step:last."""
+    points: list[float] = []
+    for part in text.split(","):
+        numbers = [_decimal(number) for number in part.split(":")]
+        if len(numbers) not in (1, 3):
+            raise argparse.ArgumentTypeError(f"{part!r} must be one number, or first:step:last")
+        first, step, last = numbers if len(numbers) == 3 else (numbers[0], 1, numbers[0])
+        if step == 0 or (last - first) / step < 0:
+            raise argparse.ArgumentTypeError(f"in {part!r}, the step never reaches the last value")
+        count = int((last - first) / step) + 1
+        if len(points) + count > MAX_SNR_POINTS:
+            raise argparse.ArgumentTypeError(f"{text!r} has more than {MAX_SNR_POINTS} points")
+        points += [snr_value(str(first + index * step)) for index in range(count)]
+    return points
+
+
+_RECEIVERS = dict.fromkeys(name for scheme in schemes() for name in scheme.receivers)
+
+LINK_FLAGS: dict[str, tuple[Any, str]] = {
+    "scheme": (str, ", ".join(scheme.name for scheme in schemes())),
+    "code": (str, "octal generators such as 23,35; tcm4 to tcm64; none"),
+    "mod": (str, ", ".join(mods())),
+    "tx": (whole_number, "transmit antennas"),
+    "rx": (whole_number, "receive antennas"),
+    "bits": (whole_number, "information bits per frame"),
+    "delay": (whole_number, "the wrapped code's delay d, in channel uses"),
+    "block": (whole_number, "symbols per block"),
+    "depth": (whole_number, "interleaver depth, a multiple of the design's number of blocks"),
+    "guard": (whole_number, "guard symbols per block"),
+    "sps": (whole_number, "samples per symbol"),
+    "receiver": (str, ", ".join(_RECEIVERS)),
+    "survivors": (whole_number, "paths per state, for list-psp"),
+}
+
+CHANNEL_FLAGS: dict[str, tuple[Any, str]] = {
+    "channel": (str, ", ".join(channels()) + ", or a .npy file of measured matrices"),
+    "taps": (whole_number, "equal paths, a symbol apart"),
+    "seed": (whole_number, "of the bits, the fading and the noise"),
+}
+
+
+def add_flags(parser: argparse.ArgumentParser, title: str, flags: dict[str, Any]) -> None:
+    """Adds a group of flags that are all None unless given."""
+    group = parser.add_argument_group(title)
+    for name, (kind, text) in flags.items():
+        metavar = "N" if kind is whole_number else "NAME"
+        group.add_argument("--" + name.replace("_", "-"), type=kind, metavar=metavar, help=text)
+
+
+def given(options: argparse.Namespace, flags: dict[str, Any]) -> dict[str, Any]:
+    """The flags that were given, as keywords for Link or Channel."""
+    return {name: value for name in flags if (value := getattr(options, name)) is not None}

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How commands speak: exit statuses, messages, tables and JSON."""
+
+import json
+import sys
+from typing import Any, Iterable, Sequence
+
+DONE, FAILED, BAD_INPUT = 0, 1, 2
+
+
+def printable(text: str) -> str:
+    """Escapes whatever could steer a terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def say(text: str = "") -> None:
+    print(printable(text), flush=True)
+
+
+def complain(text: str) -> None:
+    print(f"gr_spacetime: {printable(text)}", file=sys.stderr, flush=True)
+
+
+def print_json(report: dict[str, Any]) -> None:
+    print(json.dumps(report, indent=2, allow_nan=False))
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 0) -> None:
+    """Prints columns aligned to the right, but for the first `left`. No cell is ever cut."""
+    from rich import box  # slow to load, so only when needed
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, heading in enumerate(headings):
+        table.add_column(heading, justify="left" if index < left else "right")
+    for row in rows:
+        table.add_row(*map(printable, row))
+    Console(markup=False, emoji=False, highlight=False, width=1000).print(table)
