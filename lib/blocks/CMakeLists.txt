@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-add_library(gnuradio-spacetime SHARED
-    channel.cc
-    link.cc
-)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_library(gnuradio-spacetime SHARED ${sources})
 target_link_libraries(gnuradio-spacetime PUBLIC spacetime gnuradio::gnuradio-runtime)
 set_target_properties(gnuradio-spacetime PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

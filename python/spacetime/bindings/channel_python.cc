@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The channel emulator on NumPy arrays. */
 #include "core_error.h"
+#include "module.h"
 #include "settings.h"
 
 #include <gnuradio/spacetime/channel.h>
@@ -32,8 +33,8 @@ py::tuple run(const channel &self, const samples &x, double snr_db, uint64_t fir
     const size_t tx = info.config.tx;
     const size_t rx = info.config.rx;
     if (x.ndim() != 3 || size_t(x.shape(1)) != tx)
-        throw py::value_error(py::str("x has shape {}, but must be (frames, {}, uses)")
-                                  .format(x.attr("shape"), tx));
+        throw py::value_error(
+            py::str("x has shape {}, but must be (frames, {}, uses)").format(x.attr("shape"), tx));
     const size_t frames = x.shape(0);
 
     stc_channel_frame frame{};
@@ -65,7 +66,7 @@ py::tuple run(const channel &self, const samples &x, double snr_db, uint64_t fir
 
 } // namespace
 
-void bind_channel(py::module &module)
+static void bind_channel(py::module &module)
 {
     py::class_<channel, channel::sptr>(module, "channel")
         .def(py::init(&make_channel))
@@ -75,5 +76,7 @@ void bind_channel(py::module &module)
         .def("_settings", [](const channel &self) { return to_dict(self.info().config); })
         .def("_run", &run);
 }
+
+static const binding added(bind_channel);
 
 } // namespace gr::spacetime

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A link that encodes and decodes NumPy arrays. */
 #include "core_error.h"
+#include "module.h"
 #include "settings.h"
 
 #include <gnuradio/spacetime/link.h>
@@ -171,7 +172,7 @@ private:
 
 } // namespace
 
-void bind_link(py::module &module)
+static void bind_link(py::module &module)
 {
     py::class_<link, link::sptr>(module, "link")
         .def_property_readonly("symbols", [](const link &self) { return self.info().symbols; })
@@ -197,5 +198,7 @@ void bind_link(py::module &module)
         return schemes;
     });
 }
+
+static const binding added(bind_link);
 
 } // namespace gr::spacetime

@@ -1,17 +1,13 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "module.h"
 #include "core_error.h"
 
-#include <pybind11/pybind11.h>
 #include <spacetime/spacetime.h>
 
 namespace py = pybind11;
 
 namespace gr::spacetime
 {
-
-void bind_link(py::module &module);
-void bind_channel(py::module &module);
-void bind_sim(py::module &module);
 
 static py::list list_names(const char *(*name_at)(size_t))
 {
@@ -44,7 +40,6 @@ PYBIND11_MODULE(spacetime_python, module)
         "mods", [] { return list_names(stc_mod_at); }, "The constellations' names.");
     module.def(
         "channels", [] { return list_names(stc_channel_at); }, "The channel models' names.");
-    bind_link(module);
-    bind_channel(module);
-    bind_sim(module);
+    for (const binding *part = binding::first; part; part = part->next)
+        part->bind(module);
 }

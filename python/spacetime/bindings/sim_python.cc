@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The Monte Carlo simulator. */
 #include "core_error.h"
+#include "module.h"
 #include "settings.h"
 
 #include <gnuradio/spacetime/channel.h>
@@ -50,7 +51,7 @@ private:
 
 } // namespace
 
-void bind_sim(py::module &module)
+static void bind_sim(py::module &module)
 {
     py::class_<simulator>(module, "simulator")
         .def(py::init<link::sptr, channel::sptr, const py::object &>(), py::arg().none(false),
@@ -70,5 +71,7 @@ void bind_sim(py::module &module)
         return variance;
     });
 }
+
+static const binding added(bind_sim);
 
 } // namespace gr::spacetime

@@ -1,21 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The gr_spacetime command.
 
-Each command is a module with SUMMARY, add_arguments(parser) and run(options), which returns the
-exit status. A ValueError or an OSError becomes one message and status 2.
+A ValueError or an OSError from a command becomes one message and status 2.
 """
 
 import argparse
 import importlib
 import os
+import pkgutil
 import re
 import sys
 from typing import NoReturn, Optional, Sequence
 
 from .. import __version__
+from . import commands
 from .output import BAD_INPUT, FAILED, complain
 
-COMMANDS = ["sim"]
 INTERRUPTED = 130
 
 
@@ -27,10 +27,10 @@ class _Parser(argparse.ArgumentParser):
 def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="gr_spacetime", description="Space-time coding for GNU Radio.")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in COMMANDS:
-        module = importlib.import_module(f"{__name__}.{name}")
-        command = commands.add_parser(
+    parsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for _, name, _ in pkgutil.iter_modules(commands.__path__):
+        module = importlib.import_module(f"{commands.__name__}.{name}")
+        command = parsers.add_parser(
             name, help=module.SUMMARY, description=module.__doc__, allow_abbrev=False
         )
         module.add_arguments(command)

@@ -8,9 +8,9 @@ import sys
 import time
 from typing import Any, Callable, Iterator
 
-from .. import Channel, Link, Point, Simulator, __version__, schemes, simd
-from . import flags, plots
-from .output import DONE, print_json, print_table, say
+from ... import Channel, Link, Point, Simulator, __version__, schemes, simd
+from .. import flags, plots
+from ..output import DONE, print_json, print_table, say
 
 SUMMARY = "simulate error rates"
 

@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "base/names.h"
+
+#include "base/error.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* The next letter that counts, in lower case whatever the locale. */
+static int next_letter(const char **text)
+{
+    *text += strspn(*text, " \t\r\n-_");
+    const int letter = (unsigned char)**text;
+    *text += letter != 0;
+    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+}
+
+bool stc_same_name(const char *typed, const char *name)
+{
+    for (;;) {
+        const int letter = next_letter(&typed);
+        if (letter != next_letter(&name))
+            return false;
+        if (!letter)
+            return true;
+    }
+}
+
+stc_status stc_find_name(const char *setting, const char *typed, const char *(*name_at)(size_t),
+                         size_t *index, stc_error *error)
+{
+    for (*index = 0; name_at(*index); ++*index)
+        if (stc_same_name(typed, name_at(*index)))
+            return STC_OK;
+
+    char list[sizeof error->message] = "";
+    for (size_t i = 0; name_at(i); i++) {
+        const size_t used = strlen(list);
+        (void)snprintf(list + used, sizeof list - used, "%s%s", i ? ", " : "", name_at(i));
+    }
+    return stc_fail(error, "%s='%.40s' is unknown; choose from %s", setting, typed, list);
+}
+
+bool stc_is_listed(const char *word, const char *list)
+{
+    while (*list) {
+        const size_t length = strcspn(list, " ");
+        if (length == strlen(word) && memcmp(list, word, length) == 0)
+            return true;
+        list += length + (list[length] == ' ');
+    }
+    return false;
+}

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Names as people type them. */
+#pragma once
+
+#include <spacetime/base.h>
+
+/* Ignores case, spaces, hyphens and underscores: "8-PSK" is "8psk". */
+bool stc_same_name(const char *typed, const char *name);
+
+/* Finds `typed` among name_at(0), name_at(1), ..., which end with NULL. The error lists them. */
+stc_status stc_find_name(const char *setting, const char *typed, const char *(*name_at)(size_t),
+                         size_t *index, stc_error *error);
+
+/* Whether `word` is in a list that is separated by spaces. */
+bool stc_is_listed(const char *word, const char *list);
