@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Files that take their name only when they are whole, so that no failure harms an earlier one."""
+
+import contextlib
+import errno
+import itertools
+import os
+import secrets
+import shutil
+from pathlib import Path
+from typing import Any, BinaryIO, Callable, Iterator, Optional
+
+
+@contextlib.contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Makes an OSError name the file that the user knows."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
+
+
+def unused_name(name: Callable[[str], Path]) -> Path:
+    """The first of name(""), name(".1"), name(".2") ... that does not exist."""
+    candidates = (name(f".{count}" if count else "") for count in itertools.count())
+    return next(path for path in candidates if not os.path.lexists(path))
+
+
+class StagedFile:
+    """Grows under a hidden name beside `target`, and is removed on leaving unless committed.
+
+    A device or a pipe cannot be replaced, so it is written directly.
+    """
+
+    def __init__(self, target: Path) -> None:
+        self.target = target
+        self._hidden: Optional[Path] = None
+        with blaming(target):
+            if target.exists() and not target.is_file():
+                self.file: BinaryIO = open(target, "wb", buffering=0)
+                return
+            if target.exists() and not os.access(target, os.W_OK):
+                raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+            self._hidden = Path(os.path.realpath(target)).with_name(f".{secrets.token_hex(8)}.tmp")
+            self.file = open(self._hidden, "xb", buffering=0)
+
+    @property
+    def folder(self) -> Optional[Path]:
+        """Where scratch files share the target's disk; None for a device or a pipe."""
+        return self._hidden.parent if self._hidden else None
+
+    def __enter__(self) -> "StagedFile":
+        return self
+
+    def __exit__(self, *exception: Any) -> None:
+        self.file.close()
+        if self._hidden:
+            self._hidden.unlink(missing_ok=True)
+
+    def write(self, data: Any) -> None:
+        """Writes bytes or a contiguous array. Nothing is buffered, so a full disk shows at once."""
+        rest = memoryview(data)
+        rest = rest.cast("B") if rest.nbytes else memoryview(b"")
+        with blaming(self.target):
+            while rest:
+                rest = rest[self.file.write(rest):]
+
+    def sync(self) -> None:
+        if self._hidden:
+            with blaming(self.target):
+                os.fsync(self.file.fileno())
+
+    def commit(self, name: Optional[Path] = None) -> None:
+        """Gives the file the target's name, or another on the same disk."""
+        self.sync()
+        if self._hidden:
+            final = os.path.realpath(name or self.target)
+            with blaming(name or self.target):
+                if os.path.exists(final):
+                    shutil.copymode(final, self._hidden)
+                os.replace(self._hidden, final)
