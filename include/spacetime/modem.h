@@ -1,0 +1,135 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The packet modem: bytes to bursts of samples and back, with no knowledge of timing, carrier or
+ * channel. docs/air-format.md defines the bursts. One thread at a time may use each object. */
+#pragma once
+
+#include <spacetime/link.h>
+
+#define STC_AIR_VERSION 1
+#define STC_MAX_PAYLOAD 65535 /* bytes in a packet */
+#define STC_MODEM_MAX_TX 8
+#define STC_MODEM_MAX_SPS 16
+#define STC_MODEM_TAPS 16 /* symbols of impulse response that the training resolves */
+
+/* The modulator. It ignores a link's `bits` and `sps`: frames follow from the payload's length. */
+
+typedef struct {
+    int32_t sps; /* samples per symbol, from 2; by default 2 */
+} stc_modulator_config;
+
+typedef struct {
+    size_t tx;
+    size_t samples;  /* per antenna, the pulse's tails included */
+    size_t overhead; /* those of them spent on preamble, training, header, pilots and tails */
+} stc_burst_info;
+
+typedef struct stc_modulator stc_modulator;
+
+STC_API stc_modulator_config stc_modulator_defaults(void);
+STC_API stc_modulator *stc_modulator_create(const stc_modulator_config *config, stc_error *error);
+STC_API void stc_modulator_destroy(stc_modulator *modulator);
+
+/* The settings in full. The result lives as long as the modulator. */
+STC_API const stc_modulator_config *stc_modulator_describe(const stc_modulator *modulator);
+
+/* The size of the burst for a payload of `bytes`. Fails if the air format cannot carry it. */
+STC_API stc_status stc_modulator_measure(stc_modulator *modulator, const stc_link_config *link,
+                                         size_t bytes, stc_burst_info *burst, stc_error *error);
+
+/* payload[bytes] -> x[tx][samples]. The link may differ from one call to the next. Each antenna's
+ * rms is 0.25, and no magnitude exceeds 0.75. Bursts may follow one another without a gap. */
+STC_API stc_status stc_modulate(stc_modulator *modulator, const stc_link_config *link,
+                                const uint8_t *payload, size_t bytes, stc_complex *x,
+                                size_t capacity, stc_error *error);
+
+/* The demodulator. Its results do not depend on how the stream is cut into calls. */
+
+typedef struct {
+    int32_t tx;   /* by default 2 */
+    int32_t rx;   /* by default as many as tx */
+    int32_t sps;  /* by default 2 */
+    bool retry;   /* after a bad CRC, estimate again and decode with a list; by default true */
+    bool symbols; /* whether packets come with their equalised symbols; by default false */
+} stc_demodulator_config;
+
+/* A burst whose header was valid. Levels are those of the input: the matched filter's output is
+ * the link's x (of energy 1 per channel use) convolved with `response`, plus noise. */
+typedef struct {
+    const uint8_t *payload;
+    size_t bytes;
+    bool crc_ok;          /* if not, the payload has errors */
+    bool retried;         /* the first attempt failed */
+    stc_link_config link; /* as announced, in full; `bits` is per frame, and `sps` is unset */
+    uint64_t start;       /* the burst's first sample, counting all samples ever given */
+    size_t samples;       /* its length as sent */
+    double snr_db;        /* mean signal power over mean noise power, per symbol */
+    double sinr_db;       /* after the equaliser; over layers, the mean in terms of capacity */
+    double cfo;           /* carrier offset in cycles per sample */
+    double evm;           /* rms error of the received pilots over their rms; a ratio */
+    double misfit;        /* the share of the channel's power that a flat channel misses, 0 to 1 */
+    const stc_complex *h; /* [rx][tx]: the strongest tap of the response */
+    const stc_complex *response; /* [rx][tx][STC_MODEM_TAPS], a symbol apart; 0 if lost in noise */
+    const float *noise_var;      /* [rx], per sample */
+    const stc_complex *symbols;  /* [symbol_count], equalised; NULL unless asked for */
+    size_t symbol_count;
+} stc_packet;
+
+typedef struct {
+    uint64_t samples;     /* per antenna */
+    uint64_t bad_samples; /* not finite or beyond 1e15, over all antennas; taken as zero */
+    uint64_t packets_ok;
+    uint64_t packets_bad; /* a valid header, but a payload with a bad CRC */
+    uint64_t headers_bad; /* a preamble, but a header with a bad CRC */
+    uint64_t unsupported; /* a valid header that announces what this receiver cannot decode */
+    uint64_t broken;      /* cut short by a gap, by another burst or by the end of the stream */
+    uint64_t retries;
+    uint64_t rescued; /* retries that gave a valid CRC */
+} stc_demodulator_counts;
+
+/* The packet and all that it points to last until the handler returns. The handler must not call
+ * the demodulator. */
+typedef void stc_packet_handler(void *context, const stc_packet *packet);
+
+typedef struct stc_demodulator stc_demodulator;
+
+STC_API stc_demodulator_config stc_demodulator_defaults(void);
+STC_API stc_demodulator *stc_demodulator_create(const stc_demodulator_config *config,
+                                                stc_error *error);
+STC_API void stc_demodulator_destroy(stc_demodulator *demodulator);
+
+/* These results live as long as the demodulator. */
+STC_API const stc_demodulator_config *stc_demodulator_describe(const stc_demodulator *demodulator);
+STC_API const stc_demodulator_counts *stc_demodulator_count(const stc_demodulator *demodulator);
+
+/* Takes the next `count` samples of each antenna, y[rx] -> [count], and calls `handler` for each
+ * burst that they complete. No content of the samples is an error; lack of memory is. */
+STC_API stc_status stc_demodulate(stc_demodulator *demodulator, const stc_complex *const *y,
+                                  size_t count, stc_packet_handler *handler, void *context,
+                                  stc_error *error);
+
+/* At the end of a stream: finishes a burst that lacks only its last few samples, then resets. */
+STC_API stc_status stc_demodulator_flush(stc_demodulator *demodulator, stc_packet_handler *handler,
+                                         void *context, stc_error *error);
+
+/* After a gap in the stream: drops the burst in progress. The counts run on. */
+STC_API void stc_demodulator_reset(stc_demodulator *demodulator);
+
+/* Adaptive modulation: picks the largest TCM constellation (qpsk, 8psk, 16qam, 32cross, 64qam) that
+ * the reported SINR supports, less a margin that it steers to meet a packet error rate. */
+
+typedef struct {
+    const char *code;  /* "tcm4" to "tcm64"; by default tcm16 */
+    double target_per; /* from 0.001 to 0.5; by default 0.02 */
+} stc_adapter_config;
+
+typedef struct stc_adapter stc_adapter;
+
+STC_API stc_adapter_config stc_adapter_defaults(void);
+STC_API stc_adapter *stc_adapter_create(const stc_adapter_config *config, stc_error *error);
+STC_API void stc_adapter_destroy(stc_adapter *adapter);
+
+/* Takes one packet's `sinr_db` and `crc_ok`. An SINR that is not finite is left out. */
+STC_API void stc_adapter_report(stc_adapter *adapter, double sinr_db, bool crc_ok);
+
+/* The `mod` for the next packet, a constant; qpsk before the first report. */
+STC_API const char *stc_adapter_mod(const stc_adapter *adapter);
