@@ -30,7 +30,8 @@ class Simulator:
     """Runs a link's receiver over a channel. The counts depend only on the channel's seed."""
 
     def __init__(self, link: Link, channel: Channel, *, threads: Optional[int] = None) -> None:
-        self._link = link
+        self.link = link
+        self.channel = channel
         self._core = core.simulator(link, channel, threads)
         self.threads: int = self._core.threads
 
@@ -65,11 +66,11 @@ class Simulator:
     def _point(self, snr: float, frames: int, frame_errors: int, bit_errors: int) -> Point:
         return Point(
             snr,
-            snr - 10 * math.log10(self._link.nominal_rate),
+            snr - 10 * math.log10(self.link.nominal_rate),
             frames,
             frame_errors,
             bit_errors,
             frame_errors / frames,
-            bit_errors / (frames * self._link.bits),
+            bit_errors / (frames * self.link.bits),
             *core.wer_interval(frames, frame_errors),
         )

@@ -8,6 +8,35 @@
 
 #include <vector>
 
+template <typename Visit>
+void each_setting(stc_channel_config &config, Visit visit)
+{
+    visit("channel", config.channel);
+    visit("tx", config.tx);
+    visit("rx", config.rx);
+    visit("taps", config.taps);
+    visit("sps", config.sps);
+    visit("pulse", config.pulse);
+    visit("rolloff", config.rolloff);
+    visit("level", config.level);
+    visit("seed", config.seed);
+    visit("samp_rate", config.samp_rate);
+    visit("rice", config.rice);
+    visit("doppler", config.doppler);
+    visit("tx_corr", config.tx_corr);
+    visit("rx_corr", config.rx_corr);
+    visit("tx_spacing", config.tx_spacing);
+    visit("rx_spacing", config.rx_spacing);
+    visit("skew", config.skew);
+    visit("dead_tx", config.dead_tx);
+    visit("dead_rx", config.dead_rx);
+    visit("cfo", config.cfo);
+    visit("ppm", config.ppm);
+    visit("phase_noise", config.phase_noise);
+    visit("dc", config.dc);
+    visit("gap", config.gap);
+}
+
 namespace gr::spacetime
 {
 namespace
@@ -15,15 +44,26 @@ namespace
 
 using samples = dense_array<stc_complex>;
 
-//! Python has checked that `matrices` is None or [snapshots][rx][tx][taps].
-channel::sptr make_channel(const py::dict &settings, const py::object &matrices)
+//! Python has checked the shapes: `matrices` is None or [snapshots][rx][tx][taps], and `profile`
+//! None or [2][paths], the delays and then the powers.
+channel::sptr make_channel(const py::dict &settings, const py::object &matrices,
+                           const py::object &profile, bool random_phase)
 {
     auto config = from_dict(stc_channel_defaults(), settings);
-    if (matrices.is_none())
-        return std::make_shared<channel>(config);
-    const auto array = matrices.cast<samples>();
-    config.matrices = array.data();
-    config.snapshots = array.shape(0);
+    config.random_phase = random_phase;
+    samples entries;
+    if (!matrices.is_none()) {
+        entries = matrices.cast<samples>();
+        config.matrices = entries.data();
+        config.snapshots = entries.shape(0);
+    }
+    dense_array<double> paths;
+    if (!profile.is_none()) {
+        paths = profile.cast<dense_array<double>>();
+        config.paths = paths.shape(1);
+        config.path_delays = paths.data();
+        config.path_powers = paths.data() + config.paths;
+    }
     return std::make_shared<channel>(config);
 }
 
@@ -39,14 +79,15 @@ py::tuple run(const channel &self, const samples &x, double snr_db, uint64_t fir
 
     stc_channel_frame frame{};
     frame.uses = x.shape(2);
-    frame.y_capacity = rx * frame.uses;
+    const size_t heard = stc_channel_output_length(self.handle(), frame.uses);
+    frame.y_capacity = rx * heard;
     frame.h_capacity = stc_channel_response_size(self.handle(), frame.uses);
     call(stc_noise_var, snr_db, &frame.noise_var);
 
     std::vector<size_t> h_shape{frames, rx, tx, info.length};
     if (info.varying)
         h_shape.insert(h_shape.begin() + 1, frame.uses);
-    samples y({frames, rx, frame.uses});
+    samples y({frames, rx, heard});
     samples h(h_shape);
     frame.y = y.mutable_data();
     frame.h = h.mutable_data();

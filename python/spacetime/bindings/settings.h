@@ -7,6 +7,7 @@
 #include <pybind11/pybind11.h>
 #include <spacetime/spacetime.h>
 
+#include <cmath>
 #include <cstring>
 #include <string>
 
@@ -40,18 +41,6 @@ void each_setting(stc_decoder_config &config, Visit visit)
     visit("survivors", config.survivors);
 }
 
-template <typename Visit>
-void each_setting(stc_channel_config &config, Visit visit)
-{
-    visit("channel", config.channel);
-    visit("tx", config.tx);
-    visit("rx", config.rx);
-    visit("taps", config.taps);
-    visit("sps", config.sps);
-    visit("pulse", config.pulse);
-    visit("seed", config.seed);
-}
-
 [[noreturn]] inline void wrong_type(const char *name, py::handle value, const char *wanted)
 {
     throw py::type_error(std::string(name) + " must be " + wanted + ", not " +
@@ -69,6 +58,17 @@ inline void read_setting(const char *name, py::handle value, const char *&settin
         PyErr_Clear();
         throw py::value_error(std::string(name) + " holds characters that are not text");
     }
+}
+
+inline void read_setting(const char *name, py::handle value, double &setting)
+{
+    setting = PyFloat_AsDouble(value.ptr());
+    if (PyErr_Occurred() || py::isinstance<py::bool_>(value)) {
+        PyErr_Clear();
+        wrong_type(name, value, "a real number");
+    }
+    if (std::isnan(setting)) // it would mean "default"
+        throw py::value_error(std::string(name) + "=nan is not a number");
 }
 
 template <typename Integer>
@@ -104,6 +104,9 @@ py::dict to_dict(Config config)
         settings[name] = setting;
         if constexpr (std::is_same_v<decltype(setting), int32_t>)
             if (setting == STC_DEFAULT)
+                settings[name] = py::none();
+        if constexpr (std::is_same_v<decltype(setting), double>)
+            if (std::isnan(setting))
                 settings[name] = py::none();
     });
     return settings;

@@ -3,6 +3,7 @@
 
 import argparse
 import decimal
+import shlex
 from typing import Any
 
 from .. import channels, mods, schemes
@@ -29,9 +30,18 @@ def whole_number(text: str) -> int:
     return int(value)
 
 
+def real_number(text: str) -> float:
+    return float(_decimal(text))
+
+
+def real_list(text: str) -> list[float]:
+    """Reads 0,2e-7,5e-7."""
+    return [real_number(part) for part in text.split(",")]
+
+
 def snr_value(text: str) -> float:
     """Reads one SNR in dB."""
-    snr = float(_decimal(text))
+    snr = real_number(text)
     try:
         noise_var(snr)
     except ValueError as error:
@@ -76,17 +86,62 @@ LINK_FLAGS: dict[str, tuple[Any, str]] = {
 
 CHANNEL_FLAGS: dict[str, tuple[Any, str]] = {
     "channel": (str, ", ".join(channels()) + ", or a .npy file of measured matrices"),
-    "taps": (whole_number, "equal paths, a symbol apart"),
+    "taps": (whole_number, "equal paths, a symbol apart; cuts a profile to so many symbols"),
+    "path_delays": (real_list, "a profile of your own, in seconds: 0,2e-7,5e-7"),
+    "path_powers": (real_list, "its powers in dB (default: equal)"),
+    "samp_rate": (real_number, "of a profile, in Hz"),
+    "pulse": (str, "rrc, gmsk or none (default: rrc for profiles and if --sps is above 1)"),
+    "rolloff": (real_number, "of the rrc pulse (default: 0.22)"),
+    "rice": (real_number, "K factor of the first path, linear"),
+    "doppler": (real_number, "the largest shift, in cycles per sample"),
+    "tx_corr": (real_number, "correlation of neighbouring transmit antennas"),
+    "rx_corr": (real_number, "correlation of neighbouring receive antennas"),
+    "tx_spacing": (real_number, "of the ring's transmit antennas, in wavelengths"),
+    "rx_spacing": (real_number, "of the ring's receive antennas, in wavelengths"),
     "seed": (whole_number, "of the bits, the fading and the noise"),
 }
+
+IMPAIRMENT_FLAGS: dict[str, tuple[Any, str]] = {
+    "skew": (real_number, "delay of every second transmit antenna, in symbols"),
+    "dead_tx": (whole_number, "a transmit antenna, counted from 0, that sends nothing"),
+    "dead_rx": (whole_number, "a receive antenna, counted from 0, that hears only noise"),
+    "random_phase": (bool, "a new phase on every radio chain in every frame"),
+    "cfo": (real_number, "carrier offset, in cycles per sample"),
+    "ppm": (real_number, "sample clock offset"),
+    "phase_noise": (real_number, "a random walk, in radians per sample"),
+    "dc": (real_number, "DC offset, over the signal's rms"),
+}
+
+_METAVARS = {whole_number: "N", real_number: "X", real_list: "X,X,..."}
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def add_flags(parser: argparse.ArgumentParser, title: str, flags: dict[str, Any]) -> None:
     """Adds a group of flags that are all None unless given."""
     group = parser.add_argument_group(title)
     for name, (kind, text) in flags.items():
-        metavar = "N" if kind is whole_number else "NAME"
-        group.add_argument("--" + name.replace("_", "-"), type=kind, metavar=metavar, help=text)
+        if kind is bool:
+            group.add_argument(_flag(name), action="store_true", default=None, help=text)
+        else:
+            metavar = _METAVARS.get(kind, "NAME")
+            group.add_argument(_flag(name), type=kind, metavar=metavar, help=text)
+
+
+def as_flags(settings: dict[str, Any], flags: dict[str, Any]) -> str:
+    """The settings that are among `flags`, as they could be typed."""
+    words = []
+    for name in filter(settings.__contains__, flags):
+        value = settings[name]
+        words.append(_flag(name))
+        if flags[name][0] in (real_number, real_list):
+            numbers = value if isinstance(value, tuple) else [value]
+            words.append(",".join(f"{number:.9g}" for number in numbers))
+        elif value is not True:
+            words.append(str(value))
+    return shlex.join(words)
 
 
 def given(options: argparse.Namespace, flags: dict[str, Any]) -> dict[str, Any]:

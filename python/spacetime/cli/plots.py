@@ -35,7 +35,7 @@ def error_curve(path: pathlib.Path, link: Link, channel: Channel, points: Sequen
         axes.plot([p.snr_db for p in unseen], [p.wer_high for p in unseen], "v", color="C0",
                   fillstyle="none", label="no errors seen: upper limit")
     model = pathlib.Path(str(channel.channel)).name
-    paths = f", {channel.taps} paths" if channel.taps > 1 else ""
+    paths = f", {channel.length} taps" if channel.length > 1 else ""
     axes.set_title(
         f"{link.tx}\N{MULTIPLICATION SIGN}{channel.rx} {link.scheme}, code {link.code}, "
         f"{link.mod}, {link.bits} bits\n{link.receiver} on {model}{paths}",

@@ -13,11 +13,15 @@ from .. import flags, plots
 from ..output import DONE, print_json, print_table, say
 
 SUMMARY = "simulate error rates"
+_AIR_FLAGS = {**flags.CHANNEL_FLAGS, **flags.IMPAIRMENT_FLAGS}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_flags(parser, "link (each has a default for its scheme)", flags.LINK_FLAGS)
     flags.add_flags(parser, "channel (by default flat Rayleigh fading)", flags.CHANNEL_FLAGS)
+    flags.add_flags(
+        parser, "radio impairments (the receiver is told only of the first four)",
+        flags.IMPAIRMENT_FLAGS)
     count = flags.whole_number
     parser.add_argument(
         "--snr", type=flags.snr_list, default="0:2:12", metavar="DB",
@@ -65,14 +69,9 @@ def _progress_bar(options: argparse.Namespace) -> Iterator[Callable[[Point], Non
         yield show
 
 
-def _as_flags(settings: dict[str, Any]) -> str:
-    return " ".join(f"--{name} {value}" for name, value in settings.items())
-
-
 def _print_report(report: dict[str, Any], points: list[Point]) -> None:
-    say(f"Link:    {_as_flags(report['link'])}")
-    shown = {name: report["channel"][name] for name in flags.CHANNEL_FLAGS}
-    say(f"Channel: {_as_flags(shown)}")
+    say(f"Link:    {flags.as_flags(report['link'], flags.LINK_FLAGS)}")
+    say(f"Channel: {flags.as_flags(report['channel'], _AIR_FLAGS)}")
     say(f"Rate:    {report['nominal_rate']:.3g} bits per channel use, "
         f"{report['true_rate']:.3g} with tails and guards")
     say()
@@ -86,19 +85,9 @@ def _print_report(report: dict[str, Any], points: list[Point]) -> None:
         f"(threads: {report['threads']}, vector code: {report['simd']})")
 
 
-def run(options: argparse.Namespace) -> int:
-    link, channel = set_up(
-        flags.given(options, flags.LINK_FLAGS), flags.given(options, flags.CHANNEL_FLAGS))
-    simulator = Simulator(link, channel, threads=options.threads)
-    if options.plot:
-        plots.check_target(options.plot)
-
-    started = time.perf_counter()
-    with _progress_bar(options) as show:
-        points = [
-            simulator.run(snr, frames=options.frames, errors=options.errors, progress=show)
-            for snr in options.snr
-        ]
+def _present(options: argparse.Namespace, simulator: Simulator, points: list[Point],
+             seconds: float) -> None:
+    link, channel = simulator.link, simulator.channel
     report = {
         "version": __version__,
         "link": link.settings,
@@ -107,7 +96,7 @@ def run(options: argparse.Namespace) -> int:
         "true_rate": link.true_rate,
         "threads": simulator.threads,
         "simd": simd(),
-        "seconds": time.perf_counter() - started,
+        "seconds": seconds,
         "points": [point._asdict() for point in points],
     }
     if options.json:
@@ -116,4 +105,23 @@ def run(options: argparse.Namespace) -> int:
         _print_report(report, points)
     if options.plot:
         plots.error_curve(options.plot, link, channel, points)
+
+
+def run(options: argparse.Namespace) -> int:
+    link, channel = set_up(flags.given(options, flags.LINK_FLAGS), flags.given(options, _AIR_FLAGS))
+    simulator = Simulator(link, channel, threads=options.threads)
+    if options.plot:
+        plots.check_target(options.plot)
+
+    points: list[Point] = []
+    started = finished = time.perf_counter()
+    try:
+        with _progress_bar(options) as show:
+            for snr in options.snr:
+                points.append(
+                    simulator.run(snr, frames=options.frames, errors=options.errors, progress=show))
+                finished = time.perf_counter()
+    finally:  # Ctrl-C keeps the points that are complete
+        if points:
+            _present(options, simulator, points, finished - started)
     return DONE

@@ -1,0 +1,179 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Makes a channel, and runs it frame by frame. */
+#include "base/error.h"
+#include "channel/emulator.h"
+
+#include <string.h>
+
+#define TILE 1024
+
+static void *copy(stc_pool *pool, const void *from, size_t count, size_t size)
+{
+    void *to = from ? stc_take(pool, count, size) : NULL;
+    return to ? memcpy(to, from, count * size) : NULL;
+}
+
+static void make_fourier_matrix(stc_channel *channel)
+{
+    stc_complex *matrix = STC_TAKE(&channel->pool, stc_complex, channel->links);
+    const size_t order = stc_max(channel->tx, channel->rx);
+    for (size_t link = 0; matrix && link < channel->links; link++) {
+        const size_t step = link / channel->tx * (link % channel->tx) % order;
+        matrix[link] = (stc_complex)cexp(CMPLX(0, -2 * STC_PI * (double)step / (double)order));
+    }
+    channel->matrices = matrix;
+    channel->snapshots = 1;
+}
+
+static stc_status adopt_matrices(stc_channel *channel, stc_error *error)
+{
+    stc_channel_config *config = &channel->info.config;
+    const size_t size = channel->links * channel->paths;
+    stc_complex *matrices =
+        copy(&channel->pool, config->matrices, config->snapshots, size * sizeof *matrices);
+    STC_TRY(stc_check_pool(&channel->pool, error));
+    channel->matrices = config->matrices = matrices;
+    channel->snapshots = config->snapshots;
+
+    double energy = 0;
+    for (size_t n = 0; n < config->snapshots * size; n++) {
+        energy += stc_power(matrices[n]);
+        if (!isfinite(energy))
+            return stc_fail(error, "the channel's matrix %zu holds a number that is not finite",
+                            n / size);
+    }
+    if (!channel->model->normalised)
+        return STC_OK;
+    if (energy == 0)
+        return stc_fail(error, "the channel's measured matrices are all zero");
+    const double scale = sqrt((double)(config->snapshots * channel->links) / energy);
+    for (size_t n = 0; n < config->snapshots * size; n++)
+        matrices[n] = (stc_complex)(scale * matrices[n]);
+    return STC_OK;
+}
+
+static stc_status build(stc_channel *channel, stc_error *error)
+{
+    stc_channel_config *config = &channel->info.config;
+    stc_isa isa = STC_PLAIN;
+    STC_TRY(stc_choose_isa(&isa, error));
+    channel->mix = STC_PICK(isa, stc_mix);
+    channel->gaussian = STC_PICK(isa, stc_gaussian);
+
+    STC_TRY(stc_complete_channel(config, &channel->model, error));
+    channel->tx = (size_t)config->tx;
+    channel->rx = (size_t)config->rx;
+    channel->links = channel->tx * channel->rx;
+    channel->info.varying = channel->model->fading == STC_FAST || !isnan(config->doppler);
+    STC_TRY(stc_make_shapes(channel, error));
+    config->path_delays = copy(&channel->pool, config->path_delays, config->paths, sizeof(double));
+    config->path_powers = copy(&channel->pool, config->path_powers, config->paths, sizeof(double));
+    if (channel->model->fading == STC_MATRICES)
+        STC_TRY(adopt_matrices(channel, error));
+    if (channel->model->fading == STC_AWGN)
+        make_fourier_matrix(channel);
+    stc_make_radio(channel);
+    return stc_check_pool(&channel->pool, error);
+}
+
+stc_channel *stc_channel_create(const stc_channel_config *config, stc_error *error)
+{
+    stc_pool pool = {0};
+    stc_channel *channel = STC_TAKE(&pool, stc_channel, 1);
+    if (stc_check_pool(&pool, error) != STC_OK)
+        return NULL;
+    channel->pool = pool;
+    channel->info.config = *config;
+    if (build(channel, error) == STC_OK)
+        return channel;
+    stc_channel_destroy(channel);
+    return NULL;
+}
+
+void stc_channel_destroy(stc_channel *channel)
+{
+    if (channel)
+        stc_release(&channel->pool);
+}
+
+const stc_channel_info *stc_channel_describe(const stc_channel *channel)
+{
+    return &channel->info;
+}
+
+size_t stc_channel_response_size(const stc_channel *channel, size_t uses)
+{
+    return (channel->info.varying ? uses : 1) * channel->links * channel->info.length;
+}
+
+size_t stc_channel_output_length(const stc_channel *channel, size_t uses)
+{
+    const int32_t gap = channel->info.config.gap;
+    if (gap == STC_DEFAULT)
+        return uses;
+    const size_t sent = (size_t)gap + uses + channel->info.length - 1 + STC_WINDOW;
+    return (size_t)ceil((double)sent * STC_SAMPLE / (double)channel->clock_step);
+}
+
+/* In STC_SAMPLE. A burst also waits for the interpolator's leading tail. */
+static int64_t draw_delay(const stc_channel *channel, uint64_t number)
+{
+    const int32_t gap = channel->info.config.gap;
+    if (gap == STC_DEFAULT)
+        return 0;
+    const stc_random random = stc_sequence(channel, STC_DRAW_GAP, 0, number);
+    return (int64_t)((STC_SINC_REACH + gap * stc_random_uniform(&random, 0)) * STC_SAMPLE);
+}
+
+static void convolve_and_resample(const stc_channel *channel, const stc_transmission *sent,
+                                  size_t antenna, int64_t delay, size_t count, stc_complex *y)
+{
+    for (size_t first = 0; first < count; first += TILE) {
+        const size_t run = stc_min(TILE, count - first);
+        const int64_t centre = (int64_t)(first * channel->clock_step) - delay;
+        const uint64_t fraction = (uint64_t)centre % STC_SAMPLE;
+        const ptrdiff_t start = (centre - (int64_t)fraction) / STC_SAMPLE - (STC_SINC_REACH - 1);
+        const size_t needed =
+            (fraction + (run - 1) * channel->clock_step) / STC_SAMPLE + STC_WINDOW;
+        stc_complex heard[TILE + 2 * STC_WINDOW];
+        stc_convolve(channel, sent, antenna, start, needed, heard);
+        stc_resample(channel, heard, fraction, run, y + first);
+    }
+}
+
+static stc_status check_frame(const stc_channel *channel, const stc_channel_frame *frame,
+                              stc_error *error)
+{
+    if (frame->uses < 1 || frame->uses > STC_MAX_SAMPLES)
+        return stc_fail(error, "uses=%zu must be from 1 to %d", frame->uses, STC_MAX_SAMPLES);
+    if (!frame->x || !frame->y || !frame->h)
+        return stc_fail(error, "x, y and h must not be NULL");
+    STC_TRY(stc_check_noise_var(frame->noise_var, error));
+    STC_TRY(stc_check_capacity("y", frame->y_capacity, channel->rx,
+                               stc_channel_output_length(channel, frame->uses), error));
+    return stc_check_capacity("h", frame->h_capacity, 1,
+                              stc_channel_response_size(channel, frame->uses), error);
+}
+
+stc_status stc_channel_run(const stc_channel *channel, const stc_channel_frame *frame,
+                           stc_error *error)
+{
+    STC_TRY(check_frame(channel, frame, error));
+    const uint64_t time = frame->time ? frame->time : frame->number * frame->uses;
+    stc_respond(channel, frame->number, time, frame->uses, frame->h);
+
+    const stc_transmission sent = {frame->x, frame->uses, frame->uses, frame->h, 0};
+    const size_t count = stc_channel_output_length(channel, frame->uses);
+    const int64_t delay = draw_delay(channel, frame->number);
+    stc_complex *y[STC_MAX_ANTENNAS];
+    for (size_t antenna = 0; antenna < channel->rx; antenna++) {
+        y[antenna] = frame->y + antenna * count;
+        if (channel->interpolator)
+            convolve_and_resample(channel, &sent, antenna, delay, count, y[antenna]);
+        else
+            stc_convolve(channel, &sent, antenna, 0, count, y[antenna]);
+    }
+    stc_receiver receiver = {.number = frame->number, .carrier = 1};
+    stc_receive(channel, &receiver, frame->noise_var, y, count);
+    return STC_OK;
+}

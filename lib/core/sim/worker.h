@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* One thread's share of a simulation: its decoder, and the buffers for a batch of frames. */
+#pragma once
+
+#include "base/pool.h"
+
+#include <spacetime/sim.h>
+
+#define STC_MAX_BATCH 96 /* frames; a multiple of those that the kernels decode together */
+
+typedef struct {
+    const stc_link *link;
+    const stc_channel *channel;
+    stc_decoder *decoder;
+    size_t batch;                  /* frames that the buffers hold */
+    size_t bits, uses;             /* per frame */
+    size_t x_size, y_size, h_size; /* likewise */
+    uint8_t *sent, *decided;
+    stc_complex *x, *y, *h;
+    float *noise_var;
+} stc_worker;
+
+/* The buffers come from `pool`. The caller destroys the decoder, also after a failure. */
+stc_status stc_start_worker(stc_worker *worker, const stc_link *link, const stc_channel *channel,
+                            const stc_decoder_config *decoder, stc_pool *pool, stc_error *error);
+
+/* Runs `count` frames, at most a batch, and writes how many bits of each were wrong. */
+stc_status stc_run_batch(stc_worker *worker, uint64_t first, size_t count, double noise_var,
+                         uint32_t *bit_errors, stc_error *error);
