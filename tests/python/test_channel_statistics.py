@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Fading statistics against closed forms, each within one long run of one seed."""
+"""Fading statistics against closed forms, each within one long run of one seed.
+
+Under Doppler, a run of P periods leaves any average uncertain by about 1 / sqrt(P).
+"""
 
 import numpy as np
 import pytest
@@ -39,7 +42,7 @@ def covariance(h):
 ], ids=str)
 def test_unit_power(settings):
     channel = Channel(**settings)
-    count = 200_000 if channel.varying else 40_000
+    count = 500 * round(10 / channel.doppler) if channel.doppler else 40_000
     assert power_profile(channel, count).sum() == pytest.approx(1, abs=0.02)
 
 
@@ -54,7 +57,8 @@ def test_frequency_correlation_of_fractional_delays():
     rate, delays, powers = 1.28e6, 1e-9 * np.array(PED_B[0]), 10 ** (np.array(PED_B[1]) / 10)
     frequencies = np.array([-0.2, 0, 0.1, 0.25])
     h = responses(Channel("itu-ped-b", samp_rate=rate), 40_000)[:, 0, 0]
-    spectra = h @ np.exp(-2j * np.pi * np.outer(np.arange(h.shape[1]), frequencies))
+    times = np.arange(h.shape[1]) - np.argmax(np.var(h, axis=0))  # the first path is strongest
+    spectra = h @ np.exp(-2j * np.pi * np.outer(times, frequencies))
     apart = np.subtract.outer(frequencies, frequencies)[..., None] * rate
     expected = np.exp(-2j * np.pi * apart * delays) @ powers / powers.sum()
     np.testing.assert_allclose(np.corrcoef(spectra.T), expected, atol=0.03)
@@ -79,7 +83,7 @@ def test_edge_typical_urban_has_four_taps():
     assert Channel("gsm-tu", pulse="gmsk").length == 4
 
 
-@pytest.mark.parametrize("settings", [{}, {"channel": "fast"}, {"doppler": 0.05}], ids=str)
+@pytest.mark.parametrize("settings", [{}, {"channel": "fast"}, {"doppler": 0.2}], ids=str)
 def test_links_taps_seeds_and_quadratures_are_independent_gaussians(settings):
     runs = [responses(Channel(tx=2, rx=2, taps=2, seed=s, **settings), 100_000) for s in (7, 8)]
     gains = np.hstack(runs).reshape(100_000, -1) * np.sqrt(2)
@@ -90,11 +94,11 @@ def test_links_taps_seeds_and_quadratures_are_independent_gaussians(settings):
 
 
 @pytest.mark.parametrize("settings", [
-    dict(doppler=0.002), dict(doppler=0.2), dict(channel="ring-low"), dict(channel="ring-high")
+    dict(doppler=0.004), dict(doppler=0.2), dict(channel="ring-low"), dict(channel="ring-high")
 ], ids=str)
 def test_autocorrelation_is_j0(settings):
     channel = Channel(**settings)
-    h = responses(channel, 1_000_000).ravel()
+    h = responses(channel, 500 * round(20 / channel.doppler)).ravel()
     for lag in np.unique(np.rint(np.linspace(0, 3, 25) / channel.doppler).astype(int)):
         now, later = h[:len(h) - lag], h[lag:]
         expected = special.j0(2 * np.pi * channel.doppler * lag)
@@ -111,7 +115,7 @@ def test_doppler_runs_on_from_frame_to_frame(doppler):
     assert 0 < abs(np.diff(cut)).max() < 4 * 2 * np.pi * doppler
 
 
-@pytest.mark.parametrize("settings", [{}, {"channel": "fast"}, {"doppler": 0.05}], ids=str)
+@pytest.mark.parametrize("settings", [{}, {"channel": "fast"}, {"doppler": 0.2}], ids=str)
 def test_kronecker_correlation(settings):
     h = responses(Channel(tx=3, rx=4, tx_corr=0.8, rx_corr=-0.4, **settings), 100_000)
     apart = abs(np.subtract.outer(range(4), range(4)))
