@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Calls GNU Radio's decoders directly, so that their times hold nothing of the scheduler. */
+#include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/fec/generic_decoder.h>
+#include <pybind11/numpy.h>
+
+namespace py = pybind11;
+
+namespace
+{
+
+template <typename T>
+using array = py::array_t<T, py::array::c_style>;
+
+//! soft (frames, code bits) -> (frames, bits)
+array<uint8_t> run_fec(gr::fec::generic_decoder &decoder, array<uint8_t> &soft)
+{
+    if (soft.ndim() != 2 || soft.shape(1) != decoder.get_input_size())
+        throw py::value_error("soft must have one frame of code bits in each row");
+    array<uint8_t> bits({soft.shape(0), py::ssize_t{decoder.get_output_size()}});
+    for (py::ssize_t frame = 0; frame < soft.shape(0); frame++)
+        decoder.generic_work(soft.mutable_data(frame), bits.mutable_data(frame));
+    return bits;
+}
+
+//! For a viterbi_combined_cb with one sample per step: samples (frames, steps) -> inputs, likewise
+array<uint8_t> run_trellis(gr::block &decoder, const array<gr_complex> &samples)
+{
+    if (samples.ndim() != 2 || samples.shape(1) != decoder.output_multiple())
+        throw py::value_error("samples must have one frame in each row");
+    array<uint8_t> inputs({samples.shape(0), samples.shape(1)});
+    decoder.set_detail(gr::make_block_detail(0, 0)); // the block reports to it what it consumed
+    gr_vector_int counts{int(samples.size())};
+    gr_vector_const_void_star in{samples.data()};
+    gr_vector_void_star out{inputs.mutable_data()};
+    decoder.general_work(counts[0], counts, in, out);
+    return inputs;
+}
+
+} // namespace
+
+PYBIND11_MODULE(_direct, module)
+{
+    module.def("run_fec", &run_fec);
+    module.def("run_trellis", &run_trellis);
+}
