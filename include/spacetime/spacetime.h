@@ -5,4 +5,5 @@
 #include <spacetime/channel.h>
 #include <spacetime/decoder.h>
 #include <spacetime/link.h>
+#include <spacetime/modem.h>
 #include <spacetime/sim.h>

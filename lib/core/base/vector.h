@@ -136,6 +136,11 @@ INLINE vmask v_less(vfloat a, vfloat b)
     return PER_ISA(_mm512_cmp_ps_mask(a, b, _CMP_LT_OQ), a < b, a < b);
 }
 
+INLINE vmask v_above_int(vint a, vint b)
+{
+    return PER_ISA(_mm512_cmpgt_epi32_mask((__m512i)a, (__m512i)b), a > b, a > b);
+}
+
 INLINE vfloat v_select(vmask mask, vfloat chosen, vfloat otherwise)
 {
     return PER_ISA(_mm512_mask_mov_ps(otherwise, mask, chosen),

@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A state is the code's state `memory` steps ago, followed by all input bits since. */
+#include "code/augment.h"
+
+#include "base/numbers.h"
+
+typedef struct {
+    const stc_trellis *code;
+    size_t memory;
+} window;
+
+static unsigned input_bits(const void *rules, size_t step)
+{
+    return ((const window *)rules)->code->at[step]->input_bits;
+}
+
+static unsigned advance(const void *rules, size_t step, uint32_t *state, unsigned input)
+{
+    const window *kept = rules;
+    const size_t oldest = step - stc_min(step, kept->memory);
+    unsigned unread = 0, label = 0;
+    for (size_t past = oldest; past <= step; past++)
+        unread += input_bits(rules, past);
+
+    uint32_t path = *state << input_bits(rules, step) | input;
+    *state = path;
+    for (size_t past = oldest; past <= step; past++) {
+        const stc_section *section = kept->code->at[past];
+        unread -= section->input_bits;
+        const uint32_t branch = path >> unread;
+        label = section->label[branch];
+        path = (uint32_t)section->next[branch] << unread | (path & ((1U << unread) - 1));
+        if (past + kept->memory == step)
+            *state = path;
+    }
+    return label;
+}
+
+void stc_augmented_size(const stc_trellis *code, size_t memory, size_t *state_bits,
+                        size_t *branch_bits)
+{
+    size_t inputs = 0; /* bits in the window */
+    *state_bits = *branch_bits = 0;
+    for (size_t step = 0; step < code->steps; step++) {
+        const stc_section *oldest = code->at[step - stc_min(step, memory)];
+        *state_bits = stc_max(*state_bits, stc_bits_for(oldest->states) + inputs);
+        inputs += code->at[step]->input_bits;
+        *branch_bits = stc_max(*branch_bits, stc_bits_for(oldest->states) + inputs);
+        inputs -= step >= memory ? oldest->input_bits : 0;
+    }
+}
+
+stc_status stc_augment(stc_trellis *augmented, const stc_trellis *code, size_t memory,
+                       stc_pool *pool, stc_error *error)
+{
+    const window kept = {code, memory};
+    stc_machine machine = {&kept, code->steps, code->steady, input_bits, advance};
+    machine.steady.from += memory;
+    return stc_trellis_build(augmented, &machine, pool, error);
+}

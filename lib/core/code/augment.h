@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The augmented trellis: the same code words, with states that also fix the last `memory` symbols.
+ * On a channel of that memory, a search through it is exact. */
+#pragma once
+
+#include "code/trellis.h"
+
+/* The base-2 logarithms of its most states and most branches, rounded up, without building it. */
+void stc_augmented_size(const stc_trellis *code, size_t memory, size_t *state_bits,
+                        size_t *branch_bits);
+
+/* Its branch bits must be at most STC_MAX_BRANCH_BITS. */
+stc_status stc_augment(stc_trellis *augmented, const stc_trellis *code, size_t memory,
+                       stc_pool *pool, stc_error *error);

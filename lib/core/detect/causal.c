@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "detect/causal.h"
+
+#include "base/numbers.h"
+
+stc_complex stc_causal_residual(const stc_causal_shape *shape, const stc_causal *frame,
+                                const stc_complex *x, size_t step)
+{
+    const stc_place place = shape->at[step];
+    const stc_complex *taps = stc_row_taps(shape, frame, place.row);
+    stc_complex residual = frame->z[place.sample];
+    for (size_t lag = 1; lag <= place.lags; lag++)
+        residual -= taps[lag] * x[step - lag * shape->stride];
+    return residual;
+}
+
+static float gain_at(const stc_causal_shape *shape, const stc_causal *frame, size_t step)
+{
+    return crealf(*stc_row_taps(shape, frame, shape->at[step].row));
+}
+
+void stc_causal_equalise(const stc_causal_shape *shape, const stc_causal *frame,
+                         const stc_complex *x, stc_complex *estimates)
+{
+    for (size_t step = 0; step < shape->steps; step++) {
+        float gain = gain_at(shape, frame, step);
+        if (shape->biased)
+            gain -= 1 / gain;
+        estimates[step] =
+            gain > 1e-12F ? stc_causal_residual(shape, frame, x, step) * (1 / gain) : 0;
+    }
+}
+
+double stc_causal_cost(const stc_causal_shape *shape, const stc_causal *frame, const stc_complex *x)
+{
+    double cost = 0;
+    for (size_t step = 0; step < shape->steps; step++) {
+        const stc_complex residual = stc_causal_residual(shape, frame, x, step);
+        cost += stc_power(residual - gain_at(shape, frame, step) * x[step]);
+        cost -= shape->biased ? stc_power(x[step]) : 0;
+    }
+    return cost;
+}

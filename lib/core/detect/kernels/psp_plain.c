@@ -1,0 +1,130 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The search as one would write it on a blackboard. Path p is rank p / states of state p % states.
+ */
+#include "base/numbers.h"
+#include "detect/kernels/psp.h"
+
+#include <string.h>
+
+typedef struct {
+    float cost;
+    uint16_t decision; /* the path that it extends << most_input_bits | its input */
+    uint8_t label;
+} path;
+
+typedef struct {
+    stc_search search;
+    stc_search_task task;
+    size_t states, paths, memory;
+    path *before, *after; /* [paths] */
+    uint8_t *labels[2];   /* [paths][memory], each a ring; steps use the two in turn */
+    uint16_t *decisions;  /* [steps][paths] */
+    uint8_t *inputs;      /* [steps] */
+} plain;
+
+/* Puts a candidate in its place among a state's ranks, if it is good enough for one. */
+static void offer(const plain *self, size_t state, path candidate)
+{
+    for (size_t p = state; p < self->paths; p += self->states)
+        if (candidate.cost < self->after[p].cost) {
+            const path displaced = self->after[p];
+            self->after[p] = candidate;
+            candidate = displaced;
+        }
+}
+
+static void extend(const plain *self, const stc_causal *channel, size_t step, size_t p)
+{
+    const stc_causal_shape *shape = self->task.shape;
+    const stc_section *section = self->task.trellis->at[step];
+    const stc_complex *points = self->task.constellation->points;
+    const stc_place place = shape->at[step];
+    const stc_complex *taps = stc_row_taps(shape, channel, place.row);
+    const uint8_t *past = self->labels[step % 2] + p * self->memory;
+
+    stc_complex residual = channel->z[place.sample];
+    for (size_t lag = 1; lag <= place.lags; lag++)
+        residual -= taps[lag] * points[past[(step - lag * shape->stride) % self->memory]];
+
+    for (size_t input = 0; input >> section->input_bits == 0; input++) {
+        const size_t branch = p % self->states << section->input_bits | input;
+        const stc_complex x = points[section->label[branch]];
+        const double cost =
+            stc_power(residual - crealf(taps[0]) * x) - (shape->biased ? stc_power(x) : 0);
+        offer(self, section->next[branch],
+              (path){self->before[p].cost + (float)cost,
+                     (uint16_t)(p << self->task.trellis->most_input_bits | input),
+                     section->label[branch]});
+    }
+}
+
+static size_t best_path(const plain *self)
+{
+    size_t best = 0;
+    for (size_t p = 1; p < self->states; p++)
+        if (self->after[p].cost < self->after[best].cost)
+            best = p;
+    return best;
+}
+
+static void take_step(plain *self, const stc_causal *channel, size_t step)
+{
+    const float least = step % STC_RENORMALISE_EVERY ? 0 : self->after[best_path(self)].cost;
+    for (size_t p = 0; p < self->paths; p++) {
+        self->before[p].cost = self->after[p].cost - least;
+        self->after[p] = (path){.cost = INFINITY};
+    }
+    for (size_t p = 0; p < self->paths; p++)
+        if (self->before[p].cost < INFINITY)
+            extend(self, channel, step, p);
+
+    for (size_t p = 0; p < self->paths; p++) {
+        const size_t source = self->after[p].decision >> self->task.trellis->most_input_bits;
+        uint8_t *past = self->labels[(step + 1) % 2] + p * self->memory;
+        memcpy(past, self->labels[step % 2] + source * self->memory, self->memory);
+        past[step % self->memory] = self->after[p].label;
+        self->decisions[step * self->paths + p] = self->after[p].decision;
+    }
+}
+
+static void run(stc_search *search, stc_search_frame *frame, size_t count)
+{
+    plain *self = (plain *)search;
+    const stc_trellis *trellis = self->task.trellis;
+    for (; count > 0; count--, frame++) {
+        for (size_t p = 0; p < self->paths; p++)
+            self->after[p].cost = p == 0 ? 0 : INFINITY;
+        for (size_t step = 0; step < trellis->steps; step++)
+            take_step(self, &frame->channel, step);
+
+        size_t p = best_path(self);
+        frame->found = self->after[p].cost < INFINITY;
+        for (size_t step = trellis->steps; step-- > 0;) {
+            const unsigned decision = self->decisions[step * self->paths + p];
+            self->inputs[step] = (uint8_t)(decision & ((1U << trellis->most_input_bits) - 1));
+            p = decision >> trellis->most_input_bits;
+        }
+        stc_trellis_unpack(trellis, self->inputs, frame->bits);
+    }
+}
+
+stc_search *stc_psp_plain(const stc_search_task *task, stc_pool *pool)
+{
+    plain *self = STC_TAKE(pool, plain, 1);
+    if (!self)
+        return NULL;
+    const size_t states = task->trellis->most_states, paths = states * task->survivors;
+    const size_t steps = task->trellis->steps;
+    const size_t memory = stc_min(steps, 1 + task->shape->order * task->shape->stride);
+    *self = (plain){{STC_SEARCH_BATCH, run},
+                    *task,
+                    states,
+                    paths,
+                    memory,
+                    STC_TAKE(pool, path, paths),
+                    STC_TAKE(pool, path, paths),
+                    {stc_take(pool, paths, memory), stc_take(pool, paths, memory)},
+                    STC_TAKE(pool, uint16_t, steps * paths),
+                    STC_TAKE(pool, uint8_t, steps)};
+    return pool->failed ? NULL : &self->search;
+}

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What the vector search works out once: how branches fall into lanes, and where a path keeps the
+ * symbols that will be fed back. */
+#pragma once
+
+#include "detect/search.h"
+
+#define STC_MOST_LANES 16
+#define STC_LABEL_SHIFT 24
+
+/* At most one branch into each lane of a vector of states, all from one vector of states. */
+typedef struct {
+    /* source state | input << path_bits | label << STC_LABEL_SHIFT */
+    _Alignas(STC_ALIGNMENT) int32_t code[STC_MOST_LANES];
+    float re[STC_MOST_LANES], im[STC_MOST_LANES];
+    float extra_cost[STC_MOST_LANES]; /* the bias; infinite in a lane without a branch */
+    size_t source;                    /* which vector */
+} stc_bundle;
+
+typedef struct {
+    size_t source_vectors, target_vectors;
+    stc_bundle *bundles; /* by target vector, then by source vector */
+    size_t *ends;        /* [target_vectors]: one past each one's last bundle */
+} stc_section_plan;
+
+/* The place of a label in a path's 32-bit words of history. */
+typedef struct {
+    uint16_t word;
+    uint8_t shift;
+    bool kept; /* false if the symbol is never fed back */
+} stc_field;
+
+typedef struct {
+    size_t vectors;     /* per rank */
+    unsigned path_bits; /* a path is rank * vectors * lanes + state */
+    size_t words;
+    stc_section_plan *sections; /* by their number */
+    stc_field *fields;          /* [steps] */
+} stc_psp_plan;
+
+/* False if there is no memory. */
+bool stc_psp_plan_make(stc_psp_plan *plan, const stc_search_task *task, size_t lanes,
+                       stc_pool *pool);

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The one search engine: the cheapest path through a trellis on a causal channel, with the feedback
+ * taken from each path's own past (per-survivor processing). Without feedback it is Viterbi's
+ * algorithm, and with one state a decision-feedback equaliser. It knows nothing of antennas. */
+#pragma once
+
+#include "base/simd.h"
+#include "code/constellation.h"
+#include "code/trellis.h"
+#include "detect/causal.h"
+
+#define STC_SEARCH_BATCH 4 /* frames that take turns, to hide the latency of a step */
+#define STC_MAX_SURVIVORS 64
+
+/* All that it points to must outlive the search. */
+typedef struct {
+    const stc_trellis *trellis;
+    const stc_constellation *constellation;
+    const stc_causal_shape *shape;
+    size_t survivors; /* paths kept per state */
+} stc_search_task;
+
+typedef struct {
+    stc_causal channel;
+    uint8_t *bits; /* [trellis.bits]: the result */
+    bool found;    /* false if no path has a finite cost; the bits then mean nothing */
+} stc_search_frame;
+
+typedef struct stc_search stc_search;
+
+/* Each kernel's own state starts with this. Among equal costs it keeps the path that comes from
+ * the lowest rank, then state, then input. */
+struct stc_search {
+    size_t batch; /* the most frames per run; no frame's result depends on the others */
+    void (*run)(stc_search *search, stc_search_frame *frames, size_t count);
+};
+
+/* Whether the paths of such a search fit into memory. */
+stc_status stc_search_check(size_t steps, size_t states, size_t branches, size_t survivors,
+                            size_t history, stc_error *error);
+
+/* NULL if there is no memory. */
+stc_search *stc_search_create(const stc_search_task *task, stc_isa isa, stc_pool *pool);

@@ -1,0 +1,179 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "base/error.h"
+#include "base/names.h"
+#include "base/numbers.h"
+#include "scheme/scheme.h"
+
+#include <string.h>
+
+#define USUAL_BITS 1024
+#define STACK_SYMBOLS 2048 /* a frame up to this long is encoded without the heap */
+
+stc_link_config stc_link_defaults(void)
+{
+    return (stc_link_config){.tx = STC_DEFAULT,
+                             .bits = STC_DEFAULT,
+                             .delay = STC_DEFAULT,
+                             .block = STC_DEFAULT,
+                             .depth = STC_DEFAULT,
+                             .guard = STC_DEFAULT,
+                             .sps = STC_DEFAULT};
+}
+
+static stc_status refuse_foreign_options(stc_link_config *config, const stc_scheme_info *scheme,
+                                         stc_error *error)
+{
+    const struct {
+        const char *name;
+        int32_t value;
+    } options[] = {{"delay", config->delay},
+                   {"block", config->block},
+                   {"depth", config->depth},
+                   {"guard", config->guard},
+                   {"sps", config->sps == 1 ? STC_DEFAULT : config->sps}};
+    for (size_t i = 0; i < STC_COUNT(options); i++)
+        if (options[i].value != STC_DEFAULT && !stc_is_listed(options[i].name, scheme->options))
+            return stc_fail(error, "%s=%d does not apply to scheme=%s", options[i].name,
+                            options[i].value, scheme->name);
+    return STC_OK;
+}
+
+static stc_status complete_config(stc_link *link, stc_error *error)
+{
+    stc_link_config *config = &link->info.config;
+    STC_TRY(stc_find_scheme(config->scheme, &link->scheme, error));
+    const stc_scheme *scheme = link->scheme;
+    STC_TRY(refuse_foreign_options(config, &scheme->info, error));
+    STC_TRY(stc_code_parse(&link->code, config->code ? config->code : scheme->code,
+                           config->mod ? config->mod : scheme->mod, error));
+    config->scheme = scheme->info.name;
+    config->code = link->code.name;
+    config->mod = link->code.constellation.name;
+    STC_TRY(stc_settle("sps", &config->sps, 1, 1, 16, error));
+    STC_TRY(scheme->complete(config, &link->code, error));
+    return stc_settle("bits", &config->bits, USUAL_BITS, 1, STC_MAX_BITS, error);
+}
+
+static stc_status fail_too_long(const stc_link *link, size_t symbols, stc_error *error)
+{
+    return stc_fail(
+        error,
+        "a frame of %zu symbols on tx=%d antennas takes over %d samples; lower bits, or "
+        "the scheme's delay, guard or block",
+        symbols, link->info.config.tx, STC_MAX_SAMPLES);
+}
+
+static stc_status build(stc_link *link, stc_error *error)
+{
+    STC_TRY(complete_config(link, error));
+    stc_link_info *info = &link->info;
+    info->symbols = stc_code_symbols(&link->code, (size_t)info->config.bits);
+    info->uses = stc_link_uses(link, info->symbols);
+    if (info->uses == 0)
+        return fail_too_long(link, info->symbols, error);
+    info->states = link->code.states;
+    info->nominal_rate = link->code.rate * link->scheme->rate(&info->config);
+    info->true_rate = (double)info->config.bits * info->config.sps / (double)info->uses;
+    return stc_code_trellis(&link->trellis, &link->code, (size_t)info->config.bits, &link->pool,
+                            error);
+}
+
+stc_link *stc_link_create(const stc_link_config *config, stc_error *error)
+{
+    stc_pool pool = {0};
+    stc_link *link = STC_TAKE(&pool, stc_link, 1);
+    if (!link) {
+        (void)stc_no_memory(error);
+        return NULL;
+    }
+    link->pool = pool;
+    link->info.config = *config;
+    if (build(link, error) == STC_OK)
+        return link;
+    stc_link_destroy(link);
+    return NULL;
+}
+
+void stc_link_destroy(stc_link *link)
+{
+    if (link)
+        stc_release(&link->pool);
+}
+
+const stc_link_info *stc_link_describe(const stc_link *link)
+{
+    return &link->info;
+}
+
+size_t stc_link_uses(const stc_link *link, size_t count)
+{
+    if (count == 0 || count > STC_MAX_SAMPLES)
+        return 0;
+    const uint64_t uses = link->scheme->uses(&link->info.config, count);
+    return uses <= (uint64_t)(STC_MAX_SAMPLES / link->info.config.tx) ? (size_t)uses : 0;
+}
+
+static void format(const stc_link *link, const stc_complex *symbols, size_t count, stc_complex *x,
+                   size_t uses)
+{
+    memset(x, 0, (size_t)link->info.config.tx * uses * sizeof *x);
+    link->scheme->format(&link->info.config, symbols, count, x, uses);
+}
+
+stc_status stc_link_format(const stc_link *link, const stc_complex *symbols, size_t count,
+                           stc_complex *x, size_t capacity, stc_error *error)
+{
+    if (count == 0)
+        return stc_fail(error, "count=0, but a frame needs at least one symbol");
+    const size_t uses = stc_link_uses(link, count);
+    if (uses == 0)
+        return fail_too_long(link, count, error);
+    STC_TRY(stc_check_capacity("x", capacity, (size_t)link->info.config.tx, uses, error));
+    format(link, symbols, count, x, uses);
+    return STC_OK;
+}
+
+static void code_frame(const stc_link *link, const uint8_t *bits, size_t frame,
+                       stc_complex *symbols)
+{
+    stc_trellis_encode(&link->trellis, link->code.constellation.points,
+                       bits + frame * link->trellis.bits, symbols);
+}
+
+stc_status stc_link_code(const stc_link *link, const uint8_t *bits, size_t frames,
+                         stc_complex *symbols, size_t capacity, stc_error *error)
+{
+    STC_TRY(stc_check_capacity("symbols", capacity, frames, link->info.symbols, error));
+    for (size_t frame = 0; frame < frames; frame++)
+        code_frame(link, bits, frame, symbols + frame * link->info.symbols);
+    return STC_OK;
+}
+
+stc_status stc_link_encode(const stc_link *link, const uint8_t *bits, size_t frames, stc_complex *x,
+                           size_t capacity, stc_error *error)
+{
+    const size_t count = link->info.symbols, uses = link->info.uses;
+    const size_t samples = (size_t)link->info.config.tx * uses;
+    STC_TRY(stc_check_capacity("x", capacity, frames, samples, error));
+
+    stc_pool scratch = {0};
+    stc_complex on_stack[STACK_SYMBOLS];
+    stc_complex *symbols =
+        count <= STACK_SYMBOLS ? on_stack : STC_TAKE(&scratch, stc_complex, count);
+    if (!symbols)
+        return stc_no_memory(error);
+    for (size_t frame = 0; frame < frames; frame++) {
+        code_frame(link, bits, frame, symbols);
+        format(link, symbols, count, x + frame * samples, uses);
+    }
+    stc_release(&scratch);
+    return STC_OK;
+}
+
+stc_status stc_require_antennas(stc_link_config *config, int32_t tx, stc_error *error)
+{
+    if (config->tx != STC_DEFAULT && config->tx != tx)
+        return stc_fail(error, "tx=%d must be %d for scheme=%s", config->tx, tx, config->scheme);
+    config->tx = tx;
+    return STC_OK;
+}

@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Blocks of symbols sent through an orthogonal design, each followed by a silent guard.
+ *
+ * Symbols fill an array of `block` rows and `depth` columns, row by row; each column is a block.
+ * A pass through the design sends its number of blocks, in its number of slots. A frame has as many
+ * arrays as it needs, and what is left of the last is silent. */
+#pragma once
+
+#include "scheme/design.h"
+#include "scheme/psp_receiver.h"
+
+typedef struct {
+    stc_design design;
+    size_t block, depth, guard, sps;
+} stc_reversal;
+
+/* A config without block, depth and guard gives Alamouti's code. */
+stc_reversal stc_reversal_of(const stc_link_config *config);
+
+/* Symbol periods of one slot and of one pass. */
+static inline size_t stc_slot_length(const stc_reversal *layout)
+{
+    return layout->block + layout->guard;
+}
+
+static inline size_t stc_pass_length(const stc_reversal *layout)
+{
+    return layout->design.slots * stc_slot_length(layout);
+}
+
+/* The parts of a stc_scheme. */
+double stc_reversal_rate(const stc_link_config *config);
+uint64_t stc_reversal_uses(const stc_link_config *config, size_t count);
+void stc_reversal_format(const stc_link_config *config, const stc_complex *symbols, size_t count,
+                         stc_complex *x, size_t uses);
+
+/* The earlier symbols of its block that disturb a symbol. */
+size_t stc_reversal_order(const stc_reversal *layout, size_t taps);
+
+/* Matched filters, combining, and the banded MMSE-DFE. NULL if there is no memory. */
+stc_front_end *stc_reversal_front_end(stc_decoder *decoder, stc_criterion criterion);
