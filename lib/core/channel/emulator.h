@@ -45,7 +45,7 @@ static inline stc_random stc_sequence(const stc_channel *channel, stc_purpose pu
 /* exp(2 pi i turns) */
 static inline stc_complex stc_phasor(double turns)
 {
-    const float angle = (float)(2 * STC_PI * (turns - floor(turns)));
+    const float angle = (float)(2 * STC_PI * (turns - rint(turns)));
     return CMPLXF(cosf(angle), sinf(angle));
 }
 

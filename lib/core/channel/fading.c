@@ -54,9 +54,15 @@ static void spread(const stc_channel *channel, size_t path, const stc_complex *g
     const size_t tx = channel->tx, length = channel->info.length;
     for (size_t sender = 0; sender < tx; sender++) {
         const stc_shape shape = channel->shapes[2 * path + sender % 2];
-        for (size_t tap = 0; tap < shape.count; tap++)
-            for (size_t link = sender; link < rows * tx; link += tx)
-                h[link * length + shape.first + tap] += shape.taps[tap] * gains[link];
+        for (size_t link = sender; link < rows * tx; link += tx) {
+            const stc_complex gain = gains[link];
+            stc_complex *to = h + link * length + shape.first;
+            if (shape.count == 1) /* spares the commonest case a vector loop's set-up */
+                *to += shape.taps[0] * gain;
+            else
+                for (size_t tap = 0; tap < shape.count; tap++)
+                    to[tap] += shape.taps[tap] * gain;
+        }
     }
 }
 

@@ -69,16 +69,18 @@ static void advance_carrier(const stc_channel *channel, stc_receiver *receiver, 
                             size_t count, stc_complex *carrier)
 {
     const stc_channel_config *config = &channel->info.config;
-    stc_complex steps[TILE] = {0};
-    if (!isnan(config->phase_noise)) {
-        const stc_random random = stc_sequence(channel, STC_DRAW_PHASE_NOISE, 0, receiver->number);
-        const float rms = (float)(config->phase_noise * sqrt(2)); /* only the real parts count */
-        stc_add_gaussian(channel->gaussian, &random, first, rms, steps, count);
-    }
     const double complex offset = cexp(CMPLX(0, 2 * STC_PI * stc_or_zero(config->cfo)));
     double complex turns[TILE];
     for (size_t n = 0; n < count; n++)
-        turns[n] = offset * small_turn(crealf(steps[n]));
+        turns[n] = offset;
+    if (!isnan(config->phase_noise)) {
+        stc_complex steps[TILE] = {0};
+        const stc_random random = stc_sequence(channel, STC_DRAW_PHASE_NOISE, 0, receiver->number);
+        const float rms = (float)(config->phase_noise * sqrt(2)); /* only the real parts count */
+        stc_add_gaussian(channel->gaussian, &random, first, rms, steps, count);
+        for (size_t n = 0; n < count; n++)
+            turns[n] *= small_turn(crealf(steps[n]));
+    }
     double complex phasor = receiver->carrier;
     for (size_t n = 0; n < count; n++) {
         carrier[n] = (stc_complex)phasor;

@@ -32,17 +32,25 @@ typedef struct {
     uint64_t era_length; /* knots */
     uint64_t era, knot;  /* the next knot, and its place in that era */
     wave_set leaving, coming;
+    double complex blend, blend_turn; /* the two sets' weights, and their change per knot */
 } fader;
 
-/* The extra way, in wavelengths, of a link's wave from the scatterer at `angle`. */
-static double ring_detour(const fader *self, double angle)
+/* The part of `vector` that points to `angle`. */
+static inline double along(double complex vector, double angle)
+{
+    return creal(vector) * cos(angle) + cimag(vector) * sin(angle);
+}
+
+/* The way, in wavelengths, that a link saves on the wave from the scatterer at `bearing`. */
+static double ring_shortcut(const fader *self, stc_complex bearing)
 {
     const stc_channel_config *config = &self->channel->info.config;
     const size_t sender = self->link % self->channel->tx;
     const size_t hearer = self->link / self->channel->tx;
-    const double departure = atan2(RING_RADIUS * sin(angle), 1 + RING_RADIUS * cos(angle));
-    return (double)sender * config->tx_spacing * cos(departure - TX_ARRAY_ANGLE) +
-           (double)hearer * config->rx_spacing * cos(angle - RX_ARRAY_ANGLE);
+    const double complex departure = 1 + RING_RADIUS * bearing;
+    return (double)sender * config->tx_spacing * along(departure, TX_ARRAY_ANGLE) /
+               sqrt(stc_power(departure)) +
+           (double)hearer * config->rx_spacing * along(bearing, RX_ARRAY_ANGLE);
 }
 
 /* Set `number` is strongest at the start of that era; `age` is in knots since then. All links share
@@ -58,10 +66,11 @@ static void draw_set(const fader *self, uint64_t number, double age, wave_set *s
     const float amplitude = 1 / sqrtf((float)waves);
     for (uint32_t wave = 0; wave < waves; wave++) {
         /* One in each sector, so that a few waves fill the spectrum evenly. */
-        const double angle = 2 * STC_PI * (wave + stc_random_uniform(&random, 2 * wave)) / waves;
-        const double turn = fastest * cos(angle - MOTION_ANGLE);
+        const stc_complex bearing =
+            stc_phasor((wave + stc_random_uniform(&random, 2 * wave)) / waves);
+        const double turn = fastest * along(bearing, MOTION_ANGLE);
         const double phase =
-            stc_random_uniform(&random, 2 * wave + 1) + (ring ? ring_detour(self, angle) : 0);
+            stc_random_uniform(&random, 2 * wave + 1) + (ring ? ring_shortcut(self, bearing) : 0);
         const stc_complex value = amplitude * stc_phasor(phase + turn * age);
         const stc_complex step = stc_phasor(turn);
         set->re[wave] = crealf(value);
@@ -75,19 +84,28 @@ static void draw_era(fader *self)
 {
     draw_set(self, self->era, (double)self->knot, &self->leaving);
     draw_set(self, self->era + 1, (double)self->knot - (double)self->era_length, &self->coming);
+    const double step = STC_PI / 2 / (double)self->era_length;
+    self->blend = cexp(CMPLX(0, step * (double)self->knot));
+    self->blend_turn = cexp(CMPLX(0, step));
 }
 
 static stc_complex sum_and_turn(wave_set *set)
 {
-    float sum_re = 0, sum_im = 0;
+    /* Four partial sums, which the compiler can keep in one vector. */
+    float sum_re[4] = {0}, sum_im[4] = {0};
+    for (size_t first = 0; first < MOST_WAVES; first += 4) {
+        for (size_t n = 0; n < 4; n++) {
+            sum_re[n] += set->re[first + n];
+            sum_im[n] += set->im[first + n];
+        }
+    }
     for (size_t wave = 0; wave < MOST_WAVES; wave++) {
         const float re = set->re[wave], im = set->im[wave];
-        sum_re += re;
-        sum_im += im;
         set->re[wave] = re * set->turn_re[wave] - im * set->turn_im[wave];
         set->im[wave] = re * set->turn_im[wave] + im * set->turn_re[wave];
     }
-    return CMPLXF(sum_re, sum_im);
+    return CMPLXF(sum_re[0] + sum_re[1] + sum_re[2] + sum_re[3],
+                  sum_im[0] + sum_im[1] + sum_im[2] + sum_im[3]);
 }
 
 static stc_complex next_knot(fader *self)
@@ -97,7 +115,9 @@ static stc_complex next_knot(fader *self)
         self->knot = 0;
         draw_era(self);
     }
-    const stc_complex blend = stc_phasor((double)self->knot++ / (double)self->era_length / 4);
+    const stc_complex blend = (stc_complex)self->blend;
+    self->blend *= self->blend_turn;
+    self->knot++;
     return crealf(blend) * sum_and_turn(&self->leaving) +
            cimagf(blend) * sum_and_turn(&self->coming);
 }
