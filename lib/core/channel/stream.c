@@ -104,7 +104,7 @@ stc_status stc_channel_stream_run(stc_channel_stream *stream, const stc_channel_
     STC_TRY(stc_check_capacity("y", chunk->y_capacity, 1, most, error));
     *made = 0;
     for (size_t first = 0; first < chunk->count; first += TILE) {
-        stc_complex *y[STC_MAX_ANTENNAS];
+        stc_complex *y[STC_MAX_ANTENNAS] = {0};
         for (size_t antenna = 0; antenna < channel->rx; antenna++)
             y[antenna] = chunk->y[antenna] + *made;
         *made += run_tile(stream, chunk, first, stc_min(TILE, chunk->count - first), y);

@@ -56,7 +56,8 @@ def snr_list(text: str) -> list[float]:
         numbers = [_decimal(number) for number in part.split(":")]
         if len(numbers) not in (1, 3):
             raise argparse.ArgumentTypeError(f"{part!r} must be one number, or first:step:last")
-        first, step, last = numbers if len(numbers) == 3 else (numbers[0], 1, numbers[0])
+        first, last = numbers[0], numbers[-1]
+        step = numbers[1] if len(numbers) == 3 else decimal.Decimal(1)
         if step == 0 or (last - first) / step < 0:
             raise argparse.ArgumentTypeError(f"in {part!r}, the step never reaches the last value")
         count = int((last - first) / step) + 1

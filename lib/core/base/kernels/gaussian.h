@@ -7,6 +7,7 @@
 
 #include "base/simd.h"
 
+#define R123_USE_SSE 0 /* its SSE types are not needed, and are slow to compile */
 #include <Random123/philox.h>
 
 /* Adds numbers of rms `scale` to out[count]. They come from the blocks at `counter` and on, whose
