@@ -30,6 +30,7 @@ _PARTITIONS = {
 class Trellis(NamedTuple):
     next_state: np.ndarray  # (states, inputs); an input's first bit is its highest
     symbols: np.ndarray  # (states, inputs, symbols per branch)
+    tail: list  # for each last step whose input depends on the state, that input by state
 
     @property
     def width(self):
@@ -93,7 +94,16 @@ def _convolutional_trellis(code, mod):
     labels = to_numbers(convolve(code, words)[:, memory * outputs:][:, :steps * outputs], width)
     shape = (1 << memory, 1 << steps)
     return Trellis((np.arange(len(words)) % shape[0]).reshape(shape),
-                   gray_points(mod)[labels].reshape(*shape, -1))
+                   gray_points(mod)[labels].reshape(*shape, -1), [])
+
+
+def _tail_inputs(next_state):
+    """For each of the log2(states) tail steps, the smallest input that can still reach state 0."""
+    reaches, inputs = np.arange(len(next_state)) == 0, []
+    for _ in range(len(reaches).bit_length() - 1):
+        inputs.insert(0, reaches[next_state].argmax(axis=1))
+        reaches = reaches[next_state].any(axis=1)
+    return inputs
 
 
 def _ungerboeck_trellis(states, mod):
@@ -102,22 +112,13 @@ def _ungerboeck_trellis(states, mod):
     label = 2 * given + (state & 1)
     for position, check in enumerate(PARITY_CHECKS[mod][states].split()):
         state = state ^ (label >> position & 1) * int(check, 8)
-    return Trellis(state >> 1, points[label][..., None])
+    return Trellis(state >> 1, points[label][..., None], _tail_inputs(state >> 1))
 
 
 def trellis_of(link):
     if link.code.startswith("tcm"):
         return _ungerboeck_trellis(int(link.code[3:]), link.mod)
     return _convolutional_trellis(link.code, link.mod)
-
-
-def _tail_inputs(trellis):
-    """For each of the log2(states) tail steps, the smallest input that can still reach state 0."""
-    reaches, inputs = np.arange(len(trellis.next_state)) == 0, []
-    for _ in range(len(reaches).bit_length() - 1):
-        inputs.insert(0, reaches[trellis.next_state].argmax(axis=1))
-        reaches = reaches[trellis.next_state].any(axis=1)
-    return inputs
 
 
 def _pad(bits, length):
@@ -131,7 +132,7 @@ def code_symbols(link, bits):
         labels = to_numbers(_pad(convolve(link.code, bits), link.symbols * width), width)
         return gray_points(link.mod)[labels]
     trellis = trellis_of(link)
-    tail = _tail_inputs(trellis)
+    tail = trellis.tail
     inputs = to_numbers(_pad(bits, (link.symbols - len(tail)) * trellis.width), trellis.width)
     state, symbols = np.zeros(len(bits), int), []
     for step in range(-link.symbols, 0):

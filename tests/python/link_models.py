@@ -4,7 +4,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from code_models import code_symbols, to_bits, trellis_of
+from code_models import all_words, code_symbols, to_bits, to_numbers, trellis_of
 
 
 def describe(value):
@@ -86,7 +86,10 @@ def search(link, channel):
         past = np.einsum("fjk,fsk->fsj", channel.response[:, now, :start], paths)
         present = np.einsum("fjk,sik->fsij", channel.response[:, now, now], trellis.symbols)
         error = channel.z[:, None, None, now] - past[:, :, None] - present
-        total = (metric[..., None] + (abs(error) ** 2).sum(axis=-1)).reshape(frames, -1)
+        cost = (abs(error) ** 2).sum(axis=-1)
+        if count - start <= len(trellis.tail):
+            cost[:, trellis.tail[start - count][:, None] != np.arange(inputs)] = np.inf
+        total = (metric[..., None] + cost).reshape(frames, -1)
         winner = entering[np.arange(states), total[:, entering].argmin(axis=-1)]
         origin, given = np.divmod(winner, inputs)
         metric = total[frame, winner]
@@ -105,3 +108,16 @@ def assert_decides_like(channel, link, frames, receiver):
     assert mistakes >= len(expected) / 8, "too little noise to tell receivers apart"
     decided = link.decode(*frames.received, receiver, sent=sent)
     assert wrong_frames(decided, expected).sum() <= 1 + mistakes / 12
+
+
+def assert_finds_the_nearest_word(link, frames, receiver, **options):
+    """Tries every code word on every frame."""
+    x = link.encode(all_words(link.bits))
+    distances = np.array([
+        (abs(y - through(np.broadcast_to(h, (len(x), *h.shape)), x)) ** 2).sum(axis=(1, 2))
+        for y, h in zip(frames.y, frames.h)]) / frames.noise_var
+    mistakes = distances.argmin(axis=1) != to_numbers(frames.bits, link.bits)[:, 0]
+    assert mistakes.sum() >= 4, "too little noise to tell receivers apart"
+    decided = to_numbers(link.decode(*frames.received, receiver, **options), link.bits)
+    excess = np.take_along_axis(distances, decided, axis=1)[:, 0] - distances.min(axis=1)
+    assert excess.max() < 0.1  # room for fixed-point metrics

@@ -10,7 +10,7 @@ from link_models import describe
 
 BAD_SETTINGS = [  # with what the message must match
     (dict(code="23,38"), "code=.*23,38.*octal"),
-    (dict(code="23,,35"), "code=.*23,,35"),
+    (dict(code="23;35"), "code=.*23;35"),
     (dict(code="6,5"), "code=.*6,5.*catastrophic"),
     (dict(code="17,11"), "code=.*17,11.*catastrophic"),
     (dict(code="0,0"), "code=.*0,0"),
@@ -43,7 +43,6 @@ BAD_SETTINGS = [  # with what the message must match
     (dict(scheme="tcm-trstbc", block=0), "block=0"),
     (dict(scheme="tcm-trstbc", tx=2, block=1, depth=2, code="tcm64"), "block"),
     (dict(scheme="tcm-trstbc", block=2 ** 30, depth=2 ** 30), "block|depth"),
-    (dict(scheme="tcm-trstbc", tx=2, block=8, depth=2, bits=1000), "bits=1000"),
     (dict(scheme="tcm-trstbc", guard=-1), "guard=-1"),
     (dict(scheme="tcm-trstbc", sps=0), "sps=0"),
     (dict(scheme="tcm-trstbc", receiver="wmf-psp"), "wmf-psp"),

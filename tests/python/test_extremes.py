@@ -24,15 +24,12 @@ LINKS = [
     dict(scheme="siso", code="133,171", mod="qpsk", bits=120),
     dict(scheme="alamouti", code="none", mod="16qam", bits=120),
 ]
+VECTOR_CODES = ["plain", "baseline", "avx2", "avx512"]
 
 
-@pytest.fixture(autouse=True, params=["plain", "baseline", "avx2", "avx512"])
+@pytest.fixture(autouse=True, params=VECTOR_CODES[:VECTOR_CODES.index(spacetime.simd()) + 1])
 def vector_code(request, monkeypatch):
     monkeypatch.setenv("SPACETIME_SIMD", request.param)
-    try:
-        spacetime.simd()
-    except ValueError as error:
-        pytest.skip(str(error))
 
 
 @pytest.fixture(params=LINKS, ids=describe)
@@ -107,14 +104,13 @@ def test_samples_far_beyond_the_channel_spoil_only_their_frame(rng, link):
 
 
 @pytest.mark.parametrize("snr", [30, 60, 90, 120, np.inf])
-@pytest.mark.parametrize("fault", ["dead tx", "dead rx", "rx < tx", "twin rx", "weak tx"])
+@pytest.mark.parametrize("fault", ["dead tx", "weak tx", "dead rx", "twin rx", "two rx"])
 def test_a_strong_code_survives_a_channel_of_low_rank(rng, fault, snr):
     link = spacetime.Link("wstc", tx=4, rx=4, code="25,27,33,37", mod="qpsk", delay=4, bits=100)
-    h = gaussian(rng, 20, 2 if fault == "rx < tx" else 4, 4, 1)
-    if fault.endswith("tx") and fault != "rx < tx":
-        h[:, :, 1] *= 0 if fault == "dead tx" else 1e-4
-    elif fault.endswith("rx"):
-        h[:, 2] = 0 if fault == "dead rx" else h[:, 0]
+    h = gaussian(rng, 20, 4, 4, 1)
+    h = {"dead tx": h * [[1], [0], [1], [1]], "weak tx": h * [[1], [1e-4], [1], [1]],
+         "dead rx": h * [[[1]], [[1]], [[0]], [[1]]], "twin rx": h[:, [0, 1, 0, 3]],
+         "two rx": h[:, :2]}[fault]
     frames = transmit(rng, link, snr, h=h)
     np.testing.assert_array_equal(link.decode(*frames.received), frames.bits)
 

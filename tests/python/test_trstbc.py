@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from code_models import code_symbols
 from gnuradio.spacetime import Link
-from link_models import (CausalChannel, assert_decides_like, describe, gaussian, random_bits,
-                         search, through, transmit, wrong_frames)
+from link_models import (CausalChannel, assert_decides_like, assert_finds_the_nearest_word,
+                         describe, gaussian, random_bits, search, through, transmit, wrong_frames)
 
 # Rows are slots and columns antennas; +-j is block j. First the plain rows, then those whose
 # blocks are conjugated and reversed.
@@ -147,18 +147,46 @@ def test_sinr_and_equalised_symbols(rng, settings, taps, snr):
         decoded.symbols, channel.equalised(code_symbols(link, decoded.bits)), atol=2e-3)
 
 
-def test_matched_filter_bound_has_all_the_energy_and_no_interference(rng):
+def test_matched_filter_bound_is_a_flat_channel_with_all_the_energy(rng):
     link = Link("tcm-trstbc", **SEARCHES[0][0])
-    frames = transmit(rng, link, 6, 48, taps=4)
-    energy = (abs(frames.h) ** 2).sum(axis=(1, 2, 3)) / link.tx
-    clean = through(frames.h, link.encode(frames.bits))
-    noise = combine(link, frames.y - clean, frames.h).reshape(48, -1)
-    z = energy[:, None] * code_symbols(link, frames.bits) + noise
-    expected = search(link, CausalChannel(z, energy[:, None, None] * np.eye(link.symbols)))
+    frames = transmit(rng, link, 6, 200, taps=4)
+    snr = (abs(frames.h) ** 2).sum(axis=(1, 2, 3)) / link.tx / frames.noise_var
     decoded = link.decode_in_detail(*frames.received, "mfb", sent=frames.bits)
-    np.testing.assert_allclose(decoded.sinr[:, 0], energy / frames.noise_var, rtol=1e-4)
-    assert wrong_frames(expected, frames.bits).sum() >= 10
-    assert wrong_frames(decoded.bits, expected).sum() <= 2
+    np.testing.assert_allclose(decoded.sinr[:, 0], snr, rtol=1e-4)
+    noise = (decoded.symbols - code_symbols(link, frames.bits)) * np.sqrt(snr)[:, None]
+    assert np.mean(abs(noise) ** 2) == pytest.approx(1, abs=0.04)
+    expected = search(link, CausalChannel(decoded.symbols, np.tile(np.eye(64), (200, 1, 1))))
+    assert wrong_frames(expected, frames.bits).sum() >= 50
+    assert wrong_frames(decoded.bits, expected).sum() <= 5
+
+
+@pytest.mark.parametrize("settings, taps", [
+    (trstbc(2, 1, "tcm4", "qpsk", 5, 2, 1), 2), (trstbc(1, 1, "tcm4", "8psk", 6, 1, 2), 3),
+    (trstbc(1, 2, "5,7", "qpsk", 11, 1, 2, sps=2), 5), (trstbc(3, 1, "none", "bpsk", 3, 3, 1), 2),
+], ids=describe)
+def test_ml_finds_the_nearest_code_word(rng, settings, taps):
+    link = Link("tcm-trstbc", **settings)
+    assert_finds_the_nearest_word(link, transmit(rng, link, -2, 64, taps=taps), "ml")
+
+
+def test_a_full_list_is_ml(rng):
+    link = Link("tcm-trstbc", **trstbc(1, 1, "none", "16qam", 2, 1, 1))
+    frames = transmit(rng, link, 5, 64, taps=2)
+    assert_finds_the_nearest_word(link, frames, "list-psp", survivors=16)
+
+
+def test_more_bits_than_one_array_holds_take_more_arrays(rng):
+    link = Link("tcm-trstbc", **trstbc(2, 1, "tcm8", "16qam", 8, 4, 2), bits=1000)
+    frames = transmit(rng, link, 35, 20, taps=3)
+    assert link.uses == -(-link.symbols // 32) * 4 * 10
+    np.testing.assert_array_equal(link.decode(*frames.received), frames.bits)
+
+
+def test_the_channel_may_change_from_one_pass_of_the_design_to_the_next(rng):
+    link = Link("tcm-trstbc", **trstbc(2, 1, "tcm4", "8psk", 12, 6, 2))
+    h = np.repeat(gaussian(rng, 20, 3, 1, 2, 3), link.uses // 3, axis=1)
+    frames = transmit(rng, link, 30, h=h)
+    np.testing.assert_array_equal(link.decode(*frames.received), frames.bits)
 
 
 def test_a_spectral_null_does_no_harm_in_a_long_block(rng):

@@ -3,10 +3,10 @@
 
 import numpy as np
 import pytest
-from code_models import all_words, code_symbols
+from code_models import code_symbols
 from gnuradio.spacetime import Link
-from link_models import (CausalChannel, assert_decides_like, describe, gaussian, random_bits,
-                         transmit, wrong_frames)
+from link_models import (CausalChannel, assert_decides_like, assert_finds_the_nearest_word,
+                         describe, gaussian, random_bits, transmit)
 
 
 def places(link):
@@ -68,7 +68,7 @@ SEARCHES = [
     (wstc(4, 4, 0, "23,35", "qpsk", 61), 3),
     (wstc(4, 4, 1, "133,171", "qpsk", 43), 2),
     (wstc(4, 2, 2, "23,35", "qpsk", 63), 8),
-    (wstc(3, 1, 1, "13,15,17", "qpsk", 40), 8),
+    (wstc(3, 1, 1, "13,15,17", "qpsk", 41), 8),
     (wstc(3, 3, 5, "53,75", "qpsk", 50), 2),
     (wstc(1, 2, 3, "5,7", "qpsk", 33), -1),
     (wstc(2, 5, 17, "5,7", "qpsk", 77), -3),
@@ -123,14 +123,16 @@ def test_ml_finds_the_nearest_code_word(rng, settings, snr, varying):
     link = Link("wstc", **settings)
     h = gaussian(rng, 64, link.uses if varying else 1, link.rx, link.tx, 1)
     frames = transmit(rng, link, snr, h=h if varying else h[:, 0])
-    words = all_words(link.bits)
-    columns = link.encode(words).transpose(2, 1, 0)  # (uses, tx, words)
-    error = np.swapaxes(frames.y, 1, 2)[..., None] - h[..., 0] @ columns
-    distances = (abs(error) ** 2).sum(axis=(1, 2)) / frames.noise_var
-    decided = link.decode(*frames.received, "ml")
-    excess = distances[np.arange(64), decided @ (1 << np.arange(link.bits)[::-1])]
-    assert wrong_frames(words[distances.argmin(axis=1)], frames.bits).sum() >= 4
-    assert (excess - distances.min(axis=1)).max() < 0.1  # room for fixed-point metrics
+    assert_finds_the_nearest_word(link, frames, "ml")
+
+
+@pytest.mark.parametrize("settings", [
+    wstc(2, 2, 1, "none", "16qam", 8), wstc(3, 2, 1, "none", "qpsk", 6),
+    wstc(4, 4, 1, "5,7", "16qam", 6), wstc(3, 1, 2, "13,15", "qpsk", 7)], ids=describe)
+def test_a_list_that_holds_every_path_is_ml(rng, settings):
+    """So over a whole path the list's cost is the ML cost, but for a constant."""
+    link = Link("wstc", **settings)
+    assert_finds_the_nearest_word(link, transmit(rng, link, 0, 64), "list-psp", survivors=16)
 
 
 @pytest.mark.parametrize("receiver", ["mmse-psp", "wmf-psp"])
