@@ -119,6 +119,7 @@ def test_an_interrupted_run_keeps_its_finished_points(sim, monkeypatch):
     ("--tx 2.5", "not a whole number"),
     ("--channel nowhere.npy", "No such file"),
     ("--channel awgn --rice 3", "rice does not apply"),
+    ("--scheme wstc --channel gsm-tu", "channel=gsm-tu spreads over 8 samples"),
     ("--plot curve.txt", "must end in"),
     ("--plot nowhere/curve.png", "folder that exists"),
 ])

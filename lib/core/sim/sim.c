@@ -75,6 +75,26 @@ static stc_status check_fit(const stc_link_config *link, const stc_channel_confi
     return STC_OK;
 }
 
+static stc_status complete_decoder(const stc_link *link, const stc_channel_info *air,
+                                   stc_decoder_config *decoder, stc_error *error)
+{
+    decoder->rx = air->config.rx;
+    decoder->taps = (int32_t)air->length;
+    decoder->varying = air->varying;
+    stc_decoder_config flat = *decoder;
+    flat.taps = 1;
+    stc_error failure;
+    if (stc_decoder_complete(link, decoder, &failure) == STC_OK)
+        return STC_OK;
+    /* Explains taps that were not asked for, but come from a profile, a pulse or skew. */
+    if (air->config.taps != (int32_t)air->length &&
+        stc_decoder_complete(link, &flat, NULL) == STC_OK)
+        return stc_fail(error, "with these settings channel=%s spreads over %zu samples: %s",
+                        air->config.channel, air->length, failure.message);
+    stc_report(error, failure.status, "%s", failure.message);
+    return failure.status;
+}
+
 static stc_status build(stc_sim *sim, const stc_link *link, const stc_channel *channel,
                         stc_error *error)
 {
@@ -82,10 +102,7 @@ static stc_status build(stc_sim *sim, const stc_link *link, const stc_channel *c
     stc_decoder_config *decoder = &sim->config.decoder;
     STC_TRY(check_fit(&stc_link_describe(link)->config, &air->config, error));
     STC_TRY(stc_settle("threads", &sim->config.threads, usable_cores(), 1, MAX_THREADS, error));
-    decoder->rx = air->config.rx;
-    decoder->taps = (int32_t)air->length;
-    decoder->varying = air->varying;
-    STC_TRY(stc_decoder_complete(link, decoder, error));
+    STC_TRY(complete_decoder(link, air, decoder, error));
 
     const size_t threads = (size_t)sim->config.threads;
     sim->slots = SLOTS_PER_THREAD * threads;

@@ -113,6 +113,8 @@ IMPAIRMENT_FLAGS: dict[str, tuple[Any, str]] = {
     "dc": (real_number, "DC offset, over the signal's rms"),
 }
 
+AIR_FLAGS = {**CHANNEL_FLAGS, **IMPAIRMENT_FLAGS}
+
 _METAVARS = {whole_number: "N", real_number: "X", real_list: "X,X,..."}
 
 

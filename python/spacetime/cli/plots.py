@@ -2,9 +2,12 @@
 """Error-rate curves."""
 
 import pathlib
+import textwrap
 from typing import Sequence
 
 from .. import Channel, Link, Point
+from . import flags
+from .output import printable
 
 FORMATS = (".png", ".svg", ".pdf")
 
@@ -15,6 +18,13 @@ def check_target(path: pathlib.Path) -> None:
         raise ValueError(f"--plot {path}: the name must end in {', '.join(FORMATS)}")
     if not path.parent.is_dir() or path.is_dir():
         raise ValueError(f"--plot {path}: that is not a file in a folder that exists")
+
+
+def _settings_in_full(link: Link, channel: Channel) -> str:
+    """So that a plot can be made again from the picture alone."""
+    air = {**channel.settings, "channel": pathlib.Path(str(channel.channel)).name}
+    lines = flags.as_flags(link.settings, flags.LINK_FLAGS), flags.as_flags(air, flags.AIR_FLAGS)
+    return "\n".join(textwrap.fill(printable(line), 115, break_on_hyphens=False) for line in lines)
 
 
 def error_curve(path: pathlib.Path, link: Link, channel: Channel, points: Sequence[Point]) -> None:
@@ -34,15 +44,13 @@ def error_curve(path: pathlib.Path, link: Link, channel: Channel, points: Sequen
     if unseen:
         axes.plot([p.snr_db for p in unseen], [p.wer_high for p in unseen], "v", color="C0",
                   fillstyle="none", label="no errors seen: upper limit")
-    model = pathlib.Path(str(channel.channel)).name
-    paths = f", {channel.length} taps" if channel.length > 1 else ""
-    axes.set_title(
+    figure.suptitle(
         f"{link.tx}\N{MULTIPLICATION SIGN}{channel.rx} {link.scheme}, code {link.code}, "
-        f"{link.mod}, {link.bits} bits\n{link.receiver} on {model}{paths}",
-        parse_math=False)
+        f"{link.mod}, {link.receiver}")
+    axes.set_title(_settings_in_full(link, channel), fontsize=7, parse_math=False)
     axes.set(xlabel="SNR per receive antenna (dB)", ylabel="error rate", yscale="log")
     axes.set_ylim(top=1.2)
     axes.grid(which="major", alpha=0.6)
     axes.grid(which="minor", alpha=0.2)
-    axes.legend(loc="lower left")
+    axes.legend(loc="best")
     figure.savefig(path)

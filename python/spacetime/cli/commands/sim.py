@@ -13,7 +13,6 @@ from .. import flags, plots
 from ..output import DONE, print_json, print_table, say
 
 SUMMARY = "simulate error rates"
-_AIR_FLAGS = {**flags.CHANNEL_FLAGS, **flags.IMPAIRMENT_FLAGS}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -71,7 +70,7 @@ def _progress_bar(options: argparse.Namespace) -> Iterator[Callable[[Point], Non
 
 def _print_report(report: dict[str, Any], points: list[Point]) -> None:
     say(f"Link:    {flags.as_flags(report['link'], flags.LINK_FLAGS)}")
-    say(f"Channel: {flags.as_flags(report['channel'], _AIR_FLAGS)}")
+    say(f"Channel: {flags.as_flags(report['channel'], flags.AIR_FLAGS)}")
     say(f"Rate:    {report['nominal_rate']:.3g} bits per channel use, "
         f"{report['true_rate']:.3g} with tails and guards")
     say()
@@ -108,7 +107,8 @@ def _present(options: argparse.Namespace, simulator: Simulator, points: list[Poi
 
 
 def run(options: argparse.Namespace) -> int:
-    link, channel = set_up(flags.given(options, flags.LINK_FLAGS), flags.given(options, _AIR_FLAGS))
+    link, channel = set_up(
+        flags.given(options, flags.LINK_FLAGS), flags.given(options, flags.AIR_FLAGS))
     simulator = Simulator(link, channel, threads=options.threads)
     if options.plot:
         plots.check_target(options.plot)
