@@ -59,7 +59,8 @@ static void list_paths(const stc_channel *channel, grid *self)
         delay += row % 2 ? skew : 0;
         self->delay[row] = fabs(delay - rint(delay)) < NEARLY_WHOLE ? rint(delay) : delay;
         self->weight[row] = powers ? pow(10, powers[path] / 10) : 1;
-        self->latest = fmax(self->latest, self->delay[row]);
+        if (self->delay[row] > self->latest) /* fmax here crashes GCC 12 for ARM */
+            self->latest = self->delay[row];
     }
 }
 
