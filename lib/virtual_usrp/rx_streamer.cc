@@ -1,0 +1,199 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "listener.h"
+#include "streamers.h"
+
+#include <uhd/exception.hpp>
+#include <uhd/version.hpp>
+#include <volk/volk.h>
+
+#include <cstring>
+
+namespace virtual_usrp
+{
+namespace
+{
+
+using metadata = uhd::rx_metadata_t;
+using command = uhd::stream_cmd_t;
+
+constexpr int64_t buffer_samples = 1 << 19; // how far the reader may fall behind
+constexpr double fault_interval = 1;        // seconds between injected overflows
+constexpr double fault_gap = 0.02;          // seconds that each one loses
+constexpr uint64_t endless = UINT64_MAX;
+
+class rx_streamer : public uhd::rx_streamer
+{
+public:
+    explicit rx_streamer(stream_request request);
+
+    size_t get_num_channels() const override { return d_listeners.size(); }
+    size_t get_max_num_samps() const override { return packet_samples; }
+    void issue_stream_cmd(const command &order) override;
+    size_t recv(const buffs_type &buffers, size_t count, metadata &about, double timeout,
+                bool one_packet) override;
+#if UHD_VERSION >= 4080000
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info> &, size_t) override {}
+#endif
+
+private:
+    //! The earliest and the latest host time at which the channels' boards show `time`.
+    std::pair<time_spec_t, time_spec_t> on_host(const time_spec_t &time) const;
+    void start_at(const time_spec_t &time);
+    time_spec_t time_after(size_t samples) const;
+    bool wait_for(size_t count, const time_spec_t &deadline, std::unique_lock<std::mutex> &lock);
+    bool read_packet(const buffs_type &buffers, size_t first, size_t count);
+
+    const stream_request d_request;
+    air d_air;
+
+    std::mutex d_mutex; // for what follows: commands may come from another thread
+    std::vector<listener> d_listeners;
+    time_spec_t d_start; // by the boards' clocks
+    double d_rate = 1;
+    int64_t d_read = 0; // samples since d_start
+    uint64_t d_wanted = 0;
+    metadata::error_code_t d_error = metadata::ERROR_CODE_NONE; // waits to be returned
+};
+
+rx_streamer::rx_streamer(stream_request request)
+    : d_request(std::move(request)), d_air(d_request.chosen->air)
+{
+    std::set<size_t> rows;
+    while (rows.size() < d_request.channels.size())
+        rows.insert(d_air.claim_receive_antenna());
+    d_listeners.reserve(rows.size());
+    for (const size_t row : rows)
+        d_listeners.emplace_back(*d_request.chosen, d_air, row, *rows.rbegin() + 1, *rows.begin());
+}
+
+std::pair<time_spec_t, time_spec_t> rx_streamer::on_host(const time_spec_t &time) const
+{
+    std::set<time_spec_t> times;
+    for (const open_channel &channel : d_request.channels)
+        times.insert(time - channel.offset());
+    return {*times.begin(), *times.rbegin()};
+}
+
+time_spec_t rx_streamer::time_after(size_t samples) const
+{
+    return d_start + time_spec_t::from_ticks(d_read + int64_t(samples), d_rate);
+}
+
+void rx_streamer::start_at(const time_spec_t &time)
+{
+    d_rate = d_request.channels.front().tuned().rate;
+    d_start = time;
+    d_read = 0;
+    for (listener &antenna : d_listeners)
+        antenna.rewind();
+}
+
+void rx_streamer::issue_stream_cmd(const command &order)
+{
+    const std::lock_guard lock(d_mutex);
+    if (order.stream_mode == command::STREAM_MODE_STOP_CONTINUOUS) {
+        d_wanted = 0;
+        return;
+    }
+    if (order.stream_now && d_listeners.size() > 1)
+        throw uhd::runtime_error("virtual USRP: several channels cannot stream now; give a time");
+    if (!order.stream_now && on_host(order.time_spec).first < host_time()) {
+        d_error = metadata::ERROR_CODE_LATE_COMMAND;
+        return;
+    }
+    start_at(order.stream_now ? host_time() + d_request.channels[0].offset() : order.time_spec);
+    d_wanted =
+        order.stream_mode == command::STREAM_MODE_START_CONTINUOUS ? endless : order.num_samps;
+}
+
+//! Whether so many samples exist by the deadline.
+bool rx_streamer::wait_for(size_t count, const time_spec_t &deadline,
+                           std::unique_lock<std::mutex> &lock)
+{
+    constexpr double poll_interval = 0.02; // so that a command is noticed
+    for (;;) {
+        const time_spec_t now = host_time();
+        const time_spec_t ready =
+            d_wanted ? on_host(time_after(std::min<uint64_t>(count, d_wanted))).second : now + 1.0;
+        if (ready <= now || now >= deadline)
+            return ready <= now;
+        lock.unlock();
+        sleep_until(std::min({ready, deadline, now + poll_interval}));
+        lock.lock();
+    }
+}
+
+//! After an overflow it returns false, and the stream has moved on.
+bool rx_streamer::read_packet(const buffs_type &buffers, size_t first, size_t count)
+{
+    const time_spec_t time = time_after(0);
+    if (d_request.chosen->fault.overflow && double(d_read) > fault_interval * d_rate) {
+        start_at(time_after(size_t(fault_gap * d_rate)));
+        return false;
+    }
+    const int64_t behind = (host_time() - on_host(time).first).to_ticks(d_rate);
+    for (size_t index = 0; index < d_listeners.size(); index++) {
+        const open_channel &channel = d_request.channels[index];
+        const int64_t sample = (d_start - channel.offset()).to_ticks(d_rate) + d_read;
+        const stc_complex *heard = behind > buffer_samples
+                                       ? nullptr
+                                       : d_listeners[index].hear(channel.tuned(), sample, count);
+        if (!heard) {
+            start_at(time_after(std::max<int64_t>(behind, 0) + packet_samples));
+            return false;
+        }
+        std::array<int16_t, 2 * packet_samples> converted;
+        volk_32f_s32f_convert_16i(converted.data(), reinterpret_cast<const float *>(heard),
+                                  full_scale, 2 * count);
+        void *out = static_cast<char *>(buffers[index]) + first * d_request.sample_bytes();
+        if (d_request.floats)
+            volk_16i_s32f_convert_32f(static_cast<float *>(out), converted.data(), full_scale,
+                                      2 * count);
+        else
+            std::memcpy(out, converted.data(), count * d_request.sample_bytes());
+    }
+    d_read += int64_t(count);
+    if (d_wanted != endless)
+        d_wanted -= count;
+    return true;
+}
+
+size_t rx_streamer::recv(const buffs_type &buffers, size_t count, metadata &about, double timeout,
+                         bool one_packet)
+{
+    std::unique_lock lock(d_mutex);
+    about.reset();
+    if (const double rate = d_request.channels.front().tuned().rate; rate != d_rate)
+        start_at(time_after(0));
+    if (one_packet)
+        count = std::min(count, packet_samples);
+    size_t done = 0;
+    while (done < count && d_error == metadata::ERROR_CODE_NONE) {
+        const size_t most = std::min(count - done, packet_samples);
+        if ((done && !d_wanted) || !wait_for(most, host_time() + timeout, lock))
+            break;
+        if (!done)
+            about.time_spec = time_after(0);
+        const size_t length = std::min<uint64_t>(most, d_wanted);
+        if (read_packet(buffers, done, length))
+            done += length;
+        else
+            d_error = metadata::ERROR_CODE_OVERFLOW;
+    }
+    about.has_time_spec = done > 0;
+    about.end_of_burst = done > 0 && !d_wanted;
+    if (!done && count)
+        about.error_code = d_error == metadata::ERROR_CODE_NONE
+                               ? metadata::ERROR_CODE_TIMEOUT
+                               : std::exchange(d_error, metadata::ERROR_CODE_NONE);
+    return done;
+}
+
+} // namespace
+
+uhd::rx_streamer::sptr make_rx_streamer(stream_request request)
+{
+    return std::make_shared<rx_streamer>(std::move(request));
+}
+
+} // namespace virtual_usrp

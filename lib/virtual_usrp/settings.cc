@@ -1,0 +1,165 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "settings.h"
+
+#include "air.h"
+
+#include <uhd/exception.hpp>
+#include <uhd/utils/log.hpp>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <map>
+#include <set>
+#include <sstream>
+
+namespace virtual_usrp
+{
+namespace
+{
+
+using address_t = uhd::device_addr_t;
+
+constexpr double default_snr = 30; // dB
+
+[[noreturn]] void refuse(const address_t &address, const std::string &key, const std::string &rule)
+{
+    throw uhd::value_error("virtual USRP: " + key + "=" + address[key] + " " + rule);
+}
+
+template <typename T>
+T number(const address_t &address, const std::string &key, T otherwise)
+{
+    if (!address.has_key(key))
+        return otherwise;
+    const std::string &text = address[key];
+    T value{};
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (error != std::errc() || end != text.data() + text.size() || std::isnan(value))
+        refuse(address, key, std::is_integral_v<T> ? "must be a whole number" : "must be a number");
+    return value;
+}
+
+const model &find_model(const address_t &address)
+{
+    static const std::map<std::string, model> models = {
+        {"b210", {"B210", "A:A A:B", 61.44e6, 1024, 50e6, 6e9, 89.75, 76, true, false}},
+        {"n210", {"N210", "A:0", 100e6, 512, 400e6, 4.4e9, 31.5, 31.5, false, true}},
+        {"x310", {"X310", "A:0 B:0", 200e6, 1024, 10e6, 6e9, 31.5, 31.5, false, false}},
+        {"n310", {"N310", "A:0 A:1 B:0 B:1", 125e6, 1024, 10e6, 6e9, 65, 75, false, false}}};
+    const auto found = models.find(address.get("model", "b210"));
+    if (found == models.end())
+        refuse(address, "model", "must be b210, n210, x310 or n310");
+    return found->second;
+}
+
+size_t count_boards(const address_t &address, const model &product)
+{
+    const int boards = number(address, "boards", 1);
+    if (boards < 1 || boards > int(max_antennas))
+        refuse(address, "boards", "must be from 1 to " + std::to_string(max_antennas));
+    if (boards > 1 && product.single_chip)
+        refuse(address, "boards", "is impossible: each B210 is a device of its own");
+    return boards;
+}
+
+//! The name becomes part of a file's.
+std::string name_air(const address_t &address)
+{
+    std::string name = address.get("air", "default");
+    const auto plain = [](unsigned char c) { return std::isalnum(c) || c == '-' || c == '_'; };
+    if (name.empty() || name.size() > 64 || !std::all_of(name.begin(), name.end(), plain))
+        refuse(address, "air", "must be 1 to 64 letters, digits, - or _");
+    return name;
+}
+
+faults read_faults(const address_t &address)
+{
+    static const std::map<std::string, bool faults::*> names = {
+        {"late", &faults::late},
+        {"underflow", &faults::underflow},
+        {"overflow", &faults::overflow},
+        {"no_pps", &faults::no_pps},
+        {"unlocked_ref", &faults::unlocked_ref},
+        {"unlocked_lo", &faults::unlocked_lo}};
+    faults chosen{};
+    std::istringstream list(address.get("fault", ""));
+    for (std::string name; std::getline(list, name, ':');) {
+        if (!names.count(name))
+            refuse(address, "fault",
+                   "must be late, underflow, overflow, no_pps, unlocked_ref or unlocked_lo, "
+                   "or several joined by colons");
+        chosen.*names.at(name) = true;
+    }
+    return chosen;
+}
+
+double read_noise(const address_t &address)
+{
+    double variance = 0;
+    stc_error error;
+    if (stc_noise_var(number(address, "snr", default_snr), &variance, &error) != STC_OK)
+        throw uhd::value_error(std::string("virtual USRP: ") + error.message);
+    return variance;
+}
+
+//! UHD passes on keys meant for other layers, so an unknown one cannot be an error.
+void warn_of_unknown_keys(const address_t &address)
+{
+    static const std::set<std::string> known = {
+        "type", "model", "boards",  "serial", "air",     "fault",   "snr", "channel",     "taps",
+        "seed", "rice",  "doppler", "skew",   "dead_tx", "dead_rx", "cfo", "phase_noise", "dc"};
+    for (const std::string &key : address.keys())
+        if (!known.count(key))
+            UHD_LOG_WARNING("VIRTUAL", "The address's key " << key << " has no effect.");
+}
+
+} // namespace
+
+settings::settings(const address_t &address)
+    : product(find_model(address)), boards(count_boards(address, product)),
+      serial(address["serial"]), air(name_air(address)), fault(read_faults(address)),
+      noise_var(read_noise(address)), d_model_of_channel(address.get("channel", "awgn")),
+      d_channel(stc_channel_defaults())
+{
+    warn_of_unknown_keys(address);
+    const auto read = [&](const char *key, auto &field) { field = number(address, key, field); };
+    read("taps", d_channel.taps);
+    read("seed", d_channel.seed);
+    read("rice", d_channel.rice);
+    read("doppler", d_channel.doppler);
+    read("skew", d_channel.skew);
+    read("dead_tx", d_channel.dead_tx);
+    read("dead_rx", d_channel.dead_rx);
+    read("cfo", d_channel.cfo);
+    read("phase_noise", d_channel.phase_noise);
+    read("dc", d_channel.dc);
+    d_channel.sps = 2;
+    d_channel.pulse = "none";
+    d_channel.random_phase = true;
+
+    // Refuse a bad channel now: an exception from a running streamer would end the program.
+    const stc_channel_config trial = channel(max_antennas, max_antennas, 1e6);
+    stc_error error;
+    stc_channel *made = stc_channel_create(&trial, &error);
+    if (!made)
+        throw uhd::value_error(std::string("virtual USRP: ") + error.message);
+    stc_channel_destroy(made);
+}
+
+stc_channel_config settings::channel(size_t tx, size_t rx, double rate) const
+{
+    const auto including = [](size_t count, int32_t dead) {
+        return int32_t(std::clamp<int64_t>(int64_t(dead) + 1, count, max_antennas));
+    };
+    stc_channel_config config = d_channel;
+    config.channel = d_model_of_channel.c_str();
+    config.tx = including(tx, config.dead_tx);
+    config.rx = including(rx, config.dead_rx);
+    const std::string family = d_model_of_channel.substr(0, 4);
+    if (family == "itu-" || family == "gsm-")
+        config.samp_rate = rate;
+    return config;
+}
+
+} // namespace virtual_usrp
