@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""USRPs, through GNU Radio's own UHD blocks.
+
+Rig sets such blocks up, BurstTimer goes before the sinks and StreamAligner after the sources. Radio
+joins all of them for programs that work on NumPy arrays. Importing any of the four also gives UHD
+the device type "virtual". UHD is slow to load, so that waits until then.
+"""
+
+import argparse
+import importlib
+from typing import Any
+
+from .._streams import BurstSink, SampleSource
+from ._flags import add_flags, radio_settings
+
+_HOMES = {"Rig": "_rig", "BurstTimer": "_timer", "StreamAligner": "_aligner", "Radio": "_radio"}
+
+__all__ = ["add_flags", "burst_sink", "sample_source", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def burst_sink(address: str, options: argparse.Namespace, antennas: int) -> BurstSink:
+    """The transmitter that the radio flags describe."""
+    from ._radio import Radio
+
+    return Radio(address, antennas=antennas, **radio_settings(options, tx=options))
+
+
+def sample_source(address: str, options: argparse.Namespace) -> SampleSource:
+    """The receiver that the radio flags describe."""
+    from ._radio import Radio
+
+    return Radio(address, **radio_settings(options, rx=options))

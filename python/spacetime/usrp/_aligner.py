@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block between the UHD sources and a receiver."""
+
+from typing import Any, Optional, Sequence
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ._rig import Rig
+from ._uhd import tag_samples, time_tag, widen_buffers
+
+TIME_KEY = pmt.intern("rx_time")
+OVERFLOW = ("lost samples (overflow), and with them any burst on the air. The host or its link to "
+            "the radio is too slow: lower the sample rate, or close other programs.")
+
+
+class StreamAligner(gr.basic_block):
+    """Keeps the streams of one or more UHD sources in step by their "rx_time" tags.
+
+    Samples that one source has lost are dropped from all. The outputs have an "rx_time" tag at the
+    start and after each gap, and no other.
+    """
+
+    def __init__(self, rig: Rig, antennas: int) -> None:
+        if antennas < 1:
+            raise ValueError(f"antennas={antennas} must be positive")
+        streams = [np.complex64] * antennas
+        gr.basic_block.__init__(self, "stream_aligner", streams, streams)
+        self._rig = rig
+        self._times = [0.0] * antennas  # of each input's next sample, in samples
+        self._expected: Optional[float] = None  # the same for the outputs
+        self._counts = {"overflows": 0, "samples_lost": 0}
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        widen_buffers(self, 1 << 16)
+
+    def counts(self) -> dict[str, int]:
+        """The gaps so far (overflows), and the samples per antenna in them (samples_lost)."""
+        return dict(self._counts)
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [1] * ninputs
+
+    def general_work(self, inputs: Sequence[Any], outputs: Sequence[Any]) -> int:
+        self._rig.now()  # also watches the locks
+        unbroken = [self._read_tags(port, len(samples)) for port, samples in enumerate(inputs)]
+        latest = max(self._times)
+        behind = [round(latest - time) for time in self._times]
+        if any(behind):
+            self._advance(list(map(min, behind, unbroken)))
+            return 0
+        if self._expected is None or abs(latest - self._expected) > 0.5:
+            self._mark_gap(latest)
+        count = min(*unbroken, *map(len, outputs))
+        for samples, out in zip(inputs, outputs):
+            out[:count] = samples[:count]
+        self._advance([count] * len(inputs))
+        self._expected = latest + count
+        return count
+
+    def _read_tags(self, port: int, available: int) -> int:
+        """Sets a port's time from a tag on its next sample. Returns the samples before the next."""
+        for tag in self.get_tags_in_window(port, 0, available, TIME_KEY):
+            distance = tag.offset - self.nitems_read(port)
+            if distance:
+                available = min(available, distance)
+            else:
+                self._times[port] = tag_samples(tag.value, self._rig.samp_rate)
+        return available
+
+    def _advance(self, counts: Sequence[int]) -> None:
+        for port, count in enumerate(counts):
+            self.consume(port, count)
+            self._times[port] += count
+
+    def _mark_gap(self, time: float) -> None:
+        if self._expected is not None:
+            self._counts["overflows"] += 1
+            self._counts["samples_lost"] += max(0, round(time - self._expected))
+            self._rig.warn(f"The receiver {OVERFLOW}")
+        if time - min(self._times) > 0.1:
+            self._rig.warn("The radios now sample a fraction of a sample apart, which harms all "
+                           "schemes but tcm-trstbc. Start again, at a lower sample rate.")
+        value = time_tag(time, self._rig.samp_rate)
+        for port in range(len(self._times)):
+            self.add_item_tag(port, self.nitems_written(port), TIME_KEY, value)

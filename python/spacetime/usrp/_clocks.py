@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Gives all boards of a rig one reference and one time."""
+
+import re
+import time
+from typing import NamedTuple, Optional, Sequence
+
+from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd
+
+LOCK_WAIT = 2.0  # seconds
+PPS_WAIT = 1.3
+TOLERANCE = 1e-4  # seconds, beyond the time that reading the clocks takes
+ATTEMPTS = 3  # a busy host may miss the second between two edges
+
+
+class Board(NamedTuple):
+    """A motherboard, reached through one block of its device."""
+
+    number: int  # in the rig
+    block: Block
+    place: int  # in its device
+    product: str
+
+    def __str__(self) -> str:
+        return f"board {self.number} ({self.product})"
+
+    @property
+    def clock_source(self) -> str:
+        return str(self.block.get_clock_source(self.place))
+
+    @property
+    def time_source(self) -> str:
+        return str(self.block.get_time_source(self.place))
+
+    def now(self) -> float:
+        return float(self.block.get_time_now(self.place).get_real_secs())
+
+    def last_pps(self) -> float:
+        return float(self.block.get_time_last_pps(self.place).get_real_secs())
+
+    def locked(self) -> bool:
+        """Whether it follows its reference. On the internal one the sensor means nothing."""
+        source = self.clock_source
+        sensor = "mimo_locked" if source == "mimo" else "ref_locked"
+        names = {sensor, "ref_locked"}.intersection(self.block.get_mboard_sensor_names(self.place))
+        return source == "internal" or all(
+            self.block.get_mboard_sensor(name, self.place).to_bool() for name in names)
+
+
+def serials(block: Block) -> set[str]:
+    return {block.get_usrp_info(port)["mboard_serial"] for port in ports(block)}
+
+
+def find_boards(blocks: Sequence[Block]) -> list[Board]:
+    """Each board once, though a sink and a source may share a device."""
+    boards: list[Board] = []
+    seen: set[str] = set()
+    for block in blocks:
+        if seen.isdisjoint(serials(block)):
+            product = block.get_usrp_info(0)["mboard_id"]
+            for place in range(block.get_num_mboards()):
+                boards.append(Board(len(boards), block, place, product))
+        seen |= serials(block)
+    return boards
+
+
+def _sources(name: str, given: Optional[str], boards: Sequence[Board]) -> list[str]:
+    """A source for each board; an empty one keeps what the board has."""
+    pair = len(boards) == 2 and boards[1].place == 1 and re.search("N2[01]0", boards[0].product)
+    usual = "mimo" if pair else "external" if len(boards) > 1 else ""
+    names = [part.strip() for part in (given or usual).split(",")]
+    if names == ["mimo"] and len(boards) == 2:
+        return ["internal" if name == "clock_source" else "none", "mimo"]
+    if len(names) not in (1, len(boards)):
+        raise ValueError(f"{name}={given!r} must be one name, or one for each of the "
+                         f"{len(boards)} boards")
+    return names * (len(boards) // len(names))
+
+
+def choose_sources(boards: Sequence[Board], clock: Optional[str], pps: Optional[str]) -> None:
+    for kind, given in (("clock", clock), ("time", pps)):
+        for board, name in zip(boards, _sources(f"{kind}_source", given, boards)):
+            if name:
+                with refusal_of(f"{kind}_source={name!r} on {board}"):
+                    getattr(board.block, f"set_{kind}_source")(name, board.place)
+    free = [board for board in boards if board.clock_source == "internal"]
+    others = [board for board in boards if board.clock_source not in ("internal", "mimo")]
+    if free and len(free + others) > 1:
+        raise RadioError("reference", f"{free[0]} runs on its own oscillator, so its antennas "
+                         "would drift against the others. Feed all boards one 10 MHz reference "
+                         "and use the clock source external.")
+
+
+def await_locks(boards: Sequence[Board]) -> None:
+    for board in boards:
+        if not comes_true(board.locked, LOCK_WAIT):
+            cable = {"mimo": "the MIMO cable", "gpsdo": "the GPSDO"}.get(
+                board.clock_source, "the 10 MHz cable at REF IN, and its level")
+            raise RadioError("reference", f"{board} does not lock to its {board.clock_source} "
+                             f"reference. Check {cable}.")
+
+
+def _await_edge(boards: Sequence[Board]) -> None:
+    """Returns just after a PPS edge that every board has seen."""
+    before = [board.last_pps() for board in boards]
+
+    def silent() -> list[Board]:
+        return [board for board, then in zip(boards, before) if board.last_pps() == then]
+
+    if not comes_true(lambda: not silent(), PPS_WAIT) and (deaf := silent()):
+        raise RadioError("PPS", f"{deaf[0]} sees no PPS from its time source "
+                         f"{deaf[0].time_source}. Check the cable at PPS IN, and its level.")
+
+
+def _out_of_step(boards: Sequence[Board]) -> Optional[Board]:
+    """A board whose time does not lie between two readings of the first board's."""
+    for board in boards[1:]:
+        before, between, after = boards[0].now(), board.now(), boards[0].now()
+        if not before - TOLERANCE <= between <= after + TOLERANCE:
+            return board
+    return None
+
+
+def _set_time(leaders: Sequence[Board]) -> bool:
+    """Starts the time from 0, and tells whether a PPS edge did that."""
+    if len(leaders) == 1 and leaders[0].time_source not in ("external", "gpsdo"):
+        leaders[0].block.set_time_now(uhd.time_spec(0.0), leaders[0].place)
+        time.sleep(0.05)  # for the time to cross a MIMO cable
+        return False
+    _await_edge(leaders)
+    for board in leaders:
+        if board.place == 0:  # the call sets all boards of a device
+            board.block.set_time_next_pps(uhd.time_spec(0.0))
+    time.sleep(1.2)  # past the next edge, which an N310 reports late
+    return True
+
+
+def synchronise(boards: Sequence[Board]) -> bool:
+    """Gives all boards one time, and tells whether that took the PPS."""
+    leaders = [board for board in boards if board.time_source != "mimo"]
+    if not leaders:
+        raise ValueError("time_source='mimo' needs a second board, which leads")
+    for _ in range(ATTEMPTS):
+        by_pps = _set_time(leaders)
+        stray = _out_of_step(boards)
+        if stray is None:
+            return by_pps
+    cure = ("Check the MIMO cable." if stray.time_source == "mimo" else
+            "Feed all boards one PPS and use the time source external.")
+    raise RadioError("time", f"the time of {stray} does not follow that of {boards[0]}. {cure}")

@@ -1,0 +1,191 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""USRPs as a sink of bursts and a source of samples."""
+
+import math
+import time
+from typing import Any, Callable, Iterator, NamedTuple, Optional, Sequence
+
+import numpy as np
+from gnuradio import blocks, gr
+from numpy.typing import NDArray
+
+from .._streams import Chunk
+from ._aligner import OVERFLOW, StreamAligner
+from ._devices import Device, open_devices
+from ._flags import Side
+from ._ledger import FATES
+from ._queues import Collector, Feeder
+from ._rig import Rig, require_freq
+from ._timer import BurstTimer
+from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd, widen_buffers
+
+START_LEAD = 0.4  # seconds from the stream command to the first sample
+STALL = 15.0  # seconds without progress after which a radio counts as gone
+
+
+class _Opened(NamedTuple):
+    block: Block
+    used: int  # its first ports; a B210 may need one more to be open
+
+
+class Radio:
+    """Runs USRPs within a `with` block: `write` sends a burst, and iterating gives chunks.
+
+    `address` is UHD's, or several joined by +. It transmits on `antennas` if `tx` is given, and
+    receives if `rx` is. The other keywords are Rig's.
+    """
+
+    channels: int = 0
+    sample_rate: Optional[float] = None
+
+    def __init__(self, address: str, *, tx: Optional[Side] = None, rx: Optional[Side] = None,
+                 antennas: int = 1, subdev: Optional[str] = None, **settings: Any) -> None:
+        for name, side in (("tx", tx), ("rx", rx)):
+            if side:
+                settings[f"{name}_freq"] = require_freq("the frequency", side.freq)
+                settings[f"{name}_gain"] = side.gain
+        self._address, self._subdev, self._settings = address, subdev, settings
+        self._tx, self._rx, self._antennas = tx, rx, antennas
+        self._written = 0
+        self._longest = 0.0  # burst, in seconds
+        self._report: dict[str, Any] = {}
+
+    def __enter__(self) -> "Radio":
+        sinks, sources = self._open()
+        self._rig = Rig([sink.block for sink in sinks], [source.block for source in sources],
+                        warn=lambda sentence: None, **self._settings)
+        self.sample_rate = self._rig.samp_rate
+        with refusal_of("the receiver"):
+            for source in sources:
+                source.block.start()  # opens its streamer; a failure in the flowgraph would hang
+        self._graph = gr.top_block()
+        if sinks:
+            self._connect_sinks(sinks)
+        if sources:
+            self._connect_sources(sources)
+        self._graph.start()
+        if sources:
+            self._start_receiving(sources)
+        return self
+
+    def __exit__(self, *exception: Any) -> None:
+        try:
+            if self._tx and not any(exception):
+                self.drain()
+        finally:
+            self._graph.stop()
+            self._graph.wait()
+            self._report = self._summarise()
+            self._graph.disconnect_all()
+            self._rig.release()
+            del self._graph
+
+    def write(self, burst: NDArray[np.complex64]) -> None:
+        """Queues one burst (antennas, n), and waits while the queue is full."""
+        if burst.ndim != 2 or len(burst) != self._antennas or not burst.size:
+            raise ValueError(f"a burst has shape {burst.shape}, but must be ({self._antennas}, n)")
+        rows = np.zeros((len(self._carries), burst.shape[1]), np.complex64)
+        rows[self._carries] = burst
+        self._longest = max(self._longest, burst.shape[1] / self._rig.samp_rate)
+        self._await(lambda: self._feeder.offer(rows))
+        self._written += 1
+
+    def drain(self) -> None:
+        """Waits until all bursts are on the air, and the radio has said so."""
+        self._await(lambda: self._timer.counts()["bursts"] == self._written and self._timer.idle())
+
+    def __iter__(self) -> Iterator[Chunk]:
+        heard_at = time.monotonic()
+        while True:
+            if chunk := self._collector.take():
+                yield chunk
+                heard_at = time.monotonic()
+            elif time.monotonic() < heard_at + STALL:
+                yield Chunk(np.zeros((self.channels, 0), np.complex64))
+            else:
+                raise RadioError("samples", "the radio sends no samples. Check its cable; a very "
+                                 "busy host can also miss the start.")
+
+    def report(self) -> dict[str, Any]:
+        """After the `with` block: the settings as read back, the counts and the warnings."""
+        return self._report
+
+    def _await(self, condition: Callable[[], bool]) -> None:
+        before = None
+        while not comes_true(condition, STALL + self._longest):
+            if before == (before := self._timer.counts()):
+                raise RadioError("bursts", "the radio takes no more samples. Check its cable.")
+
+    def _open(self) -> tuple[list[_Opened], list[_Opened]]:
+        devices = open_devices(self._address, self._subdev)
+        sinks: list[_Opened] = []
+        sources: list[_Opened] = []
+        for device in devices:
+            sent = self._transmit_channels(device, self._tx, len(devices)) if self._tx else []
+            heard = device.choose(self._rx, transmit=False) if self._rx else []
+            fill = device.is_b210 and len(sent) + len(heard) == 3  # which it would refuse
+            for side, used, opened in ((self._tx, sent, sinks), (self._rx, heard, sources)):
+                if side:
+                    spare = [1 - used[0]] if fill and len(used) == 1 else []
+                    block = device.open(used + spare, side, transmit=opened is sinks)
+                    opened.append(_Opened(block, len(used)))
+        return sinks, sources
+
+    def _transmit_channels(self, device: Device, side: Side, devices: int) -> list[int]:
+        channels = device.choose(side, transmit=True, count=math.ceil(self._antennas / devices))
+        if len(channels) * devices != self._antennas:
+            raise ValueError(f"tx={self._antennas}, but the radios have {len(channels) * devices} "
+                             f"transmit antennas ({devices} x {len(channels)} channels)")
+        return channels
+
+    def _connect_sinks(self, sinks: Sequence[_Opened]) -> None:
+        inputs = [(sink.block, port) for sink in sinks for port in ports(sink.block)]
+        self._carries = [port < sink.used for sink in sinks for port in ports(sink.block)]
+        self._feeder = Feeder(len(inputs))
+        self._timer = BurstTimer(self._rig, len(inputs))
+        for row, sink_port in enumerate(inputs):
+            self._graph.connect((self._feeder, row), (self._timer, row))
+            self._graph.connect((self._timer, row), sink_port)
+        for sink in sinks:
+            self._graph.msg_connect(sink.block, "async_msgs", self._timer, "async_msgs")
+
+    def _connect_sources(self, sources: Sequence[_Opened]) -> None:
+        outputs = [(source.block, port) for source in sources for port in range(source.used)]
+        self.channels = len(outputs)
+        self._aligner = StreamAligner(self._rig, self.channels)
+        self._collector = Collector(self.channels, self._rig.samp_rate)
+        for row, source_port in enumerate(outputs):
+            self._graph.connect(source_port, (self._aligner, row))
+            self._graph.connect((self._aligner, row), (self._collector, row))
+        for block, used in sources:
+            widen_buffers(block, 1 << 18)
+            for port in ports(block)[used:]:
+                self._graph.connect((block, port), blocks.null_sink(gr.sizeof_gr_complex))
+
+    def _start_receiving(self, sources: Sequence[_Opened]) -> None:
+        """Returns once they listen, so that a loop hears its first burst."""
+        start = math.ceil((self._rig.now() + START_LEAD) * self._rig.samp_rate)
+        order = uhd.stream_cmd(uhd.STREAM_MODE_START_CONTINUOUS)
+        order.stream_now = False
+        order.time_spec = uhd.time_spec(start / self._rig.samp_rate)
+        for source in sources:
+            source.block.issue_stream_cmd(order)
+        time.sleep(START_LEAD)
+
+    def _summarise(self) -> dict[str, Any]:
+        self._rig.watch_locks()
+        report = dict(self._rig.settings)
+        # The blocks warn at the first event; here the same is said with the count.
+        warnings = [sentence for sentence in self._rig.warnings
+                    if not sentence.endswith((OVERFLOW, *FATES.values()))]
+        if self._tx:
+            report.update(self._timer.counts())
+            report["failed"] = any(report[fate] for fate in FATES if fate != "unconfirmed")
+            warnings += [f"{report[fate]} of {report['bursts']} bursts {text}"
+                         for fate, text in FATES.items() if report[fate]]
+        if self._rx:
+            report.update(self._aligner.counts())
+            if gaps := report["overflows"]:
+                times = "Once" if gaps == 1 else f"{gaps} times"
+                warnings.append(f"{times} the receiver {OVERFLOW}")
+        return {**report, "warnings": warnings}

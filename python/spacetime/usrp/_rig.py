@@ -1,0 +1,224 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The one set-up of radios, for the commands and for flowgraphs."""
+
+import logging
+import math
+import threading
+import time
+from typing import Any, Callable, NamedTuple, Optional, Sequence
+
+from . import _clocks
+from ._flags import DEFAULT_RATE
+from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd
+
+TUNE_LEAD = 0.3  # seconds for the commands to reach all boards
+START_LEAD = 4.0  # for separate sources: a B210 waits for a PPS edge as it starts
+REFRESH = 1.0  # seconds between readings of the radio's clock and locks
+FREQ_TOLERANCE = 100.0  # Hz
+
+
+class _Chain(NamedTuple):
+    """One channel of one block."""
+
+    name: str
+    block: Block
+    port: int
+
+
+def _chains(direction: str, blocks: Sequence[Block]) -> list[_Chain]:
+    places = [(block, port) for block in blocks for port in ports(block)]
+    return [_Chain(f"{direction} antenna {n}", *place) for n, place in enumerate(places)]
+
+
+def _within(name: str, value: float, limits: Any, unit: str, chain: _Chain) -> float:
+    if not limits.start() <= value <= limits.stop():
+        raise ValueError(f"{name}={value:g} is beyond {chain.name}, whose range is "
+                         f"{limits.start():g} to {limits.stop():g} {unit}")
+    return value
+
+
+def is_b210(block: Block) -> bool:
+    return "B210" in block.get_usrp_info(0)["mboard_id"]
+
+
+def require_freq(name: str, freq: Optional[float]) -> float:
+    if not freq:
+        raise ValueError(f"{name} is missing: give --freq. There is no default, because you may "
+                         "transmit only where you are licensed to")
+    return freq
+
+
+class Rig:
+    """Sets up UHD sinks and sources as one radio: reference, rate, time, gain and timed tuning.
+
+    Make it after the blocks, which must not synchronise themselves, and before the flowgraph
+    starts. Settings that are None take their defaults. `passed(subject, finding)` hears of each
+    step, and `warn(sentence)` of trouble that does not stop the radio. A bad setting raises
+    ValueError, and a radio that fails OSError.
+    """
+
+    def __init__(
+        self,
+        sinks: Sequence[Block] = (),
+        sources: Sequence[Block] = (),
+        *,
+        samp_rate: float = DEFAULT_RATE,
+        tx_freq: Optional[float] = None,
+        rx_freq: Optional[float] = None,
+        tx_gain: Optional[float] = None,
+        rx_gain: Optional[float] = None,
+        lo_offset: Optional[float] = None,
+        clock_source: Optional[str] = None,
+        time_source: Optional[str] = None,
+        passed: Callable[[str, str], None] = lambda subject, finding: None,
+        warn: Callable[[str], None] = logging.getLogger("gnuradio.spacetime").warning,
+    ) -> None:
+        self._sinks, self._sources = list(sinks), list(sources)
+        self._blocks = self._sinks + self._sources
+        if not self._blocks:
+            raise ValueError("a rig needs a UHD sink or a UHD source")
+        self._passed, self._warn = passed, warn
+        self._lock = threading.RLock()
+        self._read_at, self._offset = -math.inf, 0.0
+        self.warnings: list[str] = []
+        self.settings: dict[str, Any] = {}  # as read back
+
+        sides = {"tx": _chains("transmit", sinks), "rx": _chains("receive", sources)}
+        given = {"tx": (tx_freq, tx_gain), "rx": (rx_freq, rx_gain)}
+        freqs = {side: require_freq(f"{side}_freq", given[side][0]) for side in sides if sides[side]}
+        self._find_boards()
+        self._lock_references(clock_source, time_source)
+        self.samp_rate = self._set_rate(samp_rate)
+        for side in freqs:
+            self._set_gain(side, sides[side], given[side][1])
+        self._synchronise()
+        self._tune({side: (sides[side], freq) for side, freq in freqs.items()}, lo_offset)
+        if len(sources) > 1:  # or their samples would be a fraction of a sample apart
+            start = uhd.time_spec(float(math.ceil(self.now() + START_LEAD)))
+            for source in sources:
+                source.set_start_time(start)
+
+    def now(self) -> float:
+        """The radios' time in seconds. It mostly runs on the host's clock, and so is cheap."""
+        with self._lock:
+            if time.monotonic() > self._read_at + REFRESH:
+                self.watch_locks()
+                self._read_at = time.monotonic()  # read first, so that a delay errs towards later
+                self._offset = self._boards[0].now() - self._read_at
+            return time.monotonic() + self._offset
+
+    def watch_locks(self) -> None:
+        for board in self._boards:
+            if not board.locked():
+                self.warn(f"{board} lost the lock to its reference while it ran. Check the cable.")
+
+    def warn(self, sentence: str) -> None:
+        """Passes a warning on, once."""
+        with self._lock:
+            if sentence not in self.warnings:
+                self.warnings.append(sentence)
+                self._warn(sentence)
+
+    def release(self) -> None:
+        """Lets go of the devices, which closes them. GNU Radio never frees a Python block, and so
+        not the rig of a BurstTimer or a StreamAligner either."""
+        for holder in (self._boards, self._blocks, self._sinks, self._sources):
+            holder.clear()
+
+    def _find_boards(self) -> None:
+        with refusal_of("channels"):
+            self._boards = _clocks.find_boards(self._blocks)
+        for sink in filter(is_b210, self._sinks):
+            for source in self._sources:
+                shared = _clocks.serials(sink) == _clocks.serials(source)
+                if shared and len(ports(sink)) != len(ports(source)):
+                    raise ValueError("a B210 cannot run 2 TX with 1 RX, or 1 TX with 2 RX: open "
+                                     "both channels in both directions, and leave one unused")
+        found = sorted(set().union(*map(_clocks.serials, self._blocks)))
+        self.settings.update(boards=[board.product for board in self._boards], serials=found)
+        self._passed("devices", f"{', '.join(self.settings['boards'])}; serial {', '.join(found)}")
+
+    def _lock_references(self, clock_source: Optional[str], time_source: Optional[str]) -> None:
+        _clocks.choose_sources(self._boards, clock_source, time_source)
+        _clocks.await_locks(self._boards)
+        sources = [board.clock_source for board in self._boards]
+        self.settings.update(clock_source=sources,
+                             time_source=[board.time_source for board in self._boards])
+        self._passed("reference", ", ".join(
+            source if source == "internal" else f"{source} and locked" for source in sources))
+
+    def _set_rate(self, wanted: float) -> float:
+        if not 0 < wanted < math.inf:
+            raise ValueError(f"samp_rate={wanted:g} must be positive")
+        with refusal_of(f"samp_rate={wanted:g}"):
+            for block in self._blocks:
+                if wanted > 30.72e6 and is_b210(block) and len(ports(block)) == 2:
+                    raise RuntimeError("with two channels a B210 reaches 30.72 MS/s at most")
+                block.set_samp_rate(wanted)
+        with refusal_of("the transmitter"):
+            for sink in self._sinks:
+                sink.start()  # only opens its streamer, which may change a B210's clock
+        rates = sorted(float(block.get_samp_rate()) for block in self._blocks)
+        if not math.isclose(rates[0], rates[-1]):
+            raise ValueError(f"samp_rate={wanted:g} becomes {rates[0]:.9g} on one radio and "
+                             f"{rates[-1]:.9g} on another; choose a rate that all can make")
+        if not math.isclose(rates[0], wanted, rel_tol=1e-6):
+            self.warn(f"The radio runs at {rates[0]:.9g} S/s, the nearest it has to {wanted:.9g}. "
+                      "The other end must run at the same rate.")
+        self.settings["samp_rate"] = rates[0]
+        self._passed("sample rate", f"{rates[0]:.9g} S/s")
+        return rates[0]
+
+    def _set_gain(self, side: str, chains: Sequence[_Chain], gain: Optional[float]) -> None:
+        for chain in chains:
+            limits = chain.block.get_gain_range(chain.port)
+            chosen = (limits.start() + limits.stop()) / 2 if gain is None else gain
+            chain.block.set_gain(_within("gain", chosen, limits, "dB", chain), chain.port)
+        self.settings[f"{side}_gain"] = [chain.block.get_gain(chain.port) for chain in chains]
+
+    def _synchronise(self) -> None:
+        if _clocks.synchronise(self._boards):
+            self._passed("PPS", "reaches every board")
+        if len(self._boards) > 1:
+            self._passed("time", f"{len(self._boards)} boards agree")
+
+    def _usual_lo_offset(self, chain: _Chain) -> float:
+        """Outside the sampled band, as far as the analog filter and the converters allow."""
+        width = min(chain.block.get_bandwidth(chain.port), chain.block.get_clock_rate(0))
+        return float(max(0.0, min(0.75 * self.samp_rate, (width - self.samp_rate) / 2)))
+
+    def _tune(self, sides: dict[str, tuple[list[_Chain], float]], offset: Optional[float]) -> None:
+        wanted = [(chain, freq) for chains, freq in sides.values() for chain in chains]
+        for chain, freq in wanted:
+            _within("freq", freq, chain.block.get_freq_range(chain.port), "Hz", chain)
+        if offset is None:
+            offset = min(self._usual_lo_offset(chain) for chain, _ in wanted)
+        moment = self.now() + TUNE_LEAD
+        try:
+            for block in self._blocks:
+                block.set_command_time(uhd.time_spec(moment), uhd.ALL_MBOARDS)
+            for chain, freq in wanted:
+                chain.block.set_center_freq(uhd.tune_request(freq, offset), chain.port)
+        finally:
+            for block in self._blocks:
+                block.clear_command_time(uhd.ALL_MBOARDS)
+        time.sleep(max(0.0, moment - self.now()))
+        for chain, freq in wanted:
+            self._confirm_tuning(chain, freq, offset)
+        self.settings.update({f"{side}_freq": freq for side, (_, freq) in sides.items()},
+                             lo_offset=offset)
+        carriers = " and ".join(dict.fromkeys(f"{freq / 1e6:.9g}" for _, freq in wanted))
+        self._passed("tuning", f"{carriers} MHz, LO {offset / 1e3:g} kHz off and locked")
+
+    @staticmethod
+    def _confirm_tuning(chain: _Chain, freq: float, offset: float) -> None:
+        actual = chain.block.get_center_freq(chain.port)
+        if not abs(actual - freq) <= FREQ_TOLERANCE:
+            raise ValueError(f"{chain.name} tunes to {actual:.9g} Hz, not to {freq:.9g}; "
+                             f"lo_offset={offset:g} may be too large")
+        if "lo_locked" in chain.block.get_sensor_names(chain.port) and not comes_true(
+                lambda: chain.block.get_sensor("lo_locked", chain.port).to_bool(),
+                _clocks.LOCK_WAIT):
+            raise RadioError("tuning", f"the LO of {chain.name} does not lock at {freq / 1e6:.9g} "
+                             "MHz. Check the reference, and that the daughterboard covers this "
+                             "frequency.")

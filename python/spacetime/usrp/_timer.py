@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block between a transmitter and the UHD sinks."""
+
+import math
+import threading
+import time
+from typing import Any, Sequence
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ._ledger import FATES, Ledger
+from ._rig import Rig
+from ._uhd import time_tag, widen_buffers
+
+LENGTH_KEY = pmt.intern("packet_len")
+TIME_KEY = pmt.intern("tx_time")
+PAUSE = 100e-6  # seconds between bursts, in which the radio winds one down and checks the next
+MAX_BUFFER = 1 << 22  # samples per port
+
+
+class BurstTimer(gr.basic_block):
+    """Pads each burst with zeros and gives it a time, on every port.
+
+    Bursts are marked by the tag "packet_len" on input 0. Each starts `lead` seconds from now, or
+    right after the one before. Connect the sinks' "async_msgs" to have their fates counted.
+    """
+
+    def __init__(self, rig: Rig, antennas: int, lead: float = 0.25, padding: int = 128) -> None:
+        if antennas < 1 or not 0 < lead <= 10 or padding < 0:
+            raise ValueError(f"antennas={antennas} must be positive, lead={lead} above 0 and at "
+                             f"most 10 seconds, and padding={padding} not negative")
+        streams = [np.complex64] * antennas
+        gr.basic_block.__init__(self, "burst_timer", streams, streams)
+        self._rig, self._lead, self._padding = rig, lead, padding
+        self._lock = threading.Lock()  # for the ledger
+        self._ledger = Ledger(antennas)
+        self._free_at = 0  # in samples of the radios' time
+        self._head = self._body = self._tail = 0  # samples of this burst still to be written
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        # With less room than the lead, bursts could not follow one another without a pause.
+        widen_buffers(self, min(MAX_BUFFER, max(1 << 14, int(2 * lead * rig.samp_rate))))
+        self.message_port_register_in(pmt.intern("async_msgs"))
+        self.set_msg_handler(pmt.intern("async_msgs"), self.handle_event)
+
+    def counts(self) -> dict[str, int]:
+        """All bursts, and by fate those that are over: sent, late, underflows, dropped and
+        unconfirmed."""
+        with self._lock:
+            self._ledger.settle(self._rig.now())
+            return dict(self._ledger.counts)
+
+    def idle(self) -> bool:
+        """Whether every burst so far is over, and its fate known."""
+        with self._lock:
+            return self._ledger.settle(self._rig.now())
+
+    def handle_event(self, message: Any) -> None:
+        try:
+            event = pmt.cdr(message)
+            codes = pmt.dict_ref(event, pmt.intern("event_code"), pmt.PMT_NIL)
+            names = [str(pmt.nth(n, codes)) for n in range(pmt.length(codes))]
+            stamp = pmt.to_python(pmt.dict_ref(event, pmt.intern("time_spec"), pmt.PMT_NIL))
+            when = sum(stamp) if stamp else self._rig.now()
+        except (TypeError, ValueError, RuntimeError):
+            self._rig.warn("The burst timer ignores messages that are not a UHD sink's events.")
+            return
+        with self._lock:
+            fates = [self._ledger.note(name, when) for name in names]
+        for fate in filter(None, fates):
+            self._rig.warn(f"Bursts {FATES[fate]}")
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        """Zeros need no input, so a burst leaves whole though nothing follows it."""
+        return [0 if self._head or (self._tail and not self._body) else 1] * ninputs
+
+    def general_work(self, inputs: Sequence[Any], outputs: Sequence[Any]) -> int:
+        room, available = min(map(len, outputs)), min(map(len, inputs))
+        if not (self._head or self._body or self._tail or self._begin(available, len(outputs))):
+            return 0
+        head = min(self._head, room)
+        body = min(self._body, room - head, available)
+        tail = min(self._tail, room - head - body) if body == self._body else 0
+        for samples, out in zip(inputs, outputs):
+            out[:head] = 0
+            out[head:head + body] = samples[:body]
+            out[head + body:head + body + tail] = 0
+        self._head -= head
+        self._body -= body
+        self._tail -= tail
+        self.consume_each(body)
+        return head + body + tail
+
+    def stop(self) -> bool:
+        """Holds the flowgraph until the last burst is on the air, which the sinks do not."""
+        time.sleep(max(0.0, self._free_at / self._rig.samp_rate - self._rig.now()))
+        return True
+
+    def _begin(self, available: int, antennas: int) -> bool:
+        """Starts the burst at the head of the input, or else drops samples up to the next."""
+        read = self.nitems_read(0)
+        lengths = {tag.offset - read: pmt.to_long(tag.value)
+                   for tag in self.get_tags_in_window(0, 0, available, LENGTH_KEY)
+                   if pmt.is_integer(tag.value) and pmt.to_long(tag.value) > 0}
+        if 0 not in lengths:
+            self._rig.warn('Samples outside a burst are not sent: tag bursts with "packet_len".')
+            self.consume_each(min(lengths, default=available))
+            return False
+        self._head, self._body, self._tail = self._padding, lengths[0], self._padding
+        length = self._body + 2 * self._padding
+        start = time_tag(self._schedule(length), self._rig.samp_rate)
+        for port in range(antennas):  # each sink reads its first port only
+            self.add_item_tag(port, self.nitems_written(port), LENGTH_KEY, pmt.from_long(length))
+            self.add_item_tag(port, self.nitems_written(port), TIME_KEY, start)
+        return True
+
+    def _schedule(self, length: int) -> int:
+        rate, now = self._rig.samp_rate, self._rig.now()
+        start = max(self._free_at, math.ceil((now + self._lead) * rate))
+        self._free_at = start + length + math.ceil(PAUSE * rate)
+        with self._lock:
+            self._ledger.settle(now)
+            self._ledger.add(start / rate, (start + length) / rate)
+        return start

@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""UHD with the virtual USRP loaded, and what every user of it needs."""
+
+import contextlib
+import ctypes
+import pathlib
+import re
+import time
+from typing import Any, Callable, Iterator
+
+import pmt
+from gnuradio import uhd
+
+VIRTUAL_USRP = pathlib.Path(__file__).with_name("libspacetime_virtual_usrp.so")
+if VIRTUAL_USRP.exists():  # it is not built where UHD's headers are absent
+    ctypes.CDLL(str(VIRTUAL_USRP))
+
+Block = Any  # a uhd.usrp_sink or a uhd.usrp_source
+
+__all__ = ["uhd"]
+
+
+class RadioError(OSError):
+    """A radio is not as it must be. The message says what to do; `subject` is what was tested."""
+
+    def __init__(self, subject: str, message: str) -> None:
+        super().__init__(message)
+        self.subject = subject
+
+
+@contextlib.contextmanager
+def refusal_of(what: str) -> Iterator[None]:
+    """Turns UHD's exceptions, which all arrive as RuntimeError, into one-line ValueErrors."""
+    try:
+        yield
+    except RuntimeError as error:
+        reason = re.sub(r"^(\w+Error: )+", "", " ".join(str(error).split()))
+        raise ValueError(f"{what}: {reason}") from None
+
+
+def ports(block: Block) -> range:
+    return range(max(block.input_signature().max_streams(), block.output_signature().max_streams()))
+
+
+def widen_buffers(block: Any, samples: int) -> None:
+    """Port by port, because the call for all ports logs a line."""
+    for port in range(block.output_signature().max_streams()):
+        block.set_min_output_buffer(port, samples)
+
+
+def comes_true(condition: Callable[[], bool], seconds: float) -> bool:
+    """Polls. The last poll is after the deadline, however long this thread was kept waiting."""
+    deadline = time.monotonic() + seconds
+    while True:
+        expired = time.monotonic() > deadline
+        if condition():
+            return True
+        if expired:
+            return False
+        time.sleep(0.01)
+
+
+def time_tag(samples: float, rate: float) -> Any:
+    """The value of a tx_time or rx_time tag, so many samples after time 0."""
+    seconds, rest = divmod(samples, rate)
+    return pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(rest / rate))
+
+
+def tag_samples(value: Any, rate: float) -> float:
+    """The inverse of time_tag."""
+    seconds, fraction = pmt.to_python(value)
+    return float(seconds * rate + fraction * rate)
