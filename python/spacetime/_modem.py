@@ -80,7 +80,14 @@ class Demodulator(Settings):
 
     def demodulate(self, y: ArrayLike) -> list[Packet]:
         """Takes the next samples (rx, count); gives the packets they complete. Releases the GIL."""
-        return [Packet(**fields) for fields in self._core.demodulate(y)]
+        rows = np.asarray(y)
+        if rows.dtype.kind not in "iufc":
+            raise TypeError(f"y must be numbers, not {rows.dtype}")
+        if rows.ndim != 2 or len(rows) != self.rx:
+            raise ValueError(f"y has shape {rows.shape}, but must be ({self.rx}, count)")
+        if rows.dtype != np.complex64 or not rows[0].flags.c_contiguous or not rows.flags.aligned:
+            rows = np.array(rows, np.complex64, order="C")
+        return [Packet(**fields) for fields in self._core.demodulate(rows)]
 
     def flush(self) -> list[Packet]:
         """Ends a stream: finishes a burst that lacks only its last few samples, then resets."""

@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "modem/codec.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+
+#include <stdio.h>
+#include <string.h>
+
+stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_error *error)
+{
+    stc_error reason;
+    *codec = (stc_codec){.link = stc_link_create(config, &reason)};
+    if (!codec->link) {
+        if (error)
+            *error = reason;
+        return reason.status;
+    }
+    codec->info = stc_link_describe(codec->link);
+    return STC_OK;
+}
+
+void stc_codec_close(stc_codec *codec)
+{
+    for (size_t taps = 0; taps < STC_MODEM_TAPS; taps++) {
+        stc_decoder_destroy(codec->decoders[0][taps]);
+        stc_decoder_destroy(codec->decoders[1][taps]);
+    }
+    stc_link_destroy(codec->link);
+    *codec = (stc_codec){0};
+}
+
+stc_status stc_codec_decoder(stc_codec *codec, size_t rx, size_t taps, bool list,
+                             stc_decoder **decoder, stc_error *error)
+{
+    stc_decoder_config config = stc_decoder_defaults();
+    config.rx = (int32_t)rx;
+    config.taps = (int32_t)taps;
+    if (list) {
+        stc_decoder_config listed = config;
+        listed.receiver = "list-psp";
+        listed.survivors = STC_SURVIVORS;
+        list = stc_decoder_complete(codec->link, &listed, NULL) == STC_OK;
+        config = list ? listed : config;
+    }
+    stc_decoder **kept = &codec->decoders[list][taps - 1];
+    stc_error reason;
+    if (!*kept)
+        *kept = stc_decoder_create(codec->link, &config, &reason);
+    *decoder = *kept;
+    if (*kept)
+        return STC_OK;
+    if (error)
+        *error = reason;
+    return reason.status;
+}
+
+static const char *or_default(const char *name)
+{
+    return name ? name : "\n";
+}
+
+stc_status stc_codecs_find(stc_codecs *codecs, const stc_link_config *config, stc_codec **codec,
+                           stc_error *error)
+{
+    stc_cached_codec *entry = codecs->entries;
+    char key[sizeof entry->key];
+    const size_t length = (size_t)snprintf(key, sizeof key, "%x %x %x %x %x %x %s\t%s\t%s",
+                                           config->tx, config->bits, config->delay, config->block,
+                                           config->depth, config->guard, or_default(config->scheme),
+                                           or_default(config->mod), or_default(config->code));
+    bool found = false;
+    for (size_t index = 0; index < STC_COUNT(codecs->entries) && !found; index++) {
+        stc_cached_codec *other = &codecs->entries[index];
+        found = length < sizeof key && strcmp(other->key, key) == 0;
+        if (found || other->last_use < entry->last_use)
+            entry = other;
+    }
+    if (!found) {
+        stc_codec opened;
+        STC_TRY(stc_codec_open(&opened, config, error));
+        stc_codec_close(&entry->codec);
+        entry->codec = opened;
+        memcpy(entry->key, key, sizeof key);
+    }
+    entry->last_use = ++codecs->uses;
+    *codec = &entry->codec;
+    return STC_OK;
+}
+
+void stc_codecs_close(stc_codecs *codecs)
+{
+    for (size_t index = 0; index < STC_COUNT(codecs->entries); index++)
+        stc_codec_close(&codecs->entries[index].codec);
+}

@@ -1,0 +1,213 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The modem for NumPy arrays. Calls run without the GIL, so each object has a lock. */
+#include "core_error.h"
+#include "module.h"
+#include "settings.h"
+
+#include <gnuradio/spacetime/link.h>
+#include <spacetime/modem.h>
+
+#include <exception>
+#include <mutex>
+#include <vector>
+
+namespace gr::spacetime
+{
+namespace
+{
+
+using samples = dense_array<stc_complex>;
+using namespace pybind11::literals;
+
+void read_optional(const py::dict &settings, const char *name, int32_t &setting)
+{
+    if (!settings[name].is_none())
+        read_setting(name, settings[name], setting);
+}
+
+//! Runs `work` with the lock and without the GIL.
+template <typename Work>
+void alone(std::mutex &mutex, Work work)
+{
+    const py::gil_scoped_release release;
+    const std::lock_guard lock(mutex);
+    work();
+}
+
+class array_modulator
+{
+public:
+    explicit array_modulator(const py::dict &settings)
+    {
+        stc_modulator_config config = stc_modulator_defaults();
+        read_optional(settings, "sps", config.sps);
+        d_core = create(stc_modulator_create, stc_modulator_destroy, &config);
+    }
+
+    py::dict settings() const { return py::dict("sps"_a = stc_modulator_describe(core())->sps); }
+
+    stc_burst_info measure(const link &link, size_t bytes)
+    {
+        stc_burst_info burst{};
+        alone(d_mutex,
+              [&] { call(stc_modulator_measure, core(), &link.info().config, bytes, &burst); });
+        return burst;
+    }
+
+    samples modulate(const link &link, const std::string &payload)
+    {
+        const stc_burst_info burst = measure(link, payload.size());
+        samples x({burst.tx, burst.samples});
+        stc_complex *out = x.mutable_data();
+        alone(d_mutex, [&] {
+            call(stc_modulate, core(), &link.info().config,
+                 reinterpret_cast<const uint8_t *>(payload.data()), payload.size(), out,
+                 burst.tx * burst.samples);
+        });
+        return x;
+    }
+
+private:
+    stc_modulator *core() const { return d_core.get(); }
+
+    std::shared_ptr<stc_modulator> d_core;
+    std::mutex d_mutex;
+};
+
+//! Gathers the packets of one call. An exception waits until the C library has returned.
+struct collector {
+    const stc_demodulator_config &config;
+    py::list packets{};
+    std::exception_ptr failure{};
+
+    static void handle(void *context, const stc_packet *packet)
+    {
+        auto &self = *static_cast<collector *>(context);
+        const py::gil_scoped_acquire acquire;
+        try {
+            self.packets.append(self.fields(*packet));
+        } catch (...) {
+            self.failure = std::current_exception();
+        }
+    }
+
+    py::dict fields(const stc_packet &packet) const
+    {
+        py::dict link;
+        for (const auto &[name, value] : to_dict(packet.link))
+            if (!value.is_none())
+                link[name] = value;
+        py::object symbols = py::none();
+        if (packet.symbols)
+            symbols = samples(py::ssize_t(packet.symbol_count), packet.symbols);
+        return py::dict(
+            "payload"_a = py::bytes(reinterpret_cast<const char *>(packet.payload), packet.bytes),
+            "crc_ok"_a = packet.crc_ok, "retried"_a = packet.retried, "link"_a = link,
+            "start"_a = packet.start, "samples"_a = packet.samples, "snr_db"_a = packet.snr_db,
+            "sinr_db"_a = packet.sinr_db, "cfo"_a = packet.cfo, "evm"_a = packet.evm,
+            "misfit"_a = packet.misfit, "h"_a = samples({config.rx, config.tx}, packet.h),
+            "response"_a = samples({config.rx, config.tx, STC_MODEM_TAPS}, packet.response),
+            "noise_var"_a = py::array_t<float>(config.rx, packet.noise_var), "symbols"_a = symbols);
+    }
+
+    py::list result() const
+    {
+        if (failure)
+            std::rethrow_exception(failure);
+        return packets;
+    }
+};
+
+class array_demodulator
+{
+public:
+    array_demodulator(const py::dict &settings, bool retry, bool symbols)
+    {
+        stc_demodulator_config config = stc_demodulator_defaults();
+        read_optional(settings, "tx", config.tx);
+        read_optional(settings, "rx", config.rx);
+        read_optional(settings, "sps", config.sps);
+        config.retry = retry;
+        config.symbols = symbols;
+        d_core = create(stc_demodulator_create, stc_demodulator_destroy, &config);
+    }
+
+    py::dict settings() const
+    {
+        return py::dict("tx"_a = config().tx, "rx"_a = config().rx, "sps"_a = config().sps,
+                        "retry"_a = config().retry, "symbols"_a = config().symbols);
+    }
+
+    //! y is (rx, count), and each of its rows is dense; _modem.py sees to that.
+    py::list demodulate(const py::array_t<stc_complex, 0> &y)
+    {
+        const size_t count = y.shape(1);
+        std::vector<const stc_complex *> rows;
+        for (int antenna = 0; count && antenna < config().rx; antenna++)
+            rows.push_back(y.data(antenna, 0));
+        collector found{config()};
+        alone(d_mutex,
+              [&] { call(stc_demodulate, core(), rows.data(), count, collector::handle, &found); });
+        return found.result();
+    }
+
+    py::list flush()
+    {
+        collector found{config()};
+        alone(d_mutex, [&] { call(stc_demodulator_flush, core(), collector::handle, &found); });
+        return found.result();
+    }
+
+    void reset()
+    {
+        alone(d_mutex, [&] { stc_demodulator_reset(core()); });
+    }
+
+    py::dict counts()
+    {
+        stc_demodulator_counts now{};
+        alone(d_mutex, [&] { now = *stc_demodulator_count(core()); });
+        return py::dict("samples"_a = now.samples, "bad_samples"_a = now.bad_samples,
+                        "packets_ok"_a = now.packets_ok, "packets_bad"_a = now.packets_bad,
+                        "headers_bad"_a = now.headers_bad, "unsupported"_a = now.unsupported,
+                        "broken"_a = now.broken, "retries"_a = now.retries,
+                        "rescued"_a = now.rescued);
+    }
+
+private:
+    stc_demodulator *core() const { return d_core.get(); }
+    const stc_demodulator_config &config() const { return *stc_demodulator_describe(core()); }
+
+    std::shared_ptr<stc_demodulator> d_core;
+    std::mutex d_mutex;
+};
+
+py::tuple measure(array_modulator &self, const link &link, py::handle payload_bytes)
+{
+    size_t bytes = 0;
+    read_setting("payload_bytes", payload_bytes, bytes);
+    const stc_burst_info burst = self.measure(link, bytes);
+    return py::make_tuple(burst.samples, burst.overhead);
+}
+
+void bind_modem(py::module &module)
+{
+    py::class_<array_modulator>(module, "array_modulator")
+        .def(py::init<const py::dict &>())
+        .def("settings", &array_modulator::settings)
+        .def("measure", &measure)
+        .def("modulate", &array_modulator::modulate);
+
+    py::class_<array_demodulator>(module, "array_demodulator")
+        .def(py::init<const py::dict &, bool, bool>())
+        .def("settings", &array_demodulator::settings)
+        .def("demodulate", &array_demodulator::demodulate)
+        .def("flush", &array_demodulator::flush)
+        .def("reset", &array_demodulator::reset)
+        .def("counts", &array_demodulator::counts);
+}
+
+const binding added(bind_modem);
+
+} // namespace
+} // namespace gr::spacetime
