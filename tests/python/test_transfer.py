@@ -154,7 +154,7 @@ def test_forged_sizes_and_places_cost_nothing(split, tmp_path):
 def test_garbage_never_makes_a_file(payloads):
     outcome = assemble(payloads)
     assert not outcome.complete
-    assert all(0 <= start < end <= outcome.size for start, end in outcome.missing)
+    assert all(0 <= start < end <= outcome.bytes for start, end in outcome.missing)
 
 
 def test_memory_does_not_grow_with_the_gaps(tmp_path):

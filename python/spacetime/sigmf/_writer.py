@@ -137,24 +137,24 @@ class Recorder(_Writer):
     def __exit__(self, *exception: Any) -> None:
         with self._files:
             if exception[0] is not None:
-                self._salvage(isinstance(exception[1], OSError))
+                self._salvage()
             elif self._length:
                 try:
                     self._commit()
                 except OSError:
-                    self._salvage(True)
+                    self._salvage()
                     raise
 
-    def _salvage(self, make_room: bool) -> None:
-        """Gives up the last samples, if the metadata may need their room."""
-        stride = 8 * self._channels
-        room = (1 << 16) + self._lists["captures"].seek(0, os.SEEK_END) if make_room else 0
-        kept, self._length = self._length - room // stride, 0
-        if kept > 0:
-            base = str(self.paths[1]).removesuffix(DATA)
-            self.paths = pair_paths(unused_name(lambda count: Path(base + count + DATA)))
-            with contextlib.suppress(OSError):  # the first error is the one to tell
-                self._data.file.truncate(kept * stride)
-                self._meta.file.truncate(self._meta.file.seek(0))
-                self._commit()
-                self._length = kept
+    def _salvage(self) -> None:
+        """Gives up the last samples if the metadata needs their room."""
+        stride, heard, self._length = 8 * self._channels, self._length, 0
+        room = (1 << 16) + self._lists["captures"].seek(0, os.SEEK_END)
+        base = str(self.paths[1]).removesuffix(DATA)
+        self.paths = pair_paths(unused_name(lambda count: Path(base + count + DATA)))
+        for kept in heard, heard - room // stride:
+            if kept > 0 and not self._length:
+                with contextlib.suppress(OSError):  # the first error is the one to tell
+                    self._data.file.truncate(kept * stride)
+                    self._meta.file.truncate(self._meta.file.seek(0))
+                    self._commit()
+                    self._length = kept

@@ -26,7 +26,7 @@ class Outcome:
 
     complete: bool = False
     path: Optional[str] = None  # where the file is, or the part that arrived
-    size: Optional[int] = None
+    bytes: Optional[int] = None
     sha256: Optional[str] = None
     missing: list[tuple[int, int]] = dataclasses.field(default_factory=list)
     missing_bytes: Optional[int] = None
@@ -143,7 +143,7 @@ class Assembler:
 
     def _list_missing(self, transfer: _Transfer) -> None:
         outcome = self.outcome
-        outcome.size, outcome.missing_bytes = transfer.size, 0
+        outcome.bytes, outcome.missing_bytes = transfer.size, 0
         for start, end in self._gaps(transfer):
             outcome.missing_bytes += end - start
             if len(outcome.missing) < MAX_RANGES:
