@@ -2,12 +2,26 @@
 """Space-time coding for GNU Radio and NumPy.
 
 Link describes a code and a scheme, Channel a MIMO channel; the blocks take one or the other.
+Classes with a capital work on NumPy arrays. Those without are GNU Radio blocks.
 """
 
+from . import _grc  # noqa: F401 (the GRC definitions use it)
 from ._channel import Channel
+from ._hierarchical import burst_channel
 from ._link import Decoded, Link, Scheme, schemes
 from ._sim import Point, Simulator
-from .spacetime_python import channels, mods, simd, version as _version
+from .spacetime_python import (
+    byte_framer,
+    channels,
+    mimo_channel,
+    mods,
+    psp_decoder,
+    simd,
+    trellis_encoder,
+    trstbc_encoder,
+    version as _version,
+    wstc_formatter,
+)
 
 __version__: str = _version()
 
@@ -18,8 +32,15 @@ __all__ = [
     "Point",
     "Scheme",
     "Simulator",
+    "burst_channel",
+    "byte_framer",
     "channels",
+    "mimo_channel",
     "mods",
+    "psp_decoder",
     "schemes",
     "simd",
+    "trellis_encoder",
+    "trstbc_encoder",
+    "wstc_formatter",
 ]

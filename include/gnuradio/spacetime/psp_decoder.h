@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#pragma once
+
+#include <gnuradio/spacetime/frame_block.h>
+#include <gnuradio/spacetime/link.h>
+
+namespace gr::spacetime
+{
+
+/*!
+ * \brief Decodes frames, one input for each antenna, given their "channel_state" tags.
+ *
+ * Output 0 has the bytes; the optional output 1 has the equalised symbols. For each frame that goes
+ * out, the message port "report" gives a dictionary with "sinr": linear, one value per layer.
+ */
+class SPACETIME_API psp_decoder : virtual public frame_block
+{
+public:
+    using sptr = std::shared_ptr<psp_decoder>;
+
+    static sptr make(const link::sptr &link,
+                     const std::string &length_tag_key = default_length_tag_key);
+};
+
+} // namespace gr::spacetime

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* How a running block deals with bad input: it counts, and warns at most once a second. */
+#pragma once
+
+#include <gnuradio/logger.h>
+
+#include <chrono>
+#include <mutex>
+
+namespace gr::spacetime
+{
+
+//! Any thread may use it.
+class drop_counter
+{
+public:
+    //! `what` is dropped each time, such as "a frame".
+    explicit drop_counter(const char *what) : d_what(what) {}
+
+    void add(logger &log, const char *reason);
+    uint64_t count() const;
+
+private:
+    const char *const d_what;
+    mutable std::mutex d_mutex;
+    uint64_t d_count = 0;
+    std::chrono::steady_clock::time_point d_quiet_until;
+};
+
+} // namespace gr::spacetime

@@ -1,0 +1,106 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "decoder_batch.h"
+#include "frame_processor.h"
+#include "payload.h"
+
+#include <gnuradio/spacetime/psp_decoder.h>
+
+#include <algorithm>
+
+namespace gr::spacetime
+{
+
+class psp_decoder_impl : public psp_decoder, public frame_processor
+{
+public:
+    psp_decoder_impl(const link::sptr &link, const std::string &length_tag_key)
+        : gr::block("psp_decoder", ports_of<gr_complex>(link->decoder_config().rx),
+                    io_signature::makev(1, 2, {sizeof(uint8_t), sizeof(gr_complex)})),
+          frame_processor(length_tag_key), d_link(link->info()), d_batch(link)
+    {
+        message_port_register_out(d_report_port);
+    }
+
+private:
+    enum output { bytes_port, symbols_port };
+
+    //! What must be kept of a frame while it is in the batch.
+    struct waiting_frame {
+        frame tagged; // without items
+        size_t bytes;
+    };
+
+    void process(frame &in) override
+    {
+        if (in.length() != d_link.uses)
+            throw std::invalid_argument("the frame has " + std::to_string(in.length()) +
+                                        " samples, but the link's have " +
+                                        std::to_string(d_link.uses));
+        const channel_state channel = take_channel_state(in, d_link.config.tx);
+        const size_t bytes = take_payload_size(in, d_link.config.bits);
+        if (!d_batch.has_room_for(channel))
+            flush();
+
+        if (d_waiting.size() == d_batch.size())
+            d_waiting.emplace_back();
+        waiting_frame &waiting = d_waiting[d_batch.size()];
+        waiting.tagged.reshape(0, in.length(), 0);
+        waiting.tagged.carry_tags(in);
+        waiting.bytes = bytes;
+        d_batch.add(in.items<gr_complex>(), channel);
+    }
+
+    void flush() override
+    {
+        if (d_batch.size() == 0)
+            return;
+        size_t index = 0;
+        try {
+            d_batch.decode(wants_symbols());
+            for (; index < d_batch.size(); index++)
+                deliver(index);
+        } catch (const std::exception &error) {
+            for (; index < d_batch.size(); index++)
+                drop(error.what());
+        }
+        d_batch.clear();
+    }
+
+    void deliver(size_t index)
+    {
+        if (!d_batch.usable(index)) {
+            drop("the channel is zero, or a number is not finite");
+            return;
+        }
+        const auto &[tagged, bytes] = d_waiting[index];
+        frame &payload = prepare_port(bytes_port, bytes);
+        payload.carry_tags(tagged);
+        pack_bits(d_batch.bits(index), std::min<size_t>(8 * bytes, d_link.config.bits),
+                  payload.items<uint8_t>());
+        send();
+
+        if (wants_symbols()) {
+            frame &symbols = prepare_port(symbols_port, d_link.symbols);
+            symbols.carry_tags(tagged);
+            std::copy_n(d_batch.symbols(index), d_link.symbols, symbols.items<gr_complex>());
+            send();
+        }
+        const pmt::pmt_t sinr = pmt::init_f32vector(d_batch.layers(), d_batch.sinr(index));
+        message_port_pub(d_report_port, pmt::dict_add(pmt::make_dict(), d_sinr_key, sinr));
+    }
+
+    bool wants_symbols() const { return connected_outputs() > symbols_port; }
+
+    const pmt::pmt_t d_report_port = pmt::intern("report");
+    const pmt::pmt_t d_sinr_key = pmt::intern("sinr");
+    const stc_link_info &d_link; // d_batch keeps it alive
+    decoder_batch d_batch;
+    std::vector<waiting_frame> d_waiting; // one for each frame in the batch, then spares
+};
+
+psp_decoder::sptr psp_decoder::make(const link::sptr &link, const std::string &length_tag_key)
+{
+    return gnuradio::make_block_sptr<psp_decoder_impl>(link, length_tag_key);
+}
+
+} // namespace gr::spacetime

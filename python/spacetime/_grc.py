@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the GRC definitions evaluate in the editor. Generated flowgraphs use none of it.
+
+GRC's assertions cannot give a reason. So every definition ends with a parameter "problem", whose
+label, type and visibility come from a Check: hidden while all is well, else the reason in red.
+"""
+
+import contextlib
+import inspect
+import textwrap
+import types
+from typing import Any, Union
+
+from gnuradio import spacetime
+
+from ._channel import Channel
+from ._hierarchical import burst_channel
+from ._link import Link, schemes
+
+Parameters = dict[str, Any]
+
+# The parameters that blocks take under the same name.
+ARGUMENTS = "link tx rx sps padding symbols payload_bytes target_per length_tag_key".split()
+
+
+class BrokenLink(types.SimpleNamespace):
+    """Stands in for a link with a bad setting. Without it, GRC would cut the antennas' wires."""
+
+
+def _link_settings(parameters: Parameters) -> Parameters:
+    """Link's keywords from the variable's parameters, less those that are hidden or blank."""
+    scheme = next(scheme for scheme in schemes() if scheme.name == parameters["scheme"])
+    names = ["scheme", "code", "mod", "tx", "rx", "bits", "receiver", *scheme.options]
+    if parameters["receiver"] == "list-psp":
+        names.append("survivors")
+    return {name: parameters[name] for name in names if parameters[name] not in (None, "")}
+
+
+def link_value(parameters: Parameters) -> Union[Link, BrokenLink]:
+    """The link variable as the other blocks see it."""
+    settings = _link_settings(parameters)
+    with contextlib.suppress(ValueError, TypeError):
+        return Link(**settings)
+    nearest = Link(settings["scheme"])
+    antennas = {name: settings.get(name) for name in ("tx", "rx")}
+    with contextlib.suppress(ValueError, TypeError):
+        nearest = Link(settings["scheme"], **antennas)
+    values = {name: getattr(nearest, name) for name in dir(nearest) if not name.startswith("_")}
+    # A count beyond any real array must not become that many ports.
+    values.update({name: count for name, count in antennas.items() if count in range(1, 65)})
+    return BrokenLink(**values)
+
+
+def _make_channel(parameters: Parameters) -> Channel:
+    link = parameters["link"]
+    names = parameters.keys() & inspect.signature(Channel).parameters
+    given = {name: parameters[name] for name in names if parameters[name] is not None}
+    if parameters["signal"] == "bursts":
+        return burst_channel(**given, tx=link.tx, rx=link.rx)
+    return Channel(**{"sps": link.sps, **given}, tx=link.tx, rx=link.rx)
+
+
+def _make(block: str, parameters: Parameters) -> None:
+    """Makes what the generated flowgraph would, for the sake of its complaints."""
+    if block == "link":
+        Link(**_link_settings(parameters))
+        return
+    if isinstance(parameters.get("link"), BrokenLink):
+        return  # the variable shows the reason
+    if "link" in parameters and not isinstance(parameters["link"], Link):
+        raise TypeError("Link must be the ID of a Space-Time Link variable")
+    if block == "mimo_channel":
+        arguments = {"channel": _make_channel(parameters)}
+        arguments.update({name: parameters[name] for name in ("snr", "length_tag_key")})
+    else:
+        arguments = {name: parameters[name] for name in ARGUMENTS if name in parameters}
+    if None not in arguments.values():  # else GRC could not evaluate one, and says so itself
+        getattr(spacetime, block)(**arguments)
+
+
+class Check:
+    """The fields of the parameter "problem", for a block with these parameters."""
+
+    def __init__(self, block: str, parameters: Parameters) -> None:
+        self._reason = ""
+        try:
+            _make(block, parameters)
+        except (ValueError, TypeError) as error:
+            self._reason = str(error)
+        self.label = textwrap.fill(self._reason, 40, break_on_hyphens=False, break_long_words=False)
+        self.hide = "none" if self._reason else "all"
+
+    @property
+    def dtype(self) -> str:
+        """A type that fails to evaluate makes the block invalid, and GRC lists the reason."""
+        if self._reason:
+            raise ValueError(self._reason)
+        return "raw"
