@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes the GRC definitions, with each @NAME@ filled in from the C library's tables.
+
+Usage: fill_menus.py FOLDER TEMPLATE...
+"""
+
+import inspect
+import json
+import pathlib
+import re
+import sys
+from typing import Any
+
+from gnuradio import spacetime
+
+OPTION_LABELS = {"block": "Block Length", "depth": "Interleaver Depth", "sps": "Samples per Symbol"}
+RECEIVERS_THAT_NEED_THE_SENT_BITS = ("genie", "mfb")
+
+# Channel's settings, by tab: each one's label, and a value by which to ask a model if it applies.
+# A setting that is not listed still gets a parameter.
+CHANNEL_TABS: dict[str, dict[str, tuple[str, Any]]] = {
+    "General": {"taps": ("Paths", 2), "seed": ("Seed", None)},
+    "Fading": {
+        "doppler": ("Doppler (per sample)", 1e-3),
+        "rice": ("Rice Factor", 1),
+        "tx_corr": ("TX Correlation", 0.5),
+        "rx_corr": ("RX Correlation", 0.5),
+        "tx_spacing": ("TX Spacing (wavelengths)", 1),
+        "rx_spacing": ("RX Spacing (wavelengths)", 1),
+        "samp_rate": ("Sample Rate", 1e6),
+        "path_delays": ("Path Delays (s)", [0]),
+        "path_powers": ("Path Powers (dB)", [0]),
+    },
+    "Radios": {
+        "cfo": ("Carrier Offset (per sample)", None),
+        "ppm": ("Clock Offset (ppm)", None),
+        "phase_noise": ("Phase Noise (rad)", None),
+        "dc": ("DC Offset", None),
+        "skew": ("TX Skew (symbols)", None),
+        "random_phase": ("Random Phases", None),
+        "dead_tx": ("Dead TX Antenna", None),
+        "dead_rx": ("Dead RX Antenna", None),
+    },
+    "Signal": {
+        "sps": ("Samples per Symbol", None),
+        "pulse": ("Pulse", None),
+        "rolloff": ("Roll-off", None),
+        "level": ("Level (rms)", None),
+        "gap": ("Longest Gap (samples)", None),
+    },
+}
+
+
+def parameters(*definitions: dict[str, Any]) -> str:
+    """Entries of a YAML list, to follow its dash."""
+    return "\n-   ".join(map(json.dumps, definitions))
+
+
+def problem_parameter(block: str) -> dict[str, Any]:
+    """See gnuradio.spacetime._grc. GRC evaluates a new block once before it runs its imports."""
+    check = f"__import__('gnuradio.spacetime').spacetime._grc.Check('{block}', vars())"
+    fields = {field: f"${{ {check}.{field} }}" for field in ("label", "dtype", "hide")}
+    return {"id": "problem", **fields}
+
+
+def scheme_parameter(option: str) -> dict[str, Any]:
+    shown = f"'part' if {option} is None else 'none'"
+    return {
+        "id": option,
+        "label": OPTION_LABELS.get(option, option.title()),
+        "default": "None",
+        "hide": f"${{ 'all' if '{option}' not in scheme.keywords.split() else {shown} }}",
+    }
+
+
+def applies(model: str, setting: str, trial: Any) -> bool:
+    try:
+        spacetime.Channel(model, tx=2, rx=2, **{setting: trial})
+    except ValueError:
+        return False
+    return True
+
+
+def channel_parameter(setting: str) -> dict[str, Any]:
+    """Hidden for the models of the menu that lack it, unless it has a value."""
+    tab = next((tab for tab, settings in CHANNEL_TABS.items() if setting in settings), "Fading")
+    label, trial = CHANNEL_TABS[tab].get(setting, (setting, None))
+    lacking = [model for model in spacetime.channels() if not applies(model, setting, trial)]
+    unset = f"'all' if str(channel) in {lacking} else 'part'"
+    hide = f"${{ 'none' if {setting} is not None else {unset} }}"
+    return {"id": setting, "label": label, "category": tab, "default": "None", "hide": hide}
+
+
+def channel_settings() -> list[str]:
+    listed = [setting for settings in CHANNEL_TABS.values() for setting in settings]
+    every = dict.fromkeys([*listed, *inspect.signature(spacetime.Channel).parameters])
+    return [setting for setting in every if setting not in ("channel", "tx", "rx")]
+
+
+def menus() -> dict[str, str]:
+    schemes = spacetime.schemes()
+    options = dict.fromkeys(option for scheme in schemes for option in scheme.options)
+    receivers = dict.fromkeys(
+        name for scheme in schemes for name in scheme.receivers
+        if name not in RECEIVERS_THAT_NEED_THE_SENT_BITS)
+    lists = {
+        "SCHEMES": [scheme.name for scheme in schemes],
+        "SCHEME_OPTIONS": [" ".join(scheme.options) for scheme in schemes],
+        "MODS": ["", *spacetime.mods()],
+        "MOD_LABELS": ["default", *spacetime.mods()],
+        "RECEIVERS": ["", *receivers],
+        "RECEIVER_LABELS": ["default", *receivers],
+        "MODELS": [repr(model) for model in spacetime.channels()],
+        "MODEL_LABELS": spacetime.channels(),
+        "CHANNEL_SETTINGS": channel_settings(),
+    }
+    return {
+        **{name: json.dumps(values) for name, values in lists.items()},
+        "SCHEME_HELP": "\n        ".join(f"{scheme.name}: {scheme.summary}" for scheme in schemes),
+        "SCHEME_PARAMETERS": parameters(*map(scheme_parameter, options)),
+        "CHANNEL_PARAMETERS": parameters(*map(channel_parameter, channel_settings())),
+        "LENGTH_TAG_KEY": parameters({
+            "id": "length_tag_key", "label": "Length Tag Key", "dtype": "string",
+            "default": '"packet_len"', "hide": "part"}),
+    }
+
+
+def main(folder: str, *templates: str) -> None:
+    values = menus()
+    for source in map(pathlib.Path, templates):
+        block = source.name.partition(".")[0].rpartition("spacetime_")[2]
+        values["PROBLEM"] = parameters(problem_parameter(block))
+        text = re.sub(r"@([A-Z_]+)@", lambda name: values[name[1]], source.read_text())
+        target = pathlib.Path(folder, source.name.removesuffix(".in"))
+        # An unchanged file keeps its date, so the examples are not compiled again.
+        if not target.exists() or target.read_text() != text:
+            target.write_text(text)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
