@@ -3,7 +3,6 @@
 
 import io
 import math
-from pathlib import Path
 from typing import Any, Optional
 
 import numpy as np
@@ -14,7 +13,7 @@ from .._staging import StagedFile
 
 MAX_TAPS = 16  # what the training resolves
 
-# A flat channel fits badly when it misses this share of the power, and more than the noise hides.
+# A flat channel fits badly when it misses this share of the power: a skew of a third of a symbol.
 _MISFIT_LIMIT = 0.05
 _FLAT_SCHEMES = {scheme.name for scheme in schemes() if "guard" not in scheme.options}
 
@@ -45,13 +44,12 @@ class Quality:
 
     def report(self, sample_rate: Optional[float]) -> dict[str, Any]:
         """Entries that nothing was heard for are None. `link` is that of the last packet."""
-        report = dict.fromkeys(("link", "snr_db", "cfo", "cfo_hz", "evm", "misfit"), None)
-        if self._count:
-            _, cfo, error_power, misfit = (self._sums / self._count).tolist()
-            return {**report, "link": self._link, "snr_db": self.snr_db, "cfo": cfo,
-                    "cfo_hz": cfo * sample_rate if sample_rate else None,
-                    "evm": math.sqrt(error_power), "misfit": misfit}
-        return report
+        if not self._count:
+            return dict.fromkeys(("link", "snr_db", "cfo", "cfo_hz", "evm", "misfit"))
+        _, cfo, error_power, misfit = (self._sums / self._count).tolist()
+        return {"link": self._link, "snr_db": self.snr_db, "cfo": cfo,
+                "cfo_hz": cfo * sample_rate if sample_rate else None,
+                "evm": math.sqrt(error_power), "misfit": misfit}
 
     def advice(self) -> list[str]:
         misfit = self._flat_misfit / max(self._flat_count, 1)
@@ -83,7 +81,7 @@ class ChannelLog:
     def add(self, packet: Packet) -> None:
         """Logs the run of taps that holds the most power."""
         power = (abs(packet.response) ** 2).sum((0, 1))
-        first = np.convolve(power, np.ones(self._taps), "valid").argmax()
+        first = int(np.convolve(power, np.ones(self._taps), "valid").argmax())
         taps = packet.response[..., first:first + self._taps]
         self._file.write(np.ascontiguousarray(taps, "<c8").view(np.uint8))
         self.count += 1

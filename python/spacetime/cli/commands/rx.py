@@ -154,9 +154,10 @@ class _Receiver:
         if counts["unsupported"]:
             yield f"bursts of a link that this version cannot decode: {counts['unsupported']}"
         if not counts["packets_ok"] + counts["packets_bad"] + counts["unsupported"]:
-            raw = ", and that --datatype is right" if self._recording and self._recording.raw else ""
+            raw = self._recording and self._recording.raw
+            also = ", and that --datatype is right" if raw else ""
             yield (f"no packets in {counts['samples']} samples; check that the sender has "
-                   f"--tx {demodulator.tx} and --sps {demodulator.sps}{raw}")
+                   f"--tx {demodulator.tx} and --sps {demodulator.sps}{also}")
         yield from self._quality.advice()
 
     def report(self) -> dict[str, Any]:
