@@ -7,14 +7,19 @@ Classes with a capital work on NumPy arrays. Those without are GNU Radio blocks.
 
 from . import _grc  # noqa: F401 (the GRC definitions use it)
 from ._channel import Channel
-from ._hierarchical import burst_channel
+from ._hierarchical import burst_channel, receiver, transmitter
 from ._link import Decoded, Link, Scheme, schemes
+from ._modem import Demodulator, Modulator, Packet
 from ._sim import Point, Simulator
 from .spacetime_python import (
+    adaptive_modulation,
     byte_framer,
     channels,
+    demodulator,
     mimo_channel,
     mods,
+    modulator,
+    pdu_queue,
     psp_decoder,
     simd,
     trellis_encoder,
@@ -28,18 +33,27 @@ __version__: str = _version()
 __all__ = [
     "Channel",
     "Decoded",
+    "Demodulator",
     "Link",
+    "Modulator",
+    "Packet",
     "Point",
     "Scheme",
     "Simulator",
+    "adaptive_modulation",
     "burst_channel",
     "byte_framer",
     "channels",
+    "demodulator",
     "mimo_channel",
     "mods",
+    "modulator",
+    "pdu_queue",
     "psp_decoder",
+    "receiver",
     "schemes",
     "simd",
+    "transmitter",
     "trellis_encoder",
     "trstbc_encoder",
     "wstc_formatter",

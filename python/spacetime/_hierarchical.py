@@ -1,12 +1,89 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The packet modem as two blocks, with PDUs on one side and antennas on the other."""
+"""The packet modem as two blocks with PDUs on one side, and the channel for their bursts."""
 
 import math
-from typing import Any, Optional
+from typing import Any, Optional, Union
+
+import pmt
+from gnuradio import gr
 
 from ._channel import Channel, Model
+from ._link import Link
+from .spacetime_python import demodulator, modulator, pdu_queue
 
 ANTENNA_RMS = 0.25  # of a burst
+PAYLOAD_BUFFER_BYTES = 1 << 18  # a stock tagged-stream block needs room for two of the longest
+
+
+def _antennas(count: int) -> Any:
+    return gr.io_signature(count, count, gr.sizeof_gr_complex)
+
+
+class transmitter(gr.hier_block2):
+    """Sends each PDU on the port "in" as one burst, with the tag "packet_len" on its first sample.
+
+    The PDU's metadata, such as tx_time, becomes tags on that sample. Each burst begins and ends
+    with `padding` zeros. A sender that is faster than the radio is held back. A constellation's
+    name on the port "mod" replaces the link's.
+    """
+
+    def __init__(self, link: Link, sps: int = 2, padding: int = 0) -> None:
+        self._queue, self._modulator = pdu_queue(), modulator(link, sps, padding)
+        super().__init__("spacetime_transmitter", _antennas(0), _antennas(link.tx))
+        for port, block in (("in", self._queue), ("mod", self._modulator)):
+            self.message_port_register_hier_in(port)
+            self.msg_connect(self, port, block, port)
+        self.connect(self._queue, self._modulator)
+        for antenna in range(link.tx):
+            self.connect((self._modulator, antenna), (self, antenna))
+
+    def send(self, packet: Union[bytes, pmt.pmt_base]) -> None:
+        """Queues a payload or a PDU, from any thread. Waits while the queue is full."""
+        if not isinstance(packet, pmt.pmt_base):
+            payload = list(memoryview(packet).tobytes())
+            packet = pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(payload), payload))
+        self._queue.send(packet)
+
+    def finish(self) -> None:
+        """Ends the streams after the last queued packet, so that the flowgraph ends by itself."""
+        self._queue._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+
+    def set_link(self, link: Link) -> None:
+        """Applies from the next burst on. The number of antennas must stay the same."""
+        self._modulator.set_link(link)
+
+    def dropped_frames(self) -> int:
+        """The messages that did not become a burst. A warning has given the reason."""
+        return int(self._queue.dropped_frames() + self._modulator.dropped_frames())
+
+
+class receiver(gr.hier_block2):
+    """Finds bursts from `tx` antennas in `rx` streams, and gives their payloads on the port "out".
+
+    The port "report" describes every burst whose header was valid. With `symbols` there is one
+    output: each burst's equalised symbols.
+    """
+
+    def __init__(self, tx: int = 2, rx: int = 2, sps: int = 2, symbols: bool = False) -> None:
+        from gnuradio import pdu  # slow to load, so only when needed
+
+        self._demodulator = demodulator(tx, rx, sps, symbols)
+        self._demodulator.set_min_output_buffer(0, PAYLOAD_BUFFER_BYTES)
+        self._to_pdu = pdu.tagged_stream_to_pdu(gr.types.byte_t, "packet_len")
+        super().__init__("spacetime_receiver", _antennas(rx), _antennas(int(symbols)))
+        for antenna in range(rx):
+            self.connect((self, antenna), (self._demodulator, antenna))
+        self.connect(self._demodulator, self._to_pdu)
+        if symbols:
+            self.connect((self._demodulator, 1), self)
+        self.message_port_register_hier_out("out")
+        self.message_port_register_hier_out("report")
+        self.msg_connect(self._to_pdu, "pdus", self, "out")
+        self.msg_connect(self._demodulator, "report", self, "report")
+
+    def counts(self) -> dict[str, int]:
+        """What became of the samples and bursts so far."""
+        return dict(self._demodulator.counts())
 
 
 def burst_channel(channel: Optional[Model] = None, *, tx: int = 2, **settings: Any) -> Channel:

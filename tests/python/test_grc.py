@@ -135,7 +135,10 @@ def test_a_bad_link_shows_the_librarys_message_and_keeps_its_wires(platform, set
     ("mimo_channel", {"channel": "'missing.npy'"}, "missing.npy"),
     ("psp_decoder", {"link": 3}, "Space-Time Link"),
     ("trstbc_encoder", {"link": "spacetime.Link('wstc')"}, "scheme=wstc"),
-    ("byte_framer", {"payload_bytes": 0}, "payload_bytes=0")])
+    ("byte_framer", {"payload_bytes": 0}, "payload_bytes=0"),
+    ("transmitter", {"sps": 1}, "sps=1"),
+    ("receiver", {"tx": 99}, "tx=99"),
+    ("adaptive_modulation", {"link": "spacetime.Link('wstc')"}, "code=")])
 def test_a_bad_block_shows_the_reason(platform, key, parameters, cause):
     block = drop(platform.make_flow_graph(), "spacetime_" + key, "block", **parameters)
     assert cause in block.params["problem"].name
@@ -150,7 +153,7 @@ def test_ports_follow_the_antennas(platform):
     assert (len(channel.sinks), len(channel.sources)) == (3, 5)
 
 
-@pytest.mark.parametrize("name", ["wstc_loopback", "trstbc_loopback"])
+@pytest.mark.parametrize("name", ["wstc_loopback", "trstbc_loopback", "modem_loopback"])
 def test_an_example_carries_a_file_and_ends(name, tmp_path):
     data, = random_payloads([50_001])
     (tmp_path / "sent").write_bytes(data)

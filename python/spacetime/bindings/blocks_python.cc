@@ -1,8 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "module.h"
 
+#include <gnuradio/spacetime/adaptive_modulation.h>
 #include <gnuradio/spacetime/byte_framer.h>
+#include <gnuradio/spacetime/demodulator.h>
 #include <gnuradio/spacetime/mimo_channel.h>
+#include <gnuradio/spacetime/modulator.h>
+#include <gnuradio/spacetime/pdu_queue.h>
 #include <gnuradio/spacetime/psp_decoder.h>
 #include <gnuradio/spacetime/trellis_encoder.h>
 #include <gnuradio/spacetime/trstbc_encoder.h>
@@ -31,6 +35,53 @@ static void bind_link_block(py::module &module, const char *name, const char *su
         .def(py::init(&Block::make), py::arg("link").none(false), length_tag_key());
 }
 
+//! A sender written in Python lets the other Python threads run while it is held back.
+static void wait_without_gil(const std::function<void()> &wait)
+{
+    std::optional<py::gil_scoped_release> release;
+    if (PyGILState_Check())
+        release.emplace();
+    wait();
+}
+
+static py::dict counts(const demodulator &self)
+{
+    const stc_demodulator_counts counts = self.counts();
+    using namespace py::literals;
+    return py::dict("samples"_a = counts.samples, "bad_samples"_a = counts.bad_samples,
+                    "packets_ok"_a = counts.packets_ok, "packets_bad"_a = counts.packets_bad,
+                    "headers_bad"_a = counts.headers_bad, "unsupported"_a = counts.unsupported,
+                    "broken"_a = counts.broken, "retries"_a = counts.retries,
+                    "rescued"_a = counts.rescued, "gaps"_a = self.gaps());
+}
+
+static void bind_modem_blocks(py::module &module)
+{
+    block_class<pdu_queue>(module, "pdu_queue", "Turns PDUs into frames; holds fast senders back.")
+        .def(
+            py::init([](const std::string &key) { return pdu_queue::make(key, wait_without_gil); }),
+            length_tag_key())
+        .def("send", &pdu_queue::send, py::arg("pdu").none(false), "Waits if the queue is full.");
+
+    block_class<modulator>(module, "modulator", "Turns each frame of bytes into a burst.")
+        .def(py::init(&modulator::make), py::arg("link").none(false), py::arg("sps") = 2,
+             py::arg("padding") = 0, length_tag_key())
+        .def("set_link", &modulator::set_link, py::arg("link").none(false),
+             "The number of antennas must stay the same.");
+
+    block_class<demodulator>(module, "demodulator", "Finds bursts, and gives their payloads.")
+        .def(py::init(&demodulator::make), py::arg("tx") = 2, py::arg("rx") = 2, py::arg("sps") = 2,
+             py::arg("symbols") = false, length_tag_key())
+        .def("counts", &counts, "What became of the samples and bursts so far.");
+
+    py::class_<adaptive_modulation, gr::block, gr::basic_block, adaptive_modulation::sptr>(
+        module, "adaptive_modulation", "Picks the TCM constellation from a receiver's reports.")
+        .def(py::init(&adaptive_modulation::make), py::arg("link").none(false),
+             py::arg("target_per") = 0.02)
+        .def("mod", &adaptive_modulation::mod, "The present choice.")
+        .def("dropped_reports", &adaptive_modulation::dropped_reports, "The bad ones so far.");
+}
+
 static void bind_blocks(py::module &module)
 {
     py::class_<frame_block, gr::block, gr::basic_block, std::shared_ptr<frame_block>>(
@@ -55,6 +106,7 @@ static void bind_blocks(py::module &module)
         .def("set_snr", &mimo_channel::set_snr, py::arg("snr"), "In dB per receive antenna.")
         .def("set_channel", &mimo_channel::set_channel, py::arg("channel").none(false),
              "The numbers of antennas must stay the same.");
+    bind_modem_blocks(module);
 }
 
 const binding added(bind_blocks);

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#pragma once
+
+#include <gnuradio/spacetime/frame_block.h>
+#include <spacetime/modem.h>
+
+namespace gr::spacetime
+{
+
+/*!
+ * \brief Finds the packet modem's bursts in `rx` streams of samples, and decodes them.
+ *
+ * Output 0 has the payloads with a valid CRC. With `symbols`, output 1 has the equalised symbols
+ * of every burst. The message port "report" describes every burst whose header was valid.
+ */
+class SPACETIME_API demodulator : virtual public frame_block
+{
+public:
+    using sptr = std::shared_ptr<demodulator>;
+
+    static sptr make(int tx = 2, int rx = 2, int sps = 2, bool symbols = false,
+                     const std::string &length_tag_key = default_length_tag_key);
+
+    //! Any thread may ask.
+    virtual stc_demodulator_counts counts() const = 0;
+
+    //! The "rx_time" tags that showed samples to be missing, as after an overflow.
+    virtual uint64_t gaps() const = 0;
+};
+
+} // namespace gr::spacetime

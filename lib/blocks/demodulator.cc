@@ -1,0 +1,184 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "core_error.h"
+#include "frame_producer.h"
+#include "packet_report.h"
+#include "stream_clock.h"
+
+#include <gnuradio/spacetime/demodulator.h>
+
+#include <algorithm>
+#include <array>
+
+namespace gr::spacetime
+{
+
+using demodulator_handle = std::shared_ptr<stc_demodulator>;
+
+static io_signature::sptr outputs(bool symbols)
+{
+    return symbols ? io_signature::makev(2, 2, {sizeof(uint8_t), sizeof(gr_complex)})
+                   : ports_of<uint8_t>(1);
+}
+
+class demodulator_impl : public demodulator, public frame_producer
+{
+public:
+    demodulator_impl(const demodulator_handle &core, const stc_demodulator_config &config,
+                     const std::string &length_tag_key)
+        : gr::block("demodulator", ports_of<gr_complex>(config.rx), outputs(config.symbols)),
+          frame_producer(length_tag_key), d_core(core), d_rx(config.rx)
+    {
+        message_port_register_out(d_report_port);
+    }
+
+    stc_demodulator_counts counts() const override
+    {
+        const std::lock_guard lock(d_counts_mutex);
+        return d_counts;
+    }
+
+    uint64_t gaps() const override { return d_gaps.count(); }
+
+    uint64_t dropped_frames() const override
+    {
+        const stc_demodulator_counts now = counts();
+        return frame_producer::dropped_frames() + now.packets_bad + now.headers_bad +
+               now.unsupported + now.broken;
+    }
+
+    bool start() override
+    {
+        if (nitems_read(0) == 0) { // a restart, not an unlock
+            stc_demodulator_reset(d_core.get());
+            d_clock = {};
+            d_streaming = false;
+        }
+        return frame_producer::start();
+    }
+
+private:
+    enum output { bytes_port, symbols_port };
+
+    bool holds_input() const override { return d_streaming; }
+
+    //! Takes the samples up to the next "rx_time" tag.
+    bool step(frame_input &input) override
+    {
+        if (input.left() == 0) {
+            if (input.count == 0 && d_streaming && input_ended())
+                end_stream();
+            return false;
+        }
+        const uint64_t first = nitems_read(0) + input.used;
+        follow_clock(first);
+        get_tags_in_range(d_tags, 0, first + 1, first + input.left(), d_time_key);
+        const size_t count = d_tags.empty() ? input.left() : d_tags.front().offset - first;
+
+        std::array<const stc_complex *, STC_MAX_ANTENNAS> y{};
+        for (size_t port = 0; port < d_rx; port++)
+            y[port] = static_cast<const stc_complex *>(input.next(port, sizeof(stc_complex)));
+        input.used += count;
+        d_streaming = true;
+        call(stc_demodulate, d_core.get(), y.data(), count, on_packet, this);
+        take_counts();
+        return true;
+    }
+
+    void follow_clock(uint64_t item)
+    {
+        get_tags_in_range(d_tags, 0, item, item + 1, d_time_key);
+        if (d_tags.empty())
+            return;
+        stream_clock next = d_clock;
+        if (!next.set_time(d_counts.samples, d_tags.back().value) && d_streaming) {
+            end_stream();
+            d_gaps.add(*d_logger,
+                       "an rx_time tag shows a gap in the samples, as after an overflow");
+        }
+        get_tags_in_range(d_tags, 0, item, item + 1, d_rate_key);
+        if (!d_tags.empty())
+            next.set_rate(d_tags.back().value);
+        d_clock = next;
+    }
+
+    void end_stream()
+    {
+        d_streaming = false;
+        call(stc_demodulator_flush, d_core.get(), on_packet, this);
+        take_counts();
+    }
+
+    // Lost packets are a radio's daily life, and are only counted. These two are a user's mistake.
+    void take_counts()
+    {
+        const stc_demodulator_counts &now = *stc_demodulator_count(d_core.get());
+        if (now.bad_samples > d_counts.bad_samples)
+            d_mistakes.add(*d_logger, "samples are not finite, or are beyond 1e15");
+        if (now.unsupported > d_counts.unsupported)
+            d_mistakes.add(*d_logger, "a header announces what this receiver cannot decode");
+        const std::lock_guard lock(d_counts_mutex);
+        d_counts = now;
+    }
+
+    //! No exception may pass through the C library.
+    static void on_packet(void *context, const stc_packet *packet) noexcept
+    {
+        auto *self = static_cast<demodulator_impl *>(context);
+        try {
+            self->deliver(*packet);
+        } catch (const std::exception &error) {
+            self->drop(error.what());
+        }
+    }
+
+    void deliver(const stc_packet &packet)
+    {
+        const pmt::pmt_t time = d_clock.time_of(packet.start);
+        if (packet.crc_ok && packet.bytes > 0) {
+            frame &payload = prepare_port(bytes_port, packet.bytes);
+            std::copy_n(packet.payload, packet.bytes, payload.items<uint8_t>());
+            payload.set_tag(d_snr_key, pmt::from_double(packet.snr_db));
+            if (time)
+                payload.set_tag(d_time_key, time);
+            send();
+        }
+        if (packet.symbols && packet.symbol_count > 0) {
+            frame &symbols = prepare_port(symbols_port, packet.symbol_count);
+            std::copy_n(packet.symbols, packet.symbol_count, symbols.items<gr_complex>());
+            send();
+        }
+        message_port_pub(d_report_port, make_report(packet, d_rx, time));
+    }
+
+    const pmt::pmt_t d_report_port = pmt::intern("report");
+    const pmt::pmt_t d_time_key = pmt::intern("rx_time");
+    const pmt::pmt_t d_rate_key = pmt::intern("rx_rate");
+    const pmt::pmt_t d_snr_key = pmt::intern("snr_db");
+    const demodulator_handle d_core;
+    const size_t d_rx;
+
+    bool d_streaming = false; // the core has had samples since it was last reset
+    stream_clock d_clock;
+    std::vector<tag_t> d_tags;
+    drop_counter d_gaps{"any burst in progress"};
+    drop_counter d_mistakes{"input"};
+
+    mutable std::mutex d_counts_mutex;
+    stc_demodulator_counts d_counts{}; // only the block's thread writes it
+};
+
+demodulator::sptr demodulator::make(int tx, int rx, int sps, bool symbols,
+                                    const std::string &length_tag_key)
+{
+    stc_demodulator_config config = stc_demodulator_defaults();
+    config.tx = tx;
+    config.rx = rx;
+    config.sps = sps;
+    config.symbols = symbols;
+    const demodulator_handle core =
+        create(stc_demodulator_create, stc_demodulator_destroy, &config);
+    return gnuradio::make_block_sptr<demodulator_impl>(core, *stc_demodulator_describe(core.get()),
+                                                       length_tag_key);
+}
+
+} // namespace gr::spacetime

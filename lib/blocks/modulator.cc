@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "core_error.h"
+#include "frame_processor.h"
+
+#include <gnuradio/spacetime/modulator.h>
+#include <spacetime/modem.h>
+
+#include <algorithm>
+
+namespace gr::spacetime
+{
+
+constexpr int most_padding = 1 << 18;
+
+static std::shared_ptr<stc_modulator> make_modulator(int sps)
+{
+    stc_modulator_config config = stc_modulator_defaults();
+    config.sps = sps;
+    return create(stc_modulator_create, stc_modulator_destroy, &config);
+}
+
+class modulator_impl : public modulator, public frame_processor
+{
+public:
+    modulator_impl(const link::sptr &link, int sps, int padding, const std::string &length_tag_key)
+        : gr::block("modulator", ports_of<uint8_t>(1),
+                    ports_of<gr_complex>(link->info().config.tx)),
+          frame_processor(length_tag_key), d_tx(link->info().config.tx), d_sps(sps),
+          d_padding(padding), d_modulator(make_modulator(sps))
+    {
+        require_range("padding", padding, 0, most_padding);
+        modulator_impl::set_link(link);
+        const pmt::pmt_t port = pmt::intern("mod");
+        message_port_register_in(port);
+        set_msg_handler(port, [this](const pmt::pmt_t &name) { take_mod(name); });
+    }
+
+    void set_link(const link::sptr &link) override
+    {
+        const stc_link_config &config = link->info().config;
+        if (config.tx != d_tx)
+            throw std::invalid_argument("the link has tx=" + std::to_string(config.tx) +
+                                        ", but the block's ports need tx=" + std::to_string(d_tx));
+        // Refuses what the air format cannot carry. d_modulator belongs to the block's thread.
+        stc_burst_info burst;
+        call(stc_modulator_measure, make_modulator(d_sps).get(), &config, 1, &burst);
+        std::atomic_store(&d_link, link);
+    }
+
+private:
+    void process(frame &in) override
+    {
+        const link::sptr link = std::atomic_load(&d_link);
+        const stc_link_config *config = &link->info().config;
+        stc_burst_info burst;
+        call(stc_modulator_measure, d_modulator.get(), config, in.length(), &burst);
+        d_burst.resize(burst.tx * burst.samples);
+        call(stc_modulate, d_modulator.get(), config, in.items<uint8_t>(), in.length(),
+             d_burst.data(), d_burst.size());
+
+        frame &out = prepare(burst.samples + 2 * d_padding);
+        out.carry_tags(in);
+        gr_complex *next = out.items<gr_complex>();
+        for (size_t antenna = 0; antenna < burst.tx; antenna++) {
+            next = std::fill_n(next, d_padding, 0);
+            next = std::copy_n(&d_burst[antenna * burst.samples], burst.samples, next);
+            next = std::fill_n(next, d_padding, 0);
+        }
+        send();
+    }
+
+    void take_mod(const pmt::pmt_t &name)
+    {
+        try {
+            if (!pmt::is_symbol(name))
+                throw std::invalid_argument("it must be a constellation's name, as a symbol");
+            const link::sptr present = std::atomic_load(&d_link);
+            const std::string mod = pmt::symbol_to_string(name);
+            stc_link_config config = present->info().config;
+            config.mod = mod.c_str();
+            config.bits = STC_DEFAULT;
+            set_link(std::make_shared<link>(config, stc_decoder_defaults()));
+        } catch (const std::exception &error) {
+            d_bad_messages.add(*d_logger, error.what());
+        }
+    }
+
+    const int d_tx;
+    const int d_sps;
+    const size_t d_padding;
+    const std::shared_ptr<stc_modulator> d_modulator;
+    link::sptr d_link; // only through atomic_load and atomic_store
+    std::vector<gr_complex> d_burst;
+    drop_counter d_bad_messages{"a message on the port mod"};
+};
+
+modulator::sptr modulator::make(const link::sptr &link, int sps, int padding,
+                                const std::string &length_tag_key)
+{
+    return gnuradio::make_block_sptr<modulator_impl>(link, sps, padding, length_tag_key);
+}
+
+} // namespace gr::spacetime

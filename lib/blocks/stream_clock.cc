@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "stream_clock.h"
+
+#include <cmath>
+
+namespace gr::spacetime
+{
+
+static bool is_time(const pmt::pmt_t &value)
+{
+    return pmt::is_tuple(value) && pmt::length(value) == 2 &&
+           pmt::is_uint64(pmt::tuple_ref(value, 0)) && pmt::is_real(pmt::tuple_ref(value, 1)) &&
+           std::abs(pmt::to_double(pmt::tuple_ref(value, 1))) <= 1;
+}
+
+void stream_clock::set_rate(const pmt::pmt_t &rate)
+{
+    d_rate = pmt::is_real(rate) && pmt::to_double(rate) >= 1 ? pmt::to_double(rate) : 0;
+}
+
+bool stream_clock::set_time(uint64_t sample, const pmt::pmt_t &time)
+{
+    if (!is_time(time)) {
+        d_marked = false;
+        return false;
+    }
+    const uint64_t seconds = pmt::to_uint64(pmt::tuple_ref(time, 0));
+    const double fraction = pmt::to_double(pmt::tuple_ref(time, 1));
+    const double elapsed = static_cast<int64_t>(seconds - d_seconds) + (fraction - d_fraction);
+    const bool seamless =
+        d_marked && d_rate > 0 && std::abs(elapsed - seconds_since_mark(sample)) * d_rate < 0.5;
+    d_marked = true;
+    d_sample = sample;
+    d_seconds = seconds;
+    d_fraction = fraction;
+    return seamless;
+}
+
+pmt::pmt_t stream_clock::time_of(uint64_t sample) const
+{
+    if (!d_marked || d_rate == 0)
+        return nullptr;
+    const double fraction = d_fraction + seconds_since_mark(sample);
+    const double whole = std::floor(fraction);
+    return pmt::make_tuple(pmt::from_uint64(d_seconds + static_cast<int64_t>(whole)),
+                           pmt::from_double(fraction - whole));
+}
+
+double stream_clock::seconds_since_mark(uint64_t sample) const
+{
+    return static_cast<int64_t>(sample - d_sample) / d_rate;
+}
+
+} // namespace gr::spacetime

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The device time of a radio's samples, from gr-uhd's tags "rx_time" and "rx_rate". */
+#pragma once
+
+#include <pmt/pmt.h>
+
+namespace gr::spacetime
+{
+
+class stream_clock
+{
+public:
+    //! A value that is no rate makes the rate unknown.
+    void set_rate(const pmt::pmt_t &rate);
+
+    //! False unless the time shows that no samples are missing before `sample`.
+    bool set_time(uint64_t sample, const pmt::pmt_t &time);
+
+    //! As gr-uhd writes it: (whole seconds, fraction). Null unless both time and rate are known.
+    pmt::pmt_t time_of(uint64_t sample) const;
+
+private:
+    double seconds_since_mark(uint64_t sample) const;
+
+    double d_rate = 0; // 0 if unknown
+    bool d_marked = false;
+    uint64_t d_sample = 0; // whose time follows
+    uint64_t d_seconds = 0;
+    double d_fraction = 0;
+};
+
+} // namespace gr::spacetime
