@@ -227,6 +227,13 @@ def test_ctrl_c_leaves_the_earlier_recording(send, command, monkeypatch):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
+def test_file_that_cannot_be_stored_is_not_complete(send, receive):
+    send()
+    report = receive(source="sent", out="/dev/full")
+    assert not report["complete"] and report["missing_bytes"] == 0
+    assert report["warnings"] == ["/dev/full: No space left on device"]
+
+
 def test_recording_too_large_for_the_disk_is_not_begun(command):
     status, _, err = command("tx", "in", to="sent", repeat="1e15")
     assert status == 1 and "are free" in err and os.listdir() == ["in"]
@@ -243,6 +250,7 @@ def test_recording_too_large_for_the_disk_is_not_begun(command):
     ("tx sent.sigmf-data --to sent", "already in use"),
     ("rx --from nothing.sigmf-meta", "nothing.sigmf-meta: No such file"),
     ("rx --from sent --out sent.sigmf-data", "already in use"),
+    ("rx --from sent --out /dev/stdout", "where the report goes"),
     ("rx --from sent --out .", "Is a directory"),
     ("rx --from sent --out nowhere/a", "nowhere/a: No such file"),
     ("rx --from sent --rx 3", "has 2 channels"),

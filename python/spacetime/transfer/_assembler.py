@@ -27,7 +27,7 @@ class Outcome:
     complete: bool = False
     path: Optional[str] = None  # where the file is, or the part that arrived
     bytes: Optional[int] = None
-    sha256: Optional[str] = None
+    sha256: Optional[str] = None  # once the file has passed its hash, even if storing it failed
     missing: list[tuple[int, int]] = dataclasses.field(default_factory=list)
     missing_bytes: Optional[int] = None
     warnings: list[str] = dataclasses.field(default_factory=list)
@@ -79,7 +79,7 @@ class Assembler:
             self._foreign += 1
             return
         transfer = self._follow(piece.tag, piece.size)
-        if self.outcome.complete:
+        if self.outcome.sha256:
             return
         transfer.held += self._spool.put(transfer.number, piece.offset, piece.data)
         transfer.check = piece.check or transfer.check
@@ -90,14 +90,14 @@ class Assembler:
     def finish(self) -> Outcome:
         """Takes stock, and keeps what arrived of an incomplete file under a name of its own."""
         for transfer in self._transfers.values():
-            if not self.outcome.complete:
+            if not self.outcome.sha256:
                 self._try_to_deliver(transfer)
         leader = self._leader()
-        if leader and not self.outcome.complete:
+        if leader and not self.outcome.sha256:
             self._list_missing(leader)
             self._keep_part(leader)
         if len(self._transfers) > 1:
-            which = "the first to be complete" if self.outcome.complete else "the fullest"
+            which = "the first to be complete" if self.outcome.sha256 else "the fullest"
             self.outcome.warnings.append(f"more than one file was on the air; {which} was taken")
         if self._foreign:
             self.outcome.warnings.append(f"packets that held no piece of a file: {self._foreign}")
@@ -126,12 +126,13 @@ class Assembler:
             length += len(data)
         if length != transfer.size or digest.digest()[:CHECK_BYTES] != transfer.check:
             return
+        self.outcome = Outcome(bytes=transfer.size, sha256=digest.hexdigest(), missing_bytes=0)
         if self._staged:
             for _, data in self._spool.pieces(transfer.number):
                 self._staged.write(data)
             self._staged.commit()
-        path = str(self._target) if self._target else None
-        self.outcome = Outcome(True, path, transfer.size, digest.hexdigest(), missing_bytes=0)
+            self.outcome.path = str(self._target)
+        self.outcome.complete = True
 
     def _gaps(self, transfer: _Transfer) -> Iterator[tuple[int, int]]:
         end = 0
@@ -142,12 +143,12 @@ class Assembler:
             end = offset + len(data)
 
     def _list_missing(self, transfer: _Transfer) -> None:
-        outcome = self.outcome
-        outcome.bytes, outcome.missing_bytes = transfer.size, 0
+        self.outcome.bytes, total = transfer.size, 0
         for start, end in self._gaps(transfer):
-            outcome.missing_bytes += end - start
-            if len(outcome.missing) < MAX_RANGES:
-                outcome.missing.append((start, end))
+            total += end - start
+            if len(self.outcome.missing) < MAX_RANGES:
+                self.outcome.missing.append((start, end))
+        self.outcome.missing_bytes = total
 
     def _keep_part(self, transfer: _Transfer) -> None:
         """Each piece goes to its place, with zeros between."""

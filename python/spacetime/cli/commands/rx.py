@@ -4,6 +4,7 @@
 import argparse
 import contextlib
 import dataclasses
+import os
 import threading
 from pathlib import Path
 from typing import Any, Iterator, Optional
@@ -54,6 +55,9 @@ def _check(options: argparse.Namespace) -> None:
         raise ValueError("--log-taps needs --log-channels")
     if options.log_taps is not None and not 1 <= options.log_taps <= MAX_TAPS:
         raise ValueError(f"--log-taps is {options.log_taps}, but must be from 1 to {MAX_TAPS}")
+    if options.out and options.out.exists() and not options.out.is_char_device():
+        if os.path.samestat(options.out.stat(), os.fstat(1)):
+            raise ValueError(f"--out is {options.out}, where the report goes; name another file")
     Demodulator(tx=options.tx, sps=options.sps)  # refuses bad values before a radio is opened
 
 
@@ -153,7 +157,9 @@ class _Receiver:
             yield f"samples that were not finite, and were taken as zero: {counts['bad_samples']}"
         if counts["unsupported"]:
             yield f"bursts of a link that this version cannot decode: {counts['unsupported']}"
-        if not counts["packets_ok"] + counts["packets_bad"] + counts["unsupported"]:
+        if not counts["samples"]:
+            yield "no samples were taken"
+        elif not counts["packets_ok"] + counts["packets_bad"] + counts["unsupported"]:
             raw = self._recording and self._recording.raw
             also = ", and that --datatype is right" if raw else ""
             yield (f"no packets in {counts['samples']} samples; check that the sender has "
@@ -180,6 +186,8 @@ def _print_file(report: dict[str, Any]) -> None:
         say(f"SHA-256: {report['sha256']}")
     elif report["bytes"] is None:
         say("File:    nothing arrived")
+    elif report["sha256"] or report["missing_bytes"] is None:
+        say(f"File:    {report['bytes']} bytes, which could NOT BE STORED")
     else:
         fault = (f"{report['missing_bytes']} of {report['bytes']} bytes are missing"
                  if report["missing_bytes"] else "all bytes arrived, but the hash is wrong")
@@ -202,7 +210,7 @@ def _print_report(report: dict[str, Any]) -> None:
         link = {name: value for name, value in report["link"].items() if name != "bits"}
         say(f"Link:    {flags.as_flags(link, flags.LINK_FLAGS)}")
         offset = (f"{report['cfo']:+.5f} cycles per sample" if report["cfo_hz"] is None
-                  else f"{report['cfo_hz']:+.0f} Hz")
+                  else f"{round(report['cfo_hz']):+d} Hz")
         say(f"Signal:  SNR {report['snr_db']:.1f} dB, carrier offset {offset}, "
             f"EVM {100 * report['evm']:.1f} %")
     if report["recording"]:
