@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "detect/kernels/butterfly.h"
 #include "detect/kernels/psp.h"
 
 #define WIDEST_VECTOR 16   /* lanes; the limits are the same on every CPU */
@@ -34,5 +35,6 @@ stc_status stc_search_check(size_t steps, size_t states, size_t branches, size_t
 
 stc_search *stc_search_create(const stc_search_task *task, stc_isa isa, stc_pool *pool)
 {
-    return STC_PICK(isa, stc_psp)(task, pool);
+    stc_search *general = STC_PICK(isa, stc_psp)(task, pool);
+    return general ? STC_PICK(isa, stc_butterfly)(task, general, pool) : NULL;
 }

@@ -9,7 +9,7 @@
 #include "code/trellis.h"
 #include "detect/causal.h"
 
-#define STC_SEARCH_BATCH 4 /* frames that take turns, to hide the latency of a step */
+#define STC_SEARCH_BATCH 8 /* the most frames that a kernel works on together */
 #define STC_MAX_SURVIVORS 64
 
 /* All that it points to must outlive the search. */

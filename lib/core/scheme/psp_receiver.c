@@ -29,11 +29,11 @@ static size_t survivors(const stc_decoder_config *config)
     return config->survivors == STC_DEFAULT ? 1 : (size_t)config->survivors;
 }
 
-stc_criterion stc_psp_criterion(const stc_decoder_config *config)
+stc_criterion stc_psp_criterion(const stc_decoder_config *config, size_t order)
 {
     if (is(config, "wmf-psp mfb"))
         return STC_WHITENED;
-    return is(config, "list-psp ml") ? STC_BIASED : STC_UNBIASED;
+    return order > 0 && is(config, "list-psp ml") ? STC_BIASED : STC_UNBIASED;
 }
 
 stc_status stc_psp_check(const stc_link *link, const stc_decoder_config *config, size_t memory,
@@ -185,7 +185,7 @@ stc_status stc_psp_open(stc_decoder *decoder, stc_front_end *front, stc_error *e
     if (!self)
         return stc_no_memory(error);
     const stc_decoder_config *config = &decoder->info.config;
-    front->shape.biased = stc_psp_criterion(config) == STC_BIASED;
+    front->shape.biased = stc_psp_criterion(config, front->shape.order) == STC_BIASED;
     self->decoder = decoder;
     self->front = front;
     STC_TRY(choose_shape_and_trellis(self, decoder, error));

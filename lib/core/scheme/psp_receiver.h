@@ -26,7 +26,8 @@ struct stc_front_end {
                 const stc_causal *channel, float *sinr);
 };
 
-stc_criterion stc_psp_criterion(const stc_decoder_config *config);
+/* `order` is the most lags. Without any, the unbiased cost is itself exact. */
+stc_criterion stc_psp_criterion(const stc_decoder_config *config, size_t order);
 
 /* Whether the search is small enough when feedback reaches `memory` symbols back. */
 stc_status stc_psp_check(const stc_link *link, const stc_decoder_config *config, size_t memory,

@@ -61,8 +61,10 @@ static stc_status complete_decoder(const stc_link *link, stc_decoder_config *con
 
 static stc_status open_receiver(stc_decoder *decoder, stc_error *error)
 {
-    stc_front_end *front =
-        stc_reversal_front_end(decoder, stc_psp_criterion(&decoder->info.config));
+    const stc_decoder_config *config = &decoder->info.config;
+    const stc_reversal layout = stc_reversal_of(&decoder->link->info.config);
+    const size_t order = stc_reversal_order(&layout, (size_t)config->taps);
+    stc_front_end *front = stc_reversal_front_end(decoder, stc_psp_criterion(config, order));
     return front ? stc_psp_open(decoder, front, error) : stc_no_memory(error);
 }
 

@@ -194,7 +194,7 @@ static stc_status open_receiver(stc_decoder *decoder, stc_error *error)
     const stc_link_info *link = &decoder->link->info;
     const stc_decoder_config *config = &decoder->info.config;
     const wrapping code = wrap(&link->config, link->symbols);
-    const stc_criterion criterion = stc_psp_criterion(config);
+    const stc_criterion criterion = stc_psp_criterion(config, code.tx - 1);
     stc_pool *pool = &decoder->pool;
     wrapped_front_end *self = STC_TAKE(pool, wrapped_front_end, 1);
     stc_place *at = STC_TAKE(pool, stc_place, code.symbols);
@@ -235,7 +235,8 @@ static stc_status complete_decoder(const stc_link *link, stc_decoder_config *con
     if (config->rx == STC_DEFAULT)
         config->rx = sender->tx;
     STC_TRY(stc_require_flat(link, config, error));
-    if (stc_psp_criterion(config) == STC_WHITENED && config->rx < sender->tx)
+    if (stc_psp_criterion(config, (size_t)sender->tx - 1) == STC_WHITENED &&
+        config->rx < sender->tx)
         return stc_fail(error, "receiver=%s needs rx >= tx, but rx=%d and tx=%d; use mmse-psp",
                         config->receiver, config->rx, sender->tx);
     const wrapping code = wrap(sender, link->info.symbols);

@@ -78,37 +78,6 @@ static bool plan_section(stc_section_plan *plan, const bundler *job, progress *t
     return true;
 }
 
-/* A label holds its field from its own step to the last that feeds it back. */
-static bool plan_history(stc_psp_plan *plan, const stc_search_task *task, stc_pool *scratch)
-{
-    const stc_causal_shape *shape = task->shape;
-    const size_t label_bits = task->constellation->bits, per_word = 32 / label_bits;
-    uint32_t *last_use = STC_TAKE(scratch, uint32_t, shape->steps);
-    stc_field *vacant = STC_TAKE(scratch, stc_field, shape->steps);
-    if (!last_use || !vacant)
-        return false;
-    for (size_t step = 0; step < shape->steps; step++)
-        for (size_t lag = 1; lag <= shape->at[step].lags; lag++)
-            last_use[step - lag * shape->stride] = (uint32_t)step;
-
-    size_t vacancies = 0, fields = 0;
-    for (size_t step = 0; step < shape->steps; step++) {
-        for (size_t lag = 1; lag <= shape->at[step].lags; lag++)
-            if (last_use[step - lag * shape->stride] == step)
-                vacant[vacancies++] = plan->fields[step - lag * shape->stride];
-        if (last_use[step] == 0)
-            continue;
-        if (vacancies == 0) {
-            vacant[vacancies++] = (stc_field){(uint16_t)(fields / per_word),
-                                              (uint8_t)(fields % per_word * label_bits), true};
-            fields++;
-        }
-        plan->fields[step] = vacant[--vacancies];
-    }
-    plan->words = stc_divide_up(fields, per_word);
-    return true;
-}
-
 bool stc_psp_plan_make(stc_psp_plan *plan, const stc_search_task *task, size_t lanes,
                        stc_pool *pool)
 {
@@ -116,11 +85,10 @@ bool stc_psp_plan_make(stc_psp_plan *plan, const stc_search_task *task, size_t l
     plan->vectors = stc_divide_up(trellis->most_states, lanes);
     plan->path_bits = stc_bits_for(plan->vectors * lanes * task->survivors);
     plan->sections = STC_TAKE(pool, stc_section_plan, trellis->sections);
-    plan->fields = STC_TAKE(pool, stc_field, trellis->steps);
 
     stc_pool scratch = {0};
     progress *targets = STC_TAKE(&scratch, progress, plan->vectors);
-    bool made = plan->sections && plan->fields && targets && plan_history(plan, task, &scratch);
+    bool made = plan->sections && targets && stc_history_plan(&plan->history, task, 32, pool);
     for (size_t step = 0; made && step < trellis->steps; step++) {
         const bundler job = {task, trellis->at[step], lanes, plan->path_bits};
         stc_section_plan *section = &plan->sections[job.section->number];

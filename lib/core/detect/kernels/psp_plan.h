@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What the vector search works out once: how branches fall into lanes, and where a path keeps the
- * symbols that will be fed back. */
+/* What the vector search works out once: how branches fall into lanes. */
 #pragma once
 
-#include "detect/search.h"
+#include "detect/kernels/history.h"
 
 #define STC_MOST_LANES 16
 #define STC_LABEL_SHIFT 24
@@ -23,19 +22,11 @@ typedef struct {
     size_t *ends;        /* [target_vectors]: one past each one's last bundle */
 } stc_section_plan;
 
-/* The place of a label in a path's 32-bit words of history. */
-typedef struct {
-    uint16_t word;
-    uint8_t shift;
-    bool kept; /* false if the symbol is never fed back */
-} stc_field;
-
 typedef struct {
     size_t vectors;     /* per rank */
     unsigned path_bits; /* a path is rank * vectors * lanes + state */
-    size_t words;
+    stc_history history;
     stc_section_plan *sections; /* by their number */
-    stc_field *fields;          /* [steps] */
 } stc_psp_plan;
 
 /* False if there is no memory. */

@@ -20,7 +20,7 @@
     for (size_t f = 0; (f) < frames; (f)++)
 
 enum { COST, RE, IM, HISTORY };
-enum { BATCH = STC_SEARCH_BATCH, WORDS_AT_ONCE = 3 };
+enum { BATCH = 4, WORDS_AT_ONCE = 3 };
 
 typedef uint16_t vdecision __attribute__((vector_size(2 * LANES)));
 
@@ -60,7 +60,7 @@ INLINE void subtract_feedback(const step *now, const stc_search_frame *frame, vf
 {
     const stc_causal_shape *shape = now->self->task.shape;
     const stc_place place = shape->at[now->index];
-    const stc_field *field = now->self->plan.fields + now->index;
+    const stc_field *field = now->self->plan.history.fields + now->index;
     vfloat re[BATCH], im[BATCH];
     EACH_FRAME (f) {
         re[f] = v_splat(crealf(frame[f].channel.z[place.sample]));
@@ -156,7 +156,7 @@ INLINE void move_words(const step *now, const stc_bundle *first, const stc_bundl
             }
         }
 
-    const stc_field field = now->self->plan.fields[now->index];
+    const stc_field field = now->self->plan.history.fields[now->index];
     const uint32_t label_mask = (1U << now->self->task.constellation->bits) - 1;
     UNROLL
     for (size_t w = 0; w < words; w++) {
@@ -172,7 +172,7 @@ INLINE void move_words(const step *now, const stc_bundle *first, const stc_bundl
 INLINE void move_history(const step *now, const stc_bundle *first, const stc_bundle *end,
                          const vint *codes, vfloat *to, size_t ranks, size_t frames)
 {
-    const size_t words = now->self->plan.words;
+    const size_t words = now->self->plan.history.words;
     size_t word = 0;
     for (; word + WORDS_AT_ONCE <= words; word += WORDS_AT_ONCE)
         move_words(now, first, end, codes, to, word, WORDS_AT_ONCE, ranks, frames);
@@ -256,7 +256,8 @@ INLINE void trace_back(const engine *self, size_t *path, size_t ranks, size_t fr
 INLINE void search_frames(const engine *self, stc_search_frame *frame, size_t ranks, size_t frames)
 {
     const stc_trellis *trellis = self->task.trellis;
-    const size_t vectors = self->plan.vectors, record = (HISTORY + self->plan.words) * frames;
+    const size_t vectors = self->plan.vectors,
+                 record = (HISTORY + self->plan.history.words) * frames;
     vfloat *before = self->paths[0], *after = self->paths[1];
     for (size_t rank = 0; rank < ranks; rank++)
         EACH_FRAME (f)
@@ -322,7 +323,8 @@ stc_search *STC_VARIANT(stc_psp)(const stc_search_task *task, stc_pool *pool)
     const size_t batch = batched ? BATCH : 1;
     self->search = (stc_search){batch, task->survivors == 1 ? run : run_list};
     for (size_t turn = 0; turn < 2; turn++)
-        self->paths[turn] = STC_TAKE(pool, vfloat, vectors * batch * (HISTORY + self->plan.words));
+        self->paths[turn] =
+            STC_TAKE(pool, vfloat, vectors * batch * (HISTORY + self->plan.history.words));
     self->decisions = STC_TAKE(pool, vdecision, steps * vectors * batch);
     self->inputs = STC_TAKE(pool, uint8_t, steps * batch);
     return pool->failed ? NULL : &self->search;

@@ -1,0 +1,188 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* One step of the 16-bit search. Each group of 8 lanes works on a frame of its own, with its own
+ * tables, so that no step crosses a group. With 16 states and two groups:
+ *
+ *                    frame A          frame B
+ *     vector 0   | states 0 .. 7  | states 0 .. 7  |     a butterfly is one lane of both vectors;
+ *     vector 1   | states 8 .. 15 | states 8 .. 15 |     its winners are interleaved back into them
+ *
+ * A lone frame with enough states is laid across the whole vector instead. A path is a cost, a
+ * trace of its last 16 decisions, and words of history; all move together. Feedback is a table
+ * look-up. Every layout and instruction set gives the same bits. */
+#pragma once
+
+#include "detect/kernels/butterfly_lanes.h"
+
+#define EACH_TURN(turn)                                                                            \
+    UNROLL                                                                                         \
+    for (size_t turn = 0; (turn) < layout.turns; (turn)++)
+
+enum { COST, TRACE, HISTORY };
+enum { MOST_TURNS = 2, SLOTS = MOST_TURNS * GROUPS };
+
+/* Constants wherever the functions below are inlined, but for `vectors` if it is over 2. */
+typedef struct {
+    size_t vectors; /* of states */
+    size_t turns;   /* sets of frames that take turns, to hide the latency of a step */
+    bool whole;     /* one frame across all groups */
+} lane_layout;
+
+/* One tap times each label's point, for each frame. The gain's entries are 16-bit numbers in order.
+ * A feedback entry is relative to label 0, and has its bytes at label and 4 label. */
+typedef struct {
+    _Alignas(STC_ALIGNMENT) uint8_t re[SLOTS][16], im[SLOTS][16];
+} table;
+
+/* A step, in the form that the loop reads fastest. */
+typedef struct {
+    uint32_t sample, tables, lags;
+    uint32_t word, shift; /* where its label is kept; word 0, the cost, stands for nowhere */
+    uint32_t mask;        /* of that field, in both halves */
+} planned_step;
+
+/* The labels of a vector of butterflies. */
+typedef struct {
+    vshort index, opposite_index; /* into a gain's table */
+    vshort fields;                /* in every field of a word */
+} butterflies;
+
+/* A step's sample and tables, for each turn. */
+typedef struct {
+    vshort re[MOST_TURNS], im[MOST_TURNS];
+    const table *tables;
+    const planned_step *plan;
+    size_t lags, stride, words;
+    vshort trace_bit;
+} step;
+
+/* The four branches of a vector of butterflies, from its low and high to its even and odd states.
+ */
+typedef struct {
+    vshort low_even, low_odd, high_even, high_odd;
+} branches;
+
+INLINE vshort load_table(const uint8_t (*slots)[16], size_t turn, lane_layout layout)
+{
+    return layout.whole ? s_load_group(slots) : (vshort)v_load(slots + turn * GROUPS);
+}
+
+/* Without feedback a step has only four costs. This puts them in place of its sample, as a table.
+ */
+INLINE void tabulate_costs(step *now, lane_layout layout)
+{
+    EACH_TURN (turn) {
+        const vshort re = s_multiply(now->re[turn], load_table(now->tables->re, turn, layout));
+        const vshort im = s_multiply(now->im[turn], load_table(now->tables->im, turn, layout));
+        const vshort against = s_max(re, s_splat(0)) + s_max(im, s_splat(0)) - (re + im);
+        now->re[turn] = s_add(against, against);
+    }
+}
+
+INLINE void add_tabulated_costs(const step *now, const butterflies *labels, const vshort *low,
+                                const vshort *high, branches *costs, lane_layout layout)
+{
+    EACH_TURN (turn) {
+        const vshort same = s_look_up(now->re[turn], labels->index);
+        const vshort opposite = s_look_up(now->re[turn], labels->opposite_index);
+        costs[turn] = (branches){s_add(low[turn], same), s_add(low[turn], opposite),
+                                 s_add(high[turn], opposite), s_add(high[turn], same)};
+    }
+}
+
+/* |r - gain x|^2 is, but for a constant, the residual's energy less or plus one correlation. */
+INLINE void add_costs(const step *now, const butterflies *labels, const vshort *low,
+                      const vshort *high, branches *costs, lane_layout layout)
+{
+    const vshort *const paths[2] = {low, high};
+    vshort re[MOST_TURNS][2], im[MOST_TURNS][2];
+    EACH_TURN (turn) {
+        re[turn][0] = re[turn][1] = now->re[turn];
+        im[turn][0] = im[turn][1] = now->im[turn];
+    }
+    const planned_step *field = now->plan;
+    const table *tap = now->tables;
+    do {
+        field -= now->stride;
+        tap++;
+        EACH_TURN (turn) {
+            UNROLL
+            for (size_t half = 0; half < 2; half++) {
+                const vushort word = (vushort)(paths[half] + turn)[field->word * layout.turns];
+                const vshort index = s_times((vshort)(word >> field->shift & 3), 0x0401);
+                re[turn][half] -= s_look_up(load_table(tap->re, turn, layout), index);
+                im[turn][half] -= s_look_up(load_table(tap->im, turn, layout), index);
+            }
+        }
+    } while (tap < now->tables + now->lags);
+
+    EACH_TURN (turn) {
+        const vshort x_re = s_look_up(load_table(now->tables->re, turn, layout), labels->index);
+        const vshort x_im = s_look_up(load_table(now->tables->im, turn, layout), labels->index);
+        vshort same[2], opposite[2];
+        UNROLL
+        for (size_t half = 0; half < 2; half++) {
+            const vshort a = re[turn][half], b = im[turn][half];
+            const vshort energy = s_add(s_multiply(a, a), s_multiply(b, b));
+            const vshort correlation = s_multiply(a, x_re) + s_multiply(b, x_im);
+            same[half] = s_add(paths[half][turn], s_subtract(energy, correlation));
+            opposite[half] = s_add(paths[half][turn], s_add(energy, correlation));
+        }
+        costs[turn] = (branches){same[0], opposite[0], opposite[1], same[1]};
+    }
+}
+
+/* Lets the winners of one vector of butterflies take their words to the paths `first` and `second`.
+ */
+INLINE void keep_winners(const step *now, const butterflies *labels, const branches *costs,
+                         const vshort *low, const vshort *high, vshort *first, vshort *second,
+                         lane_layout layout)
+{
+    smask even[MOST_TURNS], odd[MOST_TURNS]; /* where the high state wins */
+    EACH_TURN (turn) {
+        even[turn] = s_less(costs[turn].high_even, costs[turn].low_even);
+        odd[turn] = s_less(costs[turn].high_odd, costs[turn].low_odd);
+        s_interleave(s_min(costs[turn].high_even, costs[turn].low_even),
+                     s_min(costs[turn].high_odd, costs[turn].low_odd), layout.whole, first + turn,
+                     second + turn);
+        const size_t at = TRACE * layout.turns + turn;
+        const vshort from_low = low[at], from_high = high[at] | now->trace_bit;
+        s_interleave(s_select(even[turn], from_high, from_low),
+                     s_select(odd[turn], from_high, from_low), layout.whole, first + at,
+                     second + at);
+    }
+    const size_t label_word = now->plan->word;
+    const vshort mask = (vshort)v_splat_int((int32_t)now->plan->mask);
+    for (size_t word = HISTORY; word < HISTORY + now->words; word++) {
+        const bool takes_label = word == label_word;
+        EACH_TURN (turn) {
+            const size_t at = word * layout.turns + turn;
+            vshort from_low = low[at], from_high = high[at];
+            if (takes_label) {
+                from_low = (from_low & ~mask) | (labels->fields & mask);
+                from_high = (from_high | mask) ^ (labels->fields & mask);
+            }
+            const vshort to_odd = s_select(odd[turn], from_high, from_low);
+            s_interleave(s_select(even[turn], from_high, from_low),
+                         takes_label ? to_odd ^ mask : to_odd, layout.whole, first + at,
+                         second + at);
+        }
+    }
+}
+
+INLINE void take_step(step *now, const butterflies *labels, const vshort *before, vshort *after,
+                      lane_layout layout)
+{
+    const size_t record = (HISTORY + now->words) * layout.turns, pairs = layout.vectors / 2;
+    if (now->lags == 0)
+        tabulate_costs(now, layout);
+    for (size_t pair = 0; pair < pairs; pair++) {
+        const vshort *low = before + pair * record, *high = low + pairs * record;
+        vshort *first = after + 2 * pair * record;
+        branches costs[MOST_TURNS];
+        if (now->lags == 0)
+            add_tabulated_costs(now, labels + pair, low, high, costs, layout);
+        else
+            add_costs(now, labels + pair, low, high, costs, layout);
+        keep_winners(now, labels + pair, costs, low, high, first, first + record, layout);
+    }
+}
