@@ -2,13 +2,17 @@
 """Work that only runs in a flowgraph. Its time is that of all threads, sources and sinks too."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
-from gnuradio import blocks, channels, digital, gr
+import pmt
+from gnuradio import blocks, channels, digital, gr, spacetime
 
 from .timing import Work, on_one_core, require
 
-PACKET_BYTES = 1500
+MODEM_LINK = dict(scheme="wstc", tx=2, code="23,35", mod="qpsk", delay=4)
+MODEM_SNR = 20
+PAYLOADS = np.random.default_rng(1).integers(0, 256, (150, 1500)).tolist()
 
 
 @cache
@@ -66,3 +70,63 @@ def ofdm_receiver() -> Work:
         return len(y) / seconds / 1e6
 
     return Work("digital.ofdm_rx", "MS/s", sample)
+
+
+def _transmit(sinks: list[Any]) -> float:
+    """Sends all payloads into a sink for each antenna, and gives the CPU seconds."""
+    graph, modem = gr.top_block(), spacetime.transmitter(spacetime.Link(**MODEM_LINK))
+    for antenna, sink in enumerate(sinks):
+        graph.connect((modem, antenna), sink)
+    pdus = [pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(data), data)) for data in PAYLOADS]
+
+    def job() -> None:
+        graph.start()
+        for pdu in pdus:
+            modem.send(pdu)
+        modem.finish()
+        graph.wait()
+
+    return on_one_core(job)[1]
+
+
+@cache
+def _bursts() -> Any:
+    """(packets, tx, samples)"""
+    sinks = [blocks.vector_sink_c() for _ in range(2)]
+    _transmit(sinks)
+    return np.stack([np.reshape(sink.data(), (len(PAYLOADS), -1)) for sink in sinks], axis=1)
+
+
+def transmitter(name: str) -> Work:
+    """The receiver's row checks what these samples hold."""
+    samples = _bursts()[:, 0].size
+
+    def sample() -> float:
+        sinks = [blocks.null_sink(gr.sizeof_gr_complex) for _ in range(2)]
+        seconds = _transmit(sinks)
+        require(all(sink.nitems_read(0) == samples for sink in sinks), "samples are missing")
+        return samples / seconds / 1e6
+
+    return Work(name, "MS/s", sample)
+
+
+@cache
+def receiver(name: str) -> Work:
+    """Bursts follow each other closely, each with its own fading, on offset carrier and clock."""
+    y = np.hstack(spacetime.burst_channel(cfo=1e-3, ppm=10, seed=1).run(_bursts(), MODEM_SNR)[0])
+    sources = [blocks.vector_source_c(row.tolist()) for row in y]
+
+    def sample() -> float:
+        graph, modem, sink = gr.top_block(), spacetime.receiver(2, 2), blocks.message_debug()
+        for antenna, source in enumerate(sources):
+            source.rewind()
+            graph.connect(source, (modem, antenna))
+        graph.msg_connect(modem, "out", sink, "store")
+        _, seconds = on_one_core(graph.run)
+        arrived = [pmt.u8vector_elements(pmt.cdr(sink.get_message(index)))
+                   for index in range(sink.num_messages())]
+        intact = sum(packet in PAYLOADS for packet in arrived)
+        require(intact == len(arrived) > 0.97 * len(PAYLOADS), "packets are lost or damaged")
+        return y.shape[1] / seconds / 1e6
+
+    return Work(name, "MS/s", sample)

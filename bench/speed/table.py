@@ -66,6 +66,10 @@ def _system_rows() -> list[Row]:
     scaling = partial(links.simulator, settings=WSTC_SIM[0], snr=WSTC_SIM[1], wer=WSTC_SIM[2],
                       frames=40_000, wall_clock=True)
     return [
+        Row("receiver", "2x2 receiver, flowgraph", flowgraphs.receiver, flowgraphs.ofdm_receiver,
+            _goals(16)),
+        Row("transmitter", "its transmitter", flowgraphs.transmitter,
+            partial(flowgraphs.receiver, "receiver"), _always(1)),
         Row("sim-wstc", "sim, 4x4 WSTC, 128 bits", _ours(links.simulator, *WSTC_SIM, frames=8000),
             peers.fec_k7, _goals(0.5)),
         Row("sim-trstbc", "sim, 2x1 TR-STBC tcm4", _ours(links.simulator, *TRSTBC_SIM, frames=3000),

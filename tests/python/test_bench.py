@@ -21,7 +21,7 @@ def test_every_row_passes_its_check_and_has_a_ratio(command):
     outcome = command("bench", "--json")
     assert outcome.status == 0, outcome.err
     rows = json.loads(outcome.out)["rows"]
-    assert {"wstc-16", "trstbc-64", "sim-threads", "emulator"} <= {row["name"] for row in rows}
+    assert {"wstc-16", "trstbc-64", "receiver", "emulator"} <= {row["name"] for row in rows}
     for row in rows:
         assert row["rate"] > 0 and row["ratio"] == pytest.approx(row["rate"] / row["peer_rate"])
     assert os.sched_getaffinity(0) == cores
