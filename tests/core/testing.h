@@ -11,7 +11,7 @@
 
 #include <cmocka.h>
 
-#define UNUSED_STATE void **state __attribute__((unused))
+#define UNUSED_STATE __attribute__((unused)) void **state /* NOLINT: a parameter, not a value */
 
 /* From 0 to 1, both left out. */
 static inline double draw_uniform(uint64_t *seed)

@@ -5,6 +5,7 @@
 #include <complex.h>
 #include <math.h>
 #include <spacetime/base.h>
+#include <string.h>
 
 #ifndef CMPLXF /* glibc withholds these from clang */
 #define CMPLXF(re, im) __builtin_complex((float)(re), (float)(im))
@@ -45,6 +46,16 @@ static inline size_t stc_gcd(size_t a, size_t b)
         b = rest;
     }
     return a;
+}
+
+/* A byte -> bits[8], the top one first. */
+static inline void stc_spread_bits(uint8_t byte, uint8_t *bits)
+{
+    uint64_t spread = byte * 0x8040201008040201U >> 7 & 0x0101010101010101U;
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    spread = __builtin_bswap64(spread);
+#endif
+    memcpy(bits, &spread, sizeof spread);
 }
 
 /* |x|^2 */

@@ -98,6 +98,12 @@ INLINE vfloat v_fma(vfloat a, vfloat b, vfloat c)
     return PER_ISA(_mm512_fmadd_ps(a, b, c), _mm256_fmadd_ps(a, b, c), a * b + c);
 }
 
+/* c - a * b */
+INLINE vfloat v_fma_minus(vfloat a, vfloat b, vfloat c)
+{
+    return PER_ISA(_mm512_fnmadd_ps(a, b, c), _mm256_fnmadd_ps(a, b, c), c - a * b);
+}
+
 INLINE vfloat v_sqrt(vfloat value)
 {
     UNROLL

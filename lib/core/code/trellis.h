@@ -42,7 +42,8 @@ typedef struct {
     unsigned (*advance)(const void *rules, size_t step, uint32_t *state, unsigned input);
 } stc_machine;
 
-/* Numbers the states that the machine can reach, in rising order. */
+/* Numbers each step's states in the order in which its branches first reach them. States with the
+ * same predecessors thus become neighbours, which lets the search fill its vectors. */
 stc_status stc_trellis_build(stc_trellis *trellis, const stc_machine *machine, stc_pool *pool,
                              stc_error *error);
 

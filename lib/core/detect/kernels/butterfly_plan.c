@@ -29,37 +29,29 @@ static bool is_gray_qpsk(const stc_constellation *constellation)
 }
 
 /* Whether a step is the part of the shift register `whole` that the frame's ends leave of it. The
- * trellis has the newest input in a state's top bit. */
-static bool is_part_of(const stc_trellis *trellis, size_t step, const stc_section *whole,
-                       unsigned memory)
+ * trellis's state numbers leave out the zeros of the tail. */
+static bool is_part_of(const stc_trellis *trellis, size_t step, const stc_section *whole)
 {
     const stc_section *section = trellis->at[step];
-    const size_t unfilled = memory - stc_min(step, memory), inputs = step < trellis->bits ? 2 : 1;
+    const size_t zeros = step - stc_min(step, trellis->bits), inputs = step < trellis->bits ? 2 : 1;
     if ((size_t)1 << section->input_bits != inputs)
         return false;
     for (size_t branch = 0; branch < section->states * inputs; branch++) {
-        const size_t state = branch / inputs << unfilled, input = branch % inputs;
-        if (state >= whole->states || section->label[branch] != whole->label[2 * state + input] ||
-            section->next[branch] != (input << memory | state) >> stc_max(unfilled, 1))
+        const size_t full = inputs == 2 ? branch : branch << (zeros + 1);
+        const size_t next = full % whole->states >> (inputs == 2 ? 0 : zeros + 1);
+        if (full >= 2 * whole->states || section->label[branch] != whole->label[full] ||
+            section->next[branch] != next)
             return false;
     }
     return true;
 }
 
-static size_t reverse_bits(size_t value, unsigned bits)
-{
-    size_t reversed = 0;
-    for (unsigned bit = 0; bit < bits; bit++)
-        reversed = 2 * reversed + (value >> bit & 1);
-    return reversed;
-}
-
 static bool read_butterflies(stc_butterfly_plan *plan, const stc_section *whole)
 {
     for (size_t b = 0; b < whole->states / 2; b++) {
-        const uint8_t *labels = whole->label + 2 * reverse_bits(b, plan->memory);
-        plan->labels[b] = labels[0];
-        if (labels[1] != (labels[0] ^ 3) || labels[2] != labels[1] || labels[3] != labels[0])
+        const uint8_t *low = whole->label + 2 * b, *high = low + whole->states;
+        plan->labels[b] = low[0];
+        if (low[1] != (low[0] ^ 3) || high[0] != low[1] || high[1] != low[0])
             return false;
     }
     return true;
@@ -81,7 +73,7 @@ bool stc_butterfly_recognise(stc_butterfly_plan *plan, const stc_search_task *ta
         return false;
     for (size_t step = 0; step < trellis->steps; step++) {
         const bool seen = step > memory && step < trellis->bits && trellis->at[step] == whole;
-        if (!seen && !is_part_of(trellis, step, whole, memory))
+        if (!seen && !is_part_of(trellis, step, whole))
             return false;
     }
     return read_butterflies(plan, whole);

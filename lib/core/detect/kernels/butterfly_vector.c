@@ -173,13 +173,10 @@ static void trace_back(const engine *self, size_t slot, lane_layout layout, uint
     uint8_t *inputs = self->inputs;
     size_t state = 0;
     for (size_t stretch = stc_divide_up(self->task.shape->steps, TRACE_STEPS); stretch-- > 0;) {
-        const uint64_t trace = traces[stretch * per_stretch + (state >> lane_bits) * per_vector +
-                                      (state & ((1U << lane_bits) - 1))];
-        const uint64_t spread = 0x8040201008040201U, ones = 0x0101010101010101U; /* bits to bytes */
-        const uint64_t first = (trace >> 8) * spread >> 7 & ones;
-        const uint64_t second = (trace & 255) * spread >> 7 & ones;
-        memcpy(inputs + stretch * TRACE_STEPS, &first, sizeof first);
-        memcpy(inputs + stretch * TRACE_STEPS + sizeof first, &second, sizeof second);
+        const size_t trace = traces[stretch * per_stretch + (state >> lane_bits) * per_vector +
+                                    (state & ((1U << lane_bits) - 1))];
+        stc_spread_bits((uint8_t)(trace >> 8), inputs + stretch * TRACE_STEPS);
+        stc_spread_bits((uint8_t)trace, inputs + stretch * TRACE_STEPS + 8);
         state = trace >> (TRACE_STEPS - memory);
     }
     memcpy(bits, inputs + memory, self->task.trellis->bits);

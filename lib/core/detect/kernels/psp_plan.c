@@ -6,7 +6,7 @@
 typedef struct {
     const stc_search_task *task;
     const stc_section *section;
-    size_t lanes;
+    size_t lanes, part_lanes;
     unsigned path_bits;
 } bundler;
 
@@ -27,7 +27,7 @@ static void put_branch(const bundler *job, size_t branch, stc_bundle *bundle)
     bundle->re[lane] = crealf(point);
     bundle->im[lane] = cimagf(point);
     bundle->extra_cost[lane] = job->task->shape->biased ? (float)-stc_power(point) : 0;
-    bundle->source = state / job->lanes;
+    bundle->first_source = (uint32_t)(state - state % job->part_lanes);
 }
 
 /* Deals the branches out in their order, so that ties fall as in the plain twin. Each target's
@@ -37,7 +37,7 @@ static void deal(const bundler *job, progress *targets, stc_bundle *bundles)
     const stc_section *section = job->section;
     for (size_t branch = 0; branch < section->states << section->input_bits; branch++) {
         progress *target = &targets[section->next[branch] / job->lanes];
-        const size_t source = (branch >> section->input_bits) / job->lanes;
+        const size_t source = (branch >> section->input_bits) / job->part_lanes;
         if (target->source != source) {
             target->source = source;
             for (size_t lane = 0; lane < job->lanes; lane++)
@@ -79,7 +79,7 @@ static bool plan_section(stc_section_plan *plan, const bundler *job, progress *t
 }
 
 bool stc_psp_plan_make(stc_psp_plan *plan, const stc_search_task *task, size_t lanes,
-                       stc_pool *pool)
+                       size_t part_lanes, stc_pool *pool)
 {
     const stc_trellis *trellis = task->trellis;
     plan->vectors = stc_divide_up(trellis->most_states, lanes);
@@ -90,7 +90,7 @@ bool stc_psp_plan_make(stc_psp_plan *plan, const stc_search_task *task, size_t l
     progress *targets = STC_TAKE(&scratch, progress, plan->vectors);
     bool made = plan->sections && targets && stc_history_plan(&plan->history, task, 32, pool);
     for (size_t step = 0; made && step < trellis->steps; step++) {
-        const bundler job = {task, trellis->at[step], lanes, plan->path_bits};
+        const bundler job = {task, trellis->at[step], lanes, part_lanes, plan->path_bits};
         stc_section_plan *section = &plan->sections[job.section->number];
         made = section->bundles || plan_section(section, &job, targets, pool);
     }

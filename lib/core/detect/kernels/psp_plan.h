@@ -7,18 +7,18 @@
 #define STC_MOST_LANES 16
 #define STC_LABEL_SHIFT 24
 
-/* At most one branch into each lane of a vector of states, all from one vector of states. */
+/* At most one branch into each lane of a vector of states, all from one part of a vector. */
 typedef struct {
     /* source state | input << path_bits | label << STC_LABEL_SHIFT */
     _Alignas(STC_ALIGNMENT) int32_t code[STC_MOST_LANES];
     float re[STC_MOST_LANES], im[STC_MOST_LANES];
     float extra_cost[STC_MOST_LANES]; /* the bias; infinite in a lane without a branch */
-    size_t source;                    /* which vector */
+    uint32_t first_source;            /* the first state of that part */
 } stc_bundle;
 
 typedef struct {
     size_t source_vectors, target_vectors;
-    stc_bundle *bundles; /* by target vector, then by source vector */
+    stc_bundle *bundles; /* by target vector, then by source */
     size_t *ends;        /* [target_vectors]: one past each one's last bundle */
 } stc_section_plan;
 
@@ -31,4 +31,4 @@ typedef struct {
 
 /* False if there is no memory. */
 bool stc_psp_plan_make(stc_psp_plan *plan, const stc_search_task *task, size_t lanes,
-                       stc_pool *pool);
+                       size_t part_lanes, stc_pool *pool);

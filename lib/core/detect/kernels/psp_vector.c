@@ -43,6 +43,26 @@ typedef struct {
     vfloat *before, *after;
 } step;
 
+/* With AVX2, crossing a vector's halves is slow on AMD's CPUs; so a bundle reads only one half. */
+enum { PART_LANES = PER_ISA(16, 4, 4) };
+
+/* The part of a vector of paths that starts with path `first`, in the record's first field. */
+INLINE const float *part_at(const step *now, size_t first)
+{
+    return (const float *)(now->before + first / LANES * now->record) + first % LANES;
+}
+
+/* Lane i gets the lane code[i] mod PART_LANES of the same part, `field` vectors further on. */
+INLINE vfloat fetch(const float *part, size_t field, vint code)
+{
+    part += field * LANES;
+#ifdef STC_BUILD_avx2
+    return _mm256_permutevar_ps(_mm256_broadcast_ps((const __m128 *)part), (__m256i)code);
+#else
+    return v_permute(v_load(part), code);
+#endif
+}
+
 INLINE void look_up_points(const engine *self, vint labels, vfloat *re, vfloat *im, bool one_table)
 {
     *re = v_permute(self->point_re[0], labels);
@@ -74,8 +94,8 @@ INLINE void subtract_feedback(const step *now, const stc_search_frame *frame, vf
             look_up_points(now->self, (vint)word[f] >> field->shift, &x_re, &x_im, one_table);
             const vfloat tap_re = v_splat(crealf(now->taps[f][lag]));
             const vfloat tap_im = v_splat(cimagf(now->taps[f][lag]));
-            re[f] -= v_fma(tap_re, x_re, -tap_im * x_im);
-            im[f] -= v_fma(tap_re, x_im, tap_im * x_re);
+            re[f] = v_fma_minus(tap_re, x_re, v_fma(tap_im, x_im, re[f]));
+            im[f] = v_fma_minus(tap_re, x_im, v_fma_minus(tap_im, x_re, im[f]));
         }
     }
     EACH_FRAME (f) {
@@ -103,7 +123,7 @@ INLINE void choose_winners(const step *now, const stc_bundle *first, const stc_b
 {
     vfloat gain[BATCH];
     EACH_FRAME (f)
-        gain[f] = v_splat(-crealf(now->taps[f][0]));
+        gain[f] = v_splat(crealf(now->taps[f][0]));
     UNROLL
     for (size_t place = 0; place < ranks * frames; place++) {
         costs[place] = v_splat(INFINITY);
@@ -111,14 +131,14 @@ INLINE void choose_winners(const step *now, const stc_bundle *first, const stc_b
     }
     for (size_t rank = 0; rank < ranks; rank++)
         for (const stc_bundle *bundle = first; bundle < end; bundle++) {
-            const vfloat *from = now->before + (rank * now->vectors + bundle->source) * now->record;
+            const float *from = part_at(now, rank * now->vectors * LANES + bundle->first_source);
             const vint code = v_load_int(bundle->code) + (int32_t)(rank * now->vectors * LANES);
             const vfloat x_re = v_load(bundle->re), x_im = v_load(bundle->im);
             const vfloat extra = v_load(bundle->extra_cost);
             EACH_FRAME (f) {
-                const vfloat re = v_fma(gain[f], x_re, v_permute(from[RE * frames + f], code));
-                const vfloat im = v_fma(gain[f], x_im, v_permute(from[IM * frames + f], code));
-                const vfloat cost = v_permute(from[COST * frames + f], code) + extra;
+                const vfloat re = v_fma_minus(gain[f], x_re, fetch(from, RE * frames + f, code));
+                const vfloat im = v_fma_minus(gain[f], x_im, fetch(from, IM * frames + f, code));
+                const vfloat cost = fetch(from, COST * frames + f, code) + extra;
                 offer(v_fma(re, re, v_fma(im, im, cost)), code, costs + f, codes + f, ranks,
                       frames);
             }
@@ -130,29 +150,30 @@ INLINE void move_words(const step *now, const stc_bundle *first, const stc_bundl
                        const vint *codes, vfloat *to, size_t word, size_t words, size_t ranks,
                        size_t frames)
 {
-    const vfloat *before = now->before + (HISTORY + word) * frames;
+    const size_t history = (HISTORY + word) * frames;
     const int32_t path_mask = (1 << now->self->plan.path_bits) - 1;
     vfloat moved[WORDS_AT_ONCE][BATCH];
     UNROLL
     for (size_t w = 0; w < words; w++)
         EACH_FRAME (f)
-            moved[w][f] = v_permute(before[first->source * now->record + w * frames + f], codes[f]);
+            moved[w][f] =
+                fetch(part_at(now, first->first_source), history + w * frames + f, codes[f]);
 
-    size_t done = first->source; /* sources rise, so each overrides those before it */
+    size_t done = first->first_source; /* sources rise, so each overrides those before it */
     for (size_t rank = 0; rank < ranks; rank++)
         for (const stc_bundle *bundle = first; bundle < end; bundle++) {
-            const size_t source = rank * now->vectors + bundle->source;
+            const size_t source = rank * now->vectors * LANES + bundle->first_source;
             if (source == done)
                 continue;
             done = source;
-            const vint last_before = v_splat_int((int32_t)source * LANES - 1);
-            const vfloat *from = before + source * now->record;
+            const vint last_before = v_splat_int((int32_t)source - 1);
+            const float *from = part_at(now, source);
             EACH_FRAME (f) {
                 const vmask here = v_above_int(codes[f] & path_mask, last_before);
                 UNROLL
                 for (size_t w = 0; w < words; w++)
-                    moved[w][f] =
-                        v_select(here, v_permute(from[w * frames + f], codes[f]), moved[w][f]);
+                    moved[w][f] = v_select(here, fetch(from, history + w * frames + f, codes[f]),
+                                           moved[w][f]);
             }
         }
 
@@ -301,14 +322,18 @@ static void run(stc_search *search, stc_search_frame *frames, size_t count)
 static void run_list(stc_search *search, stc_search_frame *frame, size_t count)
 {
     const engine *self = (const engine *)search;
-    for (size_t f = 0; f < count; f++)
-        search_frames(self, frame + f, self->task.survivors, 1);
+    for (size_t f = 0; f < count; f++) {
+        if (self->task.survivors == 4) /* the default, whose ranks then stay in registers */
+            search_frames(self, frame + f, 4, 1);
+        else
+            search_frames(self, frame + f, self->task.survivors, 1);
+    }
 }
 
 stc_search *STC_VARIANT(stc_psp)(const stc_search_task *task, stc_pool *pool)
 {
     engine *self = STC_TAKE(pool, engine, 1);
-    if (!self || !stc_psp_plan_make(&self->plan, task, LANES, pool))
+    if (!self || !stc_psp_plan_make(&self->plan, task, LANES, PART_LANES, pool))
         return NULL;
     self->task = *task;
     const size_t points = (size_t)1 << task->constellation->bits;
