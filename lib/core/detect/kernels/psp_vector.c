@@ -150,14 +150,14 @@ INLINE void move_words(const step *now, const stc_bundle *first, const stc_bundl
                        const vint *codes, vfloat *to, size_t word, size_t words, size_t ranks,
                        size_t frames)
 {
-    const size_t history = (HISTORY + word) * frames;
+    const size_t history = (HISTORY + word) * frames * LANES;
     const int32_t path_mask = (1 << now->self->plan.path_bits) - 1;
     vfloat moved[WORDS_AT_ONCE][BATCH];
     UNROLL
     for (size_t w = 0; w < words; w++)
         EACH_FRAME (f)
             moved[w][f] =
-                fetch(part_at(now, first->first_source), history + w * frames + f, codes[f]);
+                fetch(part_at(now, first->first_source) + history, w * frames + f, codes[f]);
 
     size_t done = first->first_source; /* sources rise, so each overrides those before it */
     for (size_t rank = 0; rank < ranks; rank++)
@@ -167,13 +167,13 @@ INLINE void move_words(const step *now, const stc_bundle *first, const stc_bundl
                 continue;
             done = source;
             const vint last_before = v_splat_int((int32_t)source - 1);
-            const float *from = part_at(now, source);
+            const float *from = part_at(now, source) + history;
             EACH_FRAME (f) {
                 const vmask here = v_above_int(codes[f] & path_mask, last_before);
                 UNROLL
                 for (size_t w = 0; w < words; w++)
-                    moved[w][f] = v_select(here, fetch(from, history + w * frames + f, codes[f]),
-                                           moved[w][f]);
+                    moved[w][f] =
+                        v_select(here, fetch(from, w * frames + f, codes[f]), moved[w][f]);
             }
         }
 
