@@ -114,7 +114,7 @@ STC_API stc_status stc_demodulator_flush(stc_demodulator *demodulator, stc_packe
 /* After a gap in the stream: drops the burst in progress. The counts run on. */
 STC_API void stc_demodulator_reset(stc_demodulator *demodulator);
 
-/* Adaptive modulation: picks the largest TCM constellation (qpsk, 8psk, 16qam, 32cross, 64qam) that
+/* Adaptive modulation: picks the largest TCM constellation (qpsk, 8psk, 16qam, 32cross) that
  * the reported SINR supports, less a margin that it steers to meet a packet error rate. */
 
 typedef struct {

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define CARRIER_RANGE 0.035 /* cycles per sample, to either side */
-#define EVIDENCE 18.0       /* the log-likelihood ratio that confirms a burst */
+#define EVIDENCE 14.0       /* the log-likelihood ratio that confirms a burst */
 
 enum {
     EARLY_TAPS = 6, /* of the response, before the centre of its power */

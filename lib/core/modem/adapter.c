@@ -6,17 +6,17 @@
 #include <spacetime/modem.h>
 #include <stdlib.h>
 
-/* The SNR in dB at which tcm16 loses 1 % of 2000-bit frames in white noise. */
-static const struct {
-    const char *mod;
-    double snr_db;
-} steps[] = {{"qpsk", 5.0}, {"8psk", 9.5}, {"16qam", 13.0}, {"32cross", 16.1}, {"64qam", 19.2}};
+static const char *const mods[] = {"qpsk", "8psk", "16qam", "32cross"};
 
-/* What each code needs more than tcm16, in dB. */
+/* The SNR in dB at which 2 % of 2040-bit frames are lost in white noise, simulated with `siso`. */
 static const struct {
     const char *name;
-    double extra_db;
-} codes[] = {{"tcm4", 1.1}, {"tcm8", 0.5}, {"tcm16", 0}, {"tcm32", -0.3}, {"tcm64", -0.7}};
+    double snr_db[STC_COUNT(mods)];
+} codes[] = {{"tcm4", {5.7, 9.6, 13.5, 16.5}},
+             {"tcm8", {5.1, 9.4, 12.9, 16.0}},
+             {"tcm16", {4.7, 8.9, 12.6, 15.7}},
+             {"tcm32", {4.2, 8.5, 12.3, 15.4}},
+             {"tcm64", {3.7, 8.3, 12.0, 15.2}}};
 
 #define FIRST_MARGIN_DB 1.0
 #define LEAST_MARGIN_DB 0.0
@@ -25,7 +25,8 @@ static const struct {
 #define RISE 0.25   /* the share of a better SINR that is believed at once; a worse one is wholly */
 
 struct stc_adapter {
-    double extra_db, target_per;
+    const double *needs_db;
+    double target_per;
     double sinr_db; /* NaN before the first report */
     double margin_db;
 };
@@ -56,7 +57,7 @@ stc_adapter *stc_adapter_create(const stc_adapter_config *config, stc_error *err
         (void)stc_no_memory(error);
         return NULL;
     }
-    *adapter = (stc_adapter){codes[code].extra_db, config->target_per, NAN, FIRST_MARGIN_DB};
+    *adapter = (stc_adapter){codes[code].snr_db, config->target_per, NAN, FIRST_MARGIN_DB};
     return adapter;
 }
 
@@ -67,9 +68,9 @@ void stc_adapter_destroy(stc_adapter *adapter)
 
 static size_t current_step(const stc_adapter *adapter)
 {
-    const double usable_db = adapter->sinr_db - adapter->margin_db - adapter->extra_db;
+    const double usable_db = adapter->sinr_db - adapter->margin_db;
     size_t step = 0;
-    while (step + 1 < STC_COUNT(steps) && usable_db >= steps[step + 1].snr_db)
+    while (step + 1 < STC_COUNT(mods) && usable_db >= adapter->needs_db[step + 1])
         step++;
     return step;
 }
@@ -93,5 +94,5 @@ void stc_adapter_report(stc_adapter *adapter, double sinr_db, bool crc_ok)
 
 const char *stc_adapter_mod(const stc_adapter *adapter)
 {
-    return steps[current_step(adapter)].mod;
+    return mods[current_step(adapter)];
 }

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "modem/header.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -64,15 +65,16 @@ stc_status stc_codecs_find(stc_codecs *codecs, const stc_link_config *config, st
                            stc_error *error)
 {
     stc_cached_codec *entry = codecs->entries;
-    char key[sizeof entry->key];
-    const size_t length = (size_t)snprintf(key, sizeof key, "%x %x %x %x %x %x %s\t%s\t%s",
-                                           config->tx, config->bits, config->delay, config->block,
-                                           config->depth, config->guard, or_default(config->scheme),
-                                           or_default(config->mod), or_default(config->code));
+    char names[sizeof entry->names];
+    const size_t length =
+        (size_t)snprintf(names, sizeof names, "%s\t%s\t%s", or_default(config->scheme),
+                         or_default(config->mod), or_default(config->code));
     bool found = false;
     for (size_t index = 0; index < STC_COUNT(codecs->entries) && !found; index++) {
         stc_cached_codec *other = &codecs->entries[index];
-        found = length < sizeof key && strcmp(other->key, key) == 0;
+        found = other->asked.bits == config->bits && other->asked.tx == config->tx &&
+                stc_same_numbers(&other->asked, config) && length < sizeof names &&
+                strcmp(other->names, names) == 0;
         if (found || other->last_use < entry->last_use)
             entry = other;
     }
@@ -81,7 +83,8 @@ stc_status stc_codecs_find(stc_codecs *codecs, const stc_link_config *config, st
         STC_TRY(stc_codec_open(&opened, config, error));
         stc_codec_close(&entry->codec);
         entry->codec = opened;
-        memcpy(entry->key, key, sizeof key);
+        entry->asked = *config;
+        memcpy(entry->names, names, sizeof names);
     }
     entry->last_use = ++codecs->uses;
     *codec = &entry->codec;

@@ -14,7 +14,8 @@ typedef struct {
 
 typedef struct {
     stc_codec codec;
-    char key[160]; /* the settings as they were asked for */
+    stc_link_config asked; /* the settings before completion; its names are in `names` */
+    char names[128];
     uint64_t last_use;
 } stc_cached_codec;
 

@@ -12,9 +12,10 @@ enum {
     SUMS = STC_PREAMBLE_HOPS + STC_TILE_HOPS - PERIOD_HOPS
 };
 
-/* In noise, the metric's power is this many times its mean once in e^9 tries. Acquisition weeds out
- * those that pass. */
-#define THRESHOLD 9.0F
+/* In noise, the metric's power exceeds T times its mean once in e^T tries. Acquisition weeds out
+ * those that pass, so the threshold only trades work for sensitivity. */
+#define IDLE_THRESHOLD 6.0F
+#define BUSY_THRESHOLD 9.0F
 
 /* Adds one antenna's correlation coefficient, for a preamble that ends with each hop of the tile.
  * Sums are taken afresh rather than kept running, so that a loud past leaves no rounding behind. */
@@ -63,7 +64,8 @@ size_t stc_detect(stc_detector *detector, const stc_stream *stream,
         watch_antenna(&detector->antennas[antenna], stream, antenna, detector->position, metric);
 
     /* Within a burst all antennas may hear the same, so that their metrics add up in phase. */
-    const float rx = (float)stream->rx, idle = THRESHOLD * rx / PRODUCTS, busy = idle * rx;
+    const float rx = (float)stream->rx;
+    const float idle = IDLE_THRESHOLD * rx / PRODUCTS, busy = BUSY_THRESHOLD * rx * rx / PRODUCTS;
     size_t count = 0;
     for (size_t hop = 0; hop < STC_TILE_HOPS; hop++) {
         const int64_t end = detector->position + (int64_t)(hop + 1) * STC_HOP;

@@ -21,8 +21,8 @@ static const char *const mods[] = {"bpsk", "qpsk",  "8psk",    "16psk",
 static const char *const named_codes[] = {"none", "tcm4", "tcm8", "tcm16", "tcm32", "tcm64"};
 
 /* A field is a word: a tag of 4 bits over a value of 12. Tag 8 is kept for the hash of users'
- * tables, and the rest for settings to come. */
-enum { END, MOD, NAMED_CODE, GENERATOR, DELAY, BLOCK, DEPTH, GUARD };
+ * tables, and those above it for settings to come. */
+enum { END, MOD, NAMED_CODE, GENERATOR };
 
 enum {
     WORDS_PER_BLOCK = STC_HEADER_BLOCK / 2,
@@ -30,9 +30,34 @@ enum {
     LARGEST_VALUE = 0xFFF,
     MOST_GENERATORS = 8,
     LARGEST_GENERATOR = 0777, /* 256 states */
-    LONGEST_WAIT = 255,       /* a delay or a guard */
     LONGEST_FRAME = 1 << 14   /* block x depth */
 };
+
+/* A link's numeric settings. One that is missing here would not reach the receiver. */
+static const struct {
+    size_t tag;
+    const char *name;
+    size_t offset;
+    int32_t most;
+} numbers[] = {{4, "delay", offsetof(stc_link_config, delay), 255},
+               {5, "block", offsetof(stc_link_config, block), LARGEST_VALUE},
+               {6, "depth", offsetof(stc_link_config, depth), LARGEST_VALUE},
+               {7, "guard", offsetof(stc_link_config, guard), 255}};
+
+static int32_t number_in(const stc_link_config *link, size_t row)
+{
+    int32_t value = 0;
+    memcpy(&value, (const char *)link + numbers[row].offset, sizeof value);
+    return value;
+}
+
+bool stc_same_numbers(const stc_link_config *a, const stc_link_config *b)
+{
+    for (size_t row = 0; row < STC_COUNT(numbers); row++)
+        if (number_in(a, row) != number_in(b, row))
+            return false;
+    return true;
+}
 
 /* The code's rate makes up for the design's, so that each channel use carries half a bit. */
 stc_link_config stc_header_link(size_t tx)
@@ -57,13 +82,11 @@ static stc_status check_most(const char *name, int64_t value, int64_t most, stc_
     return STC_OK;
 }
 
-stc_status stc_check_air_limits(const stc_link_config *link, stc_error *error)
+static stc_status check_limits(const stc_link_config *link, stc_error *error)
 {
     STC_TRY(check_most("tx", link->tx, STC_MODEM_MAX_TX, error));
-    STC_TRY(check_most("delay", link->delay, LONGEST_WAIT, error));
-    STC_TRY(check_most("guard", link->guard, LONGEST_WAIT, error));
-    STC_TRY(check_most("block", link->block, LARGEST_VALUE, error));
-    STC_TRY(check_most("depth", link->depth, LARGEST_VALUE, error));
+    for (size_t row = 0; row < STC_COUNT(numbers); row++)
+        STC_TRY(check_most(numbers[row].name, number_in(link, row), numbers[row].most, error));
     if (link->block < 0 || link->depth < 0)
         return STC_OK;
     return check_most("block x depth", (int64_t)link->block * link->depth, LONGEST_FRAME, error);
@@ -121,7 +144,7 @@ stc_status stc_write_header(const stc_link_config *link, size_t bytes, stc_heade
     if (scheme == STC_COUNT(schemes) || mod == STC_COUNT(mods))
         return stc_fail(error, "the air format has no number for scheme=%s with mod=%s",
                         link->scheme, link->mod);
-    STC_TRY(stc_check_air_limits(link, error));
+    STC_TRY(check_limits(link, error));
 
     *header = (stc_header){0};
     size_t words = 0;
@@ -129,10 +152,8 @@ stc_status stc_write_header(const stc_link_config *link, size_t bytes, stc_heade
     put_word(header, &words, bytes);
     put_field(header, &words, MOD, (int32_t)mod);
     STC_TRY(put_code(header, &words, link->code, error));
-    put_field(header, &words, DELAY, link->delay);
-    put_field(header, &words, BLOCK, link->block);
-    put_field(header, &words, DEPTH, link->depth);
-    put_field(header, &words, GUARD, link->guard);
+    for (size_t row = 0; row < STC_COUNT(numbers); row++)
+        put_field(header, &words, numbers[row].tag, number_in(link, row));
     header->blocks = stc_divide_up(words, WORDS_PER_BLOCK);
     header->bytes[0] |= (uint8_t)header->blocks;
     return STC_OK;
@@ -163,13 +184,19 @@ static bool add_generator(stc_announcement *announced, size_t generator)
                room;
 }
 
+static bool read_number(size_t tag, int32_t value, stc_link_config *link)
+{
+    for (size_t row = 0; row < STC_COUNT(numbers); row++)
+        if (numbers[row].tag == tag) {
+            memcpy((char *)link + numbers[row].offset, &value, sizeof value);
+            return true;
+        }
+    return false;
+}
+
 static bool read_field(size_t tag, size_t value, stc_announcement *announced)
 {
     stc_link_config *link = &announced->link;
-    int32_t *const numbers[] = {[DELAY] = &link->delay,
-                                [BLOCK] = &link->block,
-                                [DEPTH] = &link->depth,
-                                [GUARD] = &link->guard};
     switch (tag) {
     case END:
         return value == 0;
@@ -182,10 +209,7 @@ static bool read_field(size_t tag, size_t value, stc_announcement *announced)
     case GENERATOR:
         return add_generator(announced, value);
     default:
-        if (tag >= STC_COUNT(numbers))
-            return false;
-        *numbers[tag] = (int32_t)value;
-        return true;
+        return read_number(tag, (int32_t)value, link);
     }
 }
 

@@ -21,8 +21,8 @@ typedef struct {
 /* The link that carries each block, with its CRC, as one frame. */
 stc_link_config stc_header_link(size_t tx);
 
-/* Checks the air format's limits on the numbers in a link; those left at their default pass. */
-stc_status stc_check_air_limits(const stc_link_config *link, stc_error *error);
+/* Whether two links differ in nothing that a header can say, names aside. */
+bool stc_same_numbers(const stc_link_config *a, const stc_link_config *b);
 
 /* `link` is in full and in standard spelling. */
 stc_status stc_write_header(const stc_link_config *link, size_t bytes, stc_header *header,

@@ -39,7 +39,7 @@ void stc_report_burst(const stc_path *path, const stc_section_reader *reader, si
     packet->snr_db = report_levels(path, strongest, arrays);
     packet->cfo =
         (tuning->carrier + stc_track_frequency(&path->track)) / (2 * STC_PI * (double)sps);
-    packet->evm = sqrt(reader->pilot_error / (reader->pilot_energy + 1e-30));
+    packet->evm = fmin(sqrt(reader->pilot_error / reader->pilot_energy), 1e3); /* never NaN */
     packet->misfit = stc_power_of_taps(response, ~(1U << strongest)) /
                      (stc_power_of_taps(response, UINT32_MAX) + 1e-30);
     packet->h = arrays->h;

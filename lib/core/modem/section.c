@@ -63,7 +63,7 @@ stc_status stc_section_begin(stc_section_reader *reader, const stc_stream *strea
     reader->codec = codec;
     reader->first_observation = path->track.count;
     reader->segment = 0;
-    reader->pilot_energy = reader->pilot_error = reader->doubt = 0;
+    reader->pilot_energy = reader->pilot_error = reader->amplitudes = reader->doubt = 0;
     wait_for_pilots(reader, path);
     return stc_track_reserve(&path->track, stc_segments(&layout), error);
 }
@@ -84,9 +84,11 @@ bool stc_section_follow(stc_section_reader *reader, const stc_stream *stream, st
 
     const double amplitude = fmax(-1, fmin(creal(sums.my) / (sums.mm + 1e-9), 1));
     reader->doubt = fmax(0, reader->doubt + (FAINT - amplitude) * fmin(sums.mm, SUREST));
+    reader->amplitudes += amplitude;
     reader->segment++;
-    if (!stc_section_complete(reader))
-        wait_for_pilots(reader, path);
+    if (stc_section_complete(reader))
+        return reader->amplitudes > FAINT * (double)reader->segment;
+    wait_for_pilots(reader, path);
     return reader->doubt < GONE;
 }
 

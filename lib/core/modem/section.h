@@ -20,8 +20,9 @@ typedef struct {
     stc_complex pilots[STC_MAX_ANTENNAS][STC_PILOT_ROW]; /* as predicted, and their echo */
     stc_complex echo[STC_MAX_ANTENNAS][STC_ECHO]; /* of the known symbols before the section */
     double pilot_energy, pilot_error;             /* summed over pilots and antennas */
-    double doubt; /* the log-likelihood ratio that the signal has gone */
-    int64_t due;  /* the stream's `end` that the next step needs */
+    double amplitudes; /* of each run of pilots, over that predicted, summed */
+    double doubt;      /* the log-likelihood ratio that the signal has gone */
+    int64_t due;       /* the stream's `end` that the next step needs */
 } stc_section_reader;
 
 /* A section's frames, at one sample per symbol. Starts as all zeros. */

@@ -194,37 +194,42 @@ static void estimate(stc_trainer *trainer, const stc_stream *stream, stc_path *p
     observe(trainer, stream, path);
 }
 
-/* Corrects carrier, DC and gains by what a fit leaves over. */
-static void retune(stc_trainer *trainer, const stc_stream *stream, stc_path *path)
+/* The tuning with carrier, DC and gains corrected by what the last fit left over. */
+static stc_tuning retuned(const stc_trainer *trainer, const stc_stream *stream,
+                          const stc_path *path)
 {
-    estimate(trainer, stream, path, true);
-    stc_tuning *tuning = &path->tuning;
-    stc_tune(stream, tuning, tuning->carrier + path->track.latest[STC_PHASE].rate);
+    stc_tuning tuning = path->tuning;
+    stc_tune(stream, &tuning, tuning.carrier + path->track.latest[STC_PHASE].rate);
     const size_t leak = trainer->rx;
     const float leak_energy = crealf(dot_of_residuals(trainer, leak, leak));
     for (size_t r = 0; r < trainer->rx; r++) {
-        if (tuning->gain[r] > 0 && leak_energy > 1)
-            tuning->dc[r] += dot_of_residuals(trainer, leak, r) / (leak_energy * tuning->gain[r]);
-        tuning->gain[r] /= sqrtf(path->noise[r]);
-        path->noise[r] = 1;
+        if (tuning.gain[r] > 0 && leak_energy > 1)
+            tuning.dc[r] += dot_of_residuals(trainer, leak, r) / (leak_energy * tuning.gain[r]);
+        tuning.gain[r] /= sqrtf(path->noise[r]);
     }
+    return tuning;
 }
 
-/* The power that one sample per symbol captures is a sinusoid in the timing, so three points give
- * its peak. There a flat channel has a single tap, and paths a symbol apart have one each. */
-static double best_timing(stc_trainer *trainer, const stc_stream *stream, const stc_path *path)
+static double power_near_taps(const stc_trainer *trainer, const stc_path *path)
 {
     const uint32_t kept = path->response.kept;
     const uint32_t near = kept | kept << 1 | kept << 2 | kept >> 1 | kept >> 2;
-    double complex line = 0;
-    for (int third = -1; third <= 1; third++) {
-        float power[TAPS];
+    float power[TAPS];
+    weigh_taps(trainer, path, power);
+    double sum = 0;
+    for (size_t tap = 0; tap < TAPS; tap++)
+        sum += near >> tap & 1 ? power[tap] : 0;
+    return sum;
+}
+
+/* The power that one sample per symbol captures is a sinusoid in the timing, so the last fit and
+ * two more give its peak. There a flat channel has one tap, and paths a symbol apart one each. */
+static double best_timing(stc_trainer *trainer, const stc_stream *stream, const stc_path *path)
+{
+    double complex line = power_near_taps(trainer, path);
+    for (int third = -1; third <= 1; third += 2) {
         fit(trainer, stream, &path->tuning, third / 3.0, false);
-        weigh_taps(trainer, path, power);
-        double sum = 0;
-        for (size_t tap = 0; tap < TAPS; tap++)
-            sum += near >> tap & 1 ? power[tap] : 0;
-        line += sum * cexp(2 * STC_PI * I * third / 3);
+        line += power_near_taps(trainer, path) * cexp(2 * STC_PI * I * third / 3);
     }
     const double timing = carg(line) / (2 * STC_PI);
     return isfinite(timing) ? timing : 0;
@@ -237,9 +242,12 @@ stc_status stc_train(stc_trainer *trainer, const stc_stream *stream, stc_path *p
     path->response.rx = trainer->rx;
     path->track.count = 0;
     STC_TRY(stc_track_reserve(&path->track, RUNS, error));
-    retune(trainer, stream, path);
-    path->tuning.delay = best_timing(trainer, stream, path);
-    retune(trainer, stream, path);
+    estimate(trainer, stream, path, true);
+    path->tuning = retuned(trainer, stream, path);
+    estimate(trainer, stream, path, true);
+    stc_tuning tuning = retuned(trainer, stream, path);
+    tuning.delay = best_timing(trainer, stream, path);
+    path->tuning = tuning;
     estimate(trainer, stream, path, false);
     return STC_OK;
 }
