@@ -4,6 +4,7 @@ project(gr-spacetime VERSION 0.1.0 LANGUAGES C)
 
 option(ENABLE_GNURADIO "Build the blocks, the Python module and the command" ON)
 option(ENABLE_TESTING "Build the tests, if cmocka is present" ON)
+option(EMULATE_AVX512 "For tests only: run the AVX-512 kernels through SIMDe on an AVX2 CPU" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)

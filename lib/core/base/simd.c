@@ -20,9 +20,11 @@ stc_isa stc_best_isa(void)
     if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") ||
         !__builtin_cpu_supports("bmi2"))
         return STC_BASELINE;
+#ifndef STC_EMULATE_AVX512
     if (!__builtin_cpu_supports("avx512f") || !__builtin_cpu_supports("avx512bw") ||
         !__builtin_cpu_supports("avx512dq") || !__builtin_cpu_supports("avx512vl"))
         return STC_AVX2;
+#endif
     return STC_AVX512;
 #else
     return STC_BASELINE;

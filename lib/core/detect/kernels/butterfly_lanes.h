@@ -142,6 +142,8 @@ INLINE vint v_max_int(vint a, vint b)
 INLINE vshort s_times(vshort value, int16_t factor)
 {
     vshort hidden = s_splat(factor);
+#ifndef STC_EMULATE_AVX512
     __asm__("" : PER_CPU("+v", "+w")(hidden));
+#endif
     return value * hidden;
 }
