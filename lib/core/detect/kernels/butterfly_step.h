@@ -25,6 +25,7 @@ typedef struct {
     size_t vectors; /* of states */
     size_t turns;   /* sets of frames that take turns, to hide the latency of a step */
     bool whole;     /* one frame across all groups */
+    bool held;      /* the paths are few enough to stay in registers */
 } lane_layout;
 
 /* One tap times each label's point, for each frame. The gain's entries are 16-bit numbers in order.
@@ -89,6 +90,14 @@ INLINE void add_tabulated_costs(const step *now, const butterflies *labels, cons
     }
 }
 
+/* Registers cannot be indexed, only chosen among. */
+INLINE vushort pick_word(const step *now, const vshort *path, size_t word, lane_layout layout)
+{
+    if (layout.held)
+        return (vushort)(now->words == 1 || word == HISTORY ? path[HISTORY] : path[HISTORY + 1]);
+    return (vushort)path[word * layout.turns];
+}
+
 /* |r - gain x|^2 is, but for a constant, the residual's energy less or plus one correlation. */
 INLINE void add_costs(const step *now, const butterflies *labels, const vshort *low,
                       const vshort *high, branches *costs, lane_layout layout)
@@ -107,7 +116,7 @@ INLINE void add_costs(const step *now, const butterflies *labels, const vshort *
         EACH_TURN (turn) {
             UNROLL
             for (size_t half = 0; half < 2; half++) {
-                const vushort word = (vushort)(paths[half] + turn)[field->word * layout.turns];
+                const vushort word = pick_word(now, paths[half] + turn, field->word, layout);
                 const vshort index = s_times((vshort)(word >> field->shift & 3), 0x0401);
                 re[turn][half] -= s_look_up(load_table(tap->re, turn, layout), index);
                 im[turn][half] -= s_look_up(load_table(tap->im, turn, layout), index);

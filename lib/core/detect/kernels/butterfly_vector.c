@@ -8,7 +8,7 @@
 #if defined(__x86_64__) || defined(__AARCH64EL__)
 #include "detect/kernels/butterfly_step.h"
 
-enum { TRACE_STEPS = 16 };
+enum { TRACE_STEPS = 16, MOST_HELD_WORDS = 2 };
 enum { SAFE_RISE = 8192 }; /* 16 times the noise; with more, costs that matter may saturate */
 
 typedef struct {
@@ -124,6 +124,16 @@ INLINE void end_stretch(vshort *paths, size_t record, vshort *traces, vshort *mo
     }
 }
 
+/* Only state 0 is alive. */
+INLINE void start_paths(vshort *paths, size_t record, lane_layout layout)
+{
+    vshort first = s_splat(INT16_MAX);
+    for (size_t lane = 0; lane < (layout.whole ? 1 : SHORT_LANES); lane += GROUP_LANES)
+        first[lane] = 0;
+    for (size_t i = 0; i < layout.vectors * record; i++)
+        paths[i] = i < layout.turns ? first : s_splat(i % record < layout.turns ? INT16_MAX : 0);
+}
+
 INLINE void run_trellis(engine *self, size_t words, lane_layout layout)
 {
     const stc_causal_shape shape = *self->task.shape;
@@ -132,12 +142,10 @@ INLINE void run_trellis(engine *self, size_t words, lane_layout layout)
     const planned_step *plan = self->steps, *const last = plan + shape.steps;
     const table *tables = self->tables;
     const int32_t *samples = self->samples;
-    vshort *before = self->paths[0], *after = self->paths[1], *traces = self->traces;
-    for (size_t i = 0; i < layout.vectors * record; i++)
-        before[i] = s_splat(i % record < layout.turns ? INT16_MAX : 0);
-    EACH_TURN (turn)
-        for (size_t lane = 0; lane < (layout.whole ? 1 : SHORT_LANES); lane += GROUP_LANES)
-            before[turn][lane] = 0;
+    vshort held[2][2 * (HISTORY + MOST_HELD_WORDS)], *traces = self->traces;
+    vshort *before = layout.held ? held[0] : self->paths[0];
+    vshort *after = layout.held ? held[1] : self->paths[1];
+    start_paths(before, record, layout);
 
     for (; plan < last; traces += layout.vectors * layout.turns) {
         const planned_step *const end = plan + stc_min(TRACE_STEPS, (size_t)(last - plan));
@@ -155,9 +163,15 @@ INLINE void run_trellis(engine *self, size_t words, lane_layout layout)
                 now.im[turn] = s_look_up(pairs, s_splat(0x0302));
             }
             take_step(&now, labels, before, after, layout);
-            vshort *const done = before;
-            before = after;
-            after = done;
+            if (layout.held) {
+                UNROLL
+                for (size_t i = 0; i < 2 * record; i++)
+                    before[i] = after[i];
+            } else {
+                vshort *const done = before;
+                before = after;
+                after = done;
+            }
         }
         end_stretch(before, record, traces, self->most_rise, layout);
     }
@@ -192,7 +206,7 @@ INLINE void run_with_words(engine *self, lane_layout layout)
         run_trellis(self, 1, layout);
     else if (words == 2)
         run_trellis(self, 2, layout);
-    else
+    else if (!layout.held)
         run_trellis(self, words, layout);
 }
 
@@ -200,17 +214,19 @@ static lane_layout run_slots(engine *self, size_t count)
 {
     const size_t states = (size_t)1 << self->plan.memory;
     const bool whole = GROUPS > 1 && count == 1 && states >= 2 * (size_t)SHORT_LANES;
-    const lane_layout layout = {states / (whole ? SHORT_LANES : GROUP_LANES),
-                                count > GROUPS ? 2 : 1, whole};
-    if (whole)
-        run_with_words(self, (lane_layout){layout.vectors, 1, true});
-    else if (layout.turns == 2)
-        run_with_words(self, (lane_layout){2, 2, false});
-    else if (layout.vectors == 2)
-        run_with_words(self, (lane_layout){2, 1, false});
+    const size_t vectors = states / (whole ? SHORT_LANES : GROUP_LANES);
+    const bool held = vectors == 2 && self->plan.history.words <= MOST_HELD_WORDS;
+    if (count > GROUPS)
+        run_with_words(self, (lane_layout){2, 2, false, false});
+    else if (whole && held)
+        run_with_words(self, (lane_layout){2, 1, true, true});
+    else if (whole)
+        run_with_words(self, (lane_layout){vectors, 1, true, false});
+    else if (held)
+        run_with_words(self, (lane_layout){2, 1, false, true});
     else
-        run_with_words(self, (lane_layout){layout.vectors, 1, false});
-    return layout;
+        run_with_words(self, (lane_layout){vectors, 1, false, false});
+    return (lane_layout){vectors, count > GROUPS ? 2 : 1, whole, false};
 }
 
 static void run(stc_search *search, stc_search_frame *frames, size_t count)
