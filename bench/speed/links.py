@@ -2,6 +2,7 @@
 """Our decoders, simulator and emulator, through the public NumPy API."""
 
 import ctypes
+import gc
 import time
 from typing import Any, Callable
 
@@ -62,6 +63,7 @@ def decoder_memory(name: str, settings: dict[str, Any], snr: float) -> Work:
     bits, received = _send(Link(**settings), snr, 64)
 
     def sample() -> float:
+        gc.collect()  # or garbage might be freed in between
         before = _heap_bytes()
         link = Link(**settings)
         _check_bits(link.decode(*received), bits)
