@@ -185,7 +185,7 @@ def test_bad_samples_and_tags_do_not_stop_the_demodulator():
 
 
 def test_the_adapter_follows_the_snr_and_drops_bad_reports():
-    transmitter, channel = spacetime.transmitter(TCM), air(TCM, snr=30)
+    transmitter, channel = spacetime.transmitter(TCM), air(TCM, snr=15.5)
     receiver, adapter = spacetime.receiver(), spacetime.adaptive_modulation(TCM)
     top = chain(transmitter, channel, receiver)
     top.msg_connect(receiver, "report", adapter, "report")
@@ -200,7 +200,7 @@ def test_the_adapter_follows_the_snr_and_drops_bad_reports():
     try:
         for bad in (pmt.PMT_T, pmt.make_dict(), pmt.to_pmt({"sinr_db": np.nan, "crc_ok": True})):
             adapter._post(pmt.intern("report"), bad)
-        wait_for(lambda: arrives_as("64qam"))
+        wait_for(lambda: arrives_as("32cross"))
         channel.set_snr(3)
         wait_for(lambda: arrives_as("qpsk"))
     finally:
