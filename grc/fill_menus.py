@@ -13,7 +13,26 @@ from typing import Any
 
 from gnuradio import spacetime
 
-OPTION_LABELS = {"block": "Block Length", "depth": "Interleaver Depth", "sps": "Samples per Symbol"}
+GRC = "__import__('gnuradio.spacetime').spacetime._grc"  # a new block has not run its imports yet
+
+# Link's settings, where they differ from a number under the setting's own name.
+LINK_FIELDS: dict[str, dict[str, str]] = {
+    "code": {"dtype": "string"},
+    "mod": {"label": "Constellation"},
+    "tx": {"label": "TX Antennas"},
+    "rx": {"label": "RX Antennas"},
+    "bits": {"label": "Bits per Frame"},
+    "block": {"label": "Block Length"},
+    "depth": {"label": "Interleaver Depth"},
+    "sps": {"label": "Samples per Symbol"},
+    "words": {"label": "Code Words per Frame"},
+    "active": {"label": "Active Antennas"},
+    "precoder": {"dtype": "string"},
+    "dispersion": {"label": "Dispersion File", "dtype": "file_open"},
+    "puncture": {"label": "Puncturing", "dtype": "string", "category": "Code"},
+    "labels": {"dtype": "string", "category": "Code"},
+    "trellis": {"label": "Trellis File", "dtype": "file_open", "category": "Code"},
+}
 RECEIVERS_THAT_NEED_THE_SENT_BITS = ("genie", "mfb")
 
 # Channel's settings, by tab: each one's label, and a value by which to ask a model if it applies.
@@ -57,20 +76,30 @@ def parameters(*definitions: dict[str, Any]) -> str:
 
 
 def problem_parameter(block: str) -> dict[str, Any]:
-    """See gnuradio.spacetime._grc. GRC evaluates a new block once before it runs its imports."""
-    check = f"__import__('gnuradio.spacetime').spacetime._grc.Check('{block}', vars())"
+    """See gnuradio.spacetime._grc."""
+    check = f"{GRC}.Check('{block}', vars())"
     fields = {field: f"${{ {check}.{field} }}" for field in ("label", "dtype", "hide")}
     return {"id": "problem", **fields}
 
 
-def scheme_parameter(option: str) -> dict[str, Any]:
-    shown = f"'part' if {option} is None else 'none'"
-    return {
-        "id": option,
-        "label": OPTION_LABELS.get(option, option.title()),
-        "default": "None",
-        "hide": f"${{ 'all' if '{option}' not in scheme.keywords.split() else {shown} }}",
-    }
+def menu(setting: str) -> dict[str, Any]:
+    schemes = spacetime.schemes()
+    if setting == "scheme":
+        return {"options": [scheme.name for scheme in schemes]}
+    receivers = dict.fromkeys(
+        name for scheme in schemes for name in scheme.receivers
+        if name not in RECEIVERS_THAT_NEED_THE_SENT_BITS)
+    names = spacetime.mods() if setting == "mod" else receivers
+    return {"options": ["", *names], "option_labels": ["default", *names]}
+
+
+def link_parameter(setting: str) -> dict[str, Any]:
+    fields: dict[str, Any] = {"id": setting, "label": setting.replace("_", " ").title()}
+    fields.update(LINK_FIELDS.get(setting, {}))
+    if setting in spacetime._grc.MENUS:
+        fields.update(menu(setting), dtype="enum")
+    fields["default"] = "" if "dtype" in fields else "None"
+    return {**fields, "hide": f"${{ {GRC}.link_hiding('{setting}', vars()) }}"}
 
 
 def applies(model: str, setting: str, trial: Any) -> bool:
@@ -99,17 +128,8 @@ def channel_settings() -> list[str]:
 
 def menus() -> dict[str, str]:
     schemes = spacetime.schemes()
-    options = dict.fromkeys(option for scheme in schemes for option in scheme.options)
-    receivers = dict.fromkeys(
-        name for scheme in schemes for name in scheme.receivers
-        if name not in RECEIVERS_THAT_NEED_THE_SENT_BITS)
+    link_settings = inspect.signature(spacetime.Link).parameters
     lists = {
-        "SCHEMES": [scheme.name for scheme in schemes],
-        "SCHEME_OPTIONS": [" ".join(scheme.options) for scheme in schemes],
-        "MODS": ["", *spacetime.mods()],
-        "MOD_LABELS": ["default", *spacetime.mods()],
-        "RECEIVERS": ["", *receivers],
-        "RECEIVER_LABELS": ["default", *receivers],
         "MODELS": [repr(model) for model in spacetime.channels()],
         "MODEL_LABELS": spacetime.channels(),
         "CHANNEL_SETTINGS": channel_settings(),
@@ -117,7 +137,7 @@ def menus() -> dict[str, str]:
     return {
         **{name: json.dumps(values) for name, values in lists.items()},
         "SCHEME_HELP": "\n        ".join(f"{scheme.name}: {scheme.summary}" for scheme in schemes),
-        "SCHEME_PARAMETERS": parameters(*map(scheme_parameter, options)),
+        "LINK_PARAMETERS": parameters(*map(link_parameter, link_settings)),
         "CHANNEL_PARAMETERS": parameters(*map(channel_parameter, channel_settings())),
         "LENGTH_TAG_KEY": parameters({
             "id": "length_tag_key", "label": "Length Tag Key", "dtype": "string",
@@ -128,9 +148,10 @@ def menus() -> dict[str, str]:
 def main(folder: str, *templates: str) -> None:
     values = menus()
     for source in map(pathlib.Path, templates):
-        block = source.name.partition(".")[0].rpartition("spacetime_")[2]
+        text = source.read_text()
+        block = re.findall(r"make:.*?spacetime\.(\w+)\(", text, re.DOTALL)[0]
         values["PROBLEM"] = parameters(problem_parameter(block))
-        text = re.sub(r"@([A-Z_]+)@", lambda name: values[name[1]], source.read_text())
+        text = re.sub(r"@([A-Z_]+)@", lambda name: values[name[1]], text)
         target = pathlib.Path(folder, source.name.removesuffix(".in"))
         # An unchanged file keeps its date, so the examples are not compiled again.
         if not target.exists() or target.read_text() != text:

@@ -48,8 +48,12 @@ void decoder_batch::decode(bool with_symbols)
     d_symbols.resize(with_symbols ? size() * d_link->info().symbols : 0);
 
     const stc_received received{size(), d_y.data(), d_h.data(), d_noise_var.data(), nullptr};
-    const stc_decoded decoded{size(), d_bits.data(), d_usable.data(), d_sinr.data(),
-                              with_symbols ? d_symbols.data() : nullptr};
+    stc_decoded decoded{};
+    decoded.capacity = size();
+    decoded.bits = d_bits.data();
+    decoded.usable = d_usable.data();
+    decoded.sinr = d_sinr.data();
+    decoded.symbols = with_symbols ? d_symbols.data() : nullptr;
     call(stc_decode, d_decoder.get(), &received, &decoded);
 }
 

@@ -22,18 +22,38 @@ Parameters = dict[str, Any]
 # The parameters that blocks take under the same name.
 ARGUMENTS = "link tx rx sps padding symbols payload_bytes target_per length_tag_key".split()
 
+MENUS = ("scheme", "mod", "receiver")  # the settings of Link whose values GRC leaves unquoted
+
+# The decoder's settings are not in the table of schemes. Each is for these receivers or schemes.
+RECEIVER_OPTIONS = {"survivors": {"list-psp"}, "iterations": {"mmse-ic", "turbo"}}
+SCHEME_OPTIONS = {"decision_depth": {"sttc"}}
+
 
 class BrokenLink(types.SimpleNamespace):
     """Stands in for a link with a bad setting. Without it, GRC would cut the antennas' wires."""
 
 
+def link_keywords(scheme: str, receiver: str) -> list[str]:
+    """The settings of Link that apply. `receiver` is blank for the scheme's default."""
+    row = next(row for row in schemes() if row.name == scheme)
+    receivers = {receiver} if receiver else set(row.receivers) - {"list-psp"}
+    foreign = {name for other in schemes() for name in other.options} - set(row.options)
+    foreign.update(name for name, users in RECEIVER_OPTIONS.items() if not users & receivers)
+    foreign.update(name for name, users in SCHEME_OPTIONS.items() if scheme not in users)
+    return [name for name in inspect.signature(Link).parameters if name not in foreign]
+
+
 def _link_settings(parameters: Parameters) -> Parameters:
     """Link's keywords from the variable's parameters, less those that are hidden or blank."""
-    scheme = next(scheme for scheme in schemes() if scheme.name == parameters["scheme"])
-    names = ["scheme", "code", "mod", "tx", "rx", "bits", "receiver", *scheme.options]
-    if parameters["receiver"] == "list-psp":
-        names.append("survivors")
+    names = link_keywords(parameters["scheme"], parameters["receiver"])
     return {name: parameters[name] for name in names if parameters[name] not in (None, "")}
+
+
+def link_hiding(name: str, parameters: Parameters) -> str:
+    """A setting is in the dialog if it applies, and on the canvas too if it has a value."""
+    if name not in link_keywords(parameters["scheme"], parameters["receiver"]):
+        return "all"
+    return "part" if parameters[name] in (None, "") else "none"
 
 
 def link_value(parameters: Parameters) -> Union[Link, BrokenLink]:
@@ -62,7 +82,7 @@ def _make_channel(parameters: Parameters) -> Channel:
 
 def _make(block: str, parameters: Parameters) -> None:
     """Makes what the generated flowgraph would, for the sake of its complaints."""
-    if block == "link":
+    if block == "Link":
         Link(**_link_settings(parameters))
         return
     if isinstance(parameters.get("link"), BrokenLink):

@@ -23,7 +23,7 @@ def emulator(link, snr=40, **settings):
 
 def loopback(link, **settings):
     return [spacetime.trellis_encoder(link), formatter(link), emulator(link, **settings),
-            spacetime.psp_decoder(link)]
+            spacetime.decoder(link)]
 
 
 def channel_state(h, noise_var):
@@ -84,6 +84,19 @@ def test_gr_trellis_encoder_feeds_our_formatter_and_decoder(settings):
               trellis.encoder_bb(trellis.fsm(1, 2, [0o13, 0o17]), 0),
               digital.chunks_to_symbols_bc(gray), *loopback(link, snr=20)[1:], received))
     assert received.as_bytes() == [np.packbits(row).tobytes() for row in bits]
+
+
+@pytest.mark.parametrize("scheme", [scheme.name for scheme in spacetime.schemes()])
+def test_the_general_encoder_and_decoder_serve_every_scheme(scheme):
+    link = spacetime.Link(scheme, rx=4)
+    payloads = random_payloads([link.bits // 8, 1])
+    encoder = spacetime.encoder(link)
+    sent, received = Frames(np.complex64, link.tx), Frames(np.uint8)
+    top = chain(frame_source(payloads), encoder, emulator(link), spacetime.decoder(link), received)
+    run(chain(encoder, sent, top=top))
+    assert received.as_bytes() == payloads
+    x = link.encode(np.unpackbits(np.frombuffer(payloads[0], np.uint8), count=link.bits)[None])
+    np.testing.assert_array_equal([sent.frames(port)[0] for port in range(link.tx)], x[0])
 
 
 def test_the_formatter_takes_frames_of_any_length():
@@ -182,7 +195,7 @@ def test_a_bad_channel_or_sample_costs_only_its_frame(state, spoil):
     states = [channel_state(ONE, 0.1), state, channel_state(ONE, 0.1)]
     tags = [tag(i * len(x), "channel_state", s) for i, s in enumerate(states) if s is not None]
     spoilt = np.concatenate([[x[0].real * spoil], x[1:]])
-    decoder, received = spacetime.psp_decoder(link), Frames(np.uint8)
+    decoder, received = spacetime.decoder(link), Frames(np.uint8)
     run(chain(frame_source([x, spoilt, x], np.complex64, tags), decoder, received))
     assert (received.as_bytes(), decoder.dropped_frames()) == ([b"good"] * 2, 1)
 
@@ -207,7 +220,7 @@ def test_a_flowgraph_runs_again():
     (spacetime.wstc_formatter, TRSTBC, "scheme=tcm-trstbc"),
     (spacetime.trstbc_encoder, WSTC, "scheme=wstc"),
     (spacetime.trellis_encoder, {**WSTC, "bits": 7}, "bits=7"),
-    (spacetime.psp_decoder, {**WSTC, "receiver": "genie"}, "receiver=genie")])
+    (spacetime.decoder, {**WSTC, "receiver": "genie"}, "receiver=genie")])
 def test_an_unfit_link_is_refused(make, settings, cause):
     with pytest.raises(ValueError, match=cause):
         make(spacetime.Link(**settings))

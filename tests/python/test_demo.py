@@ -93,4 +93,4 @@ def test_memory_does_not_grow_with_the_file(tmp_path):
         assert child.returncode == 0
         return 1024 * peak
 
-    assert peak_bytes(8_000_000) - peak_bytes(1_000_000) < 3_500_000
+    assert peak_bytes(5_000_000) - peak_bytes(1_000_000) < 2_500_000

@@ -3,11 +3,12 @@
 
 #include <gnuradio/spacetime/adaptive_modulation.h>
 #include <gnuradio/spacetime/byte_framer.h>
+#include <gnuradio/spacetime/decoder.h>
 #include <gnuradio/spacetime/demodulator.h>
+#include <gnuradio/spacetime/encoder.h>
 #include <gnuradio/spacetime/mimo_channel.h>
 #include <gnuradio/spacetime/modulator.h>
 #include <gnuradio/spacetime/pdu_queue.h>
-#include <gnuradio/spacetime/psp_decoder.h>
 #include <gnuradio/spacetime/trellis_encoder.h>
 #include <gnuradio/spacetime/trstbc_encoder.h>
 #include <gnuradio/spacetime/wstc_formatter.h>
@@ -90,14 +91,15 @@ static void bind_blocks(py::module &module)
 
     block_class<byte_framer>(module, "byte_framer", "Cuts a stream of bytes into frames.")
         .def(py::init(&byte_framer::make), py::arg("payload_bytes"), length_tag_key());
+    bind_link_block<encoder>(module, "encoder", "Turns frames of bytes into frames of any scheme.");
     bind_link_block<trellis_encoder>(module, "trellis_encoder",
                                      "Turns frames of bytes into the link's code symbols.");
     bind_link_block<wstc_formatter>(module, "wstc_formatter",
                                     "Wraps frames of symbols around the antennas.");
     bind_link_block<trstbc_encoder>(module, "trstbc_encoder",
                                     "Sends frames of symbols by a time-reversal block code.");
-    bind_link_block<psp_decoder>(module, "psp_decoder",
-                                 "Turns received frames with a channel_state tag into bytes.");
+    bind_link_block<decoder>(module, "decoder",
+                             "Turns received frames with a channel_state tag into bytes.");
 
     block_class<mimo_channel>(module, "mimo_channel",
                               "Fades frames, adds noise, and tags them with the true channel.")

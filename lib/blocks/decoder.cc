@@ -3,18 +3,18 @@
 #include "frame_processor.h"
 #include "payload.h"
 
-#include <gnuradio/spacetime/psp_decoder.h>
+#include <gnuradio/spacetime/decoder.h>
 
 #include <algorithm>
 
 namespace gr::spacetime
 {
 
-class psp_decoder_impl : public psp_decoder, public frame_processor
+class decoder_impl : public decoder, public frame_processor
 {
 public:
-    psp_decoder_impl(const link::sptr &link, const std::string &length_tag_key)
-        : gr::block("psp_decoder", ports_of<gr_complex>(link->decoder_config().rx),
+    decoder_impl(const link::sptr &link, const std::string &length_tag_key)
+        : gr::block("decoder", ports_of<gr_complex>(link->decoder_config().rx),
                     io_signature::makev(1, 2, {sizeof(uint8_t), sizeof(gr_complex)})),
           frame_processor(length_tag_key), d_link(link->info()), d_batch(link)
     {
@@ -98,9 +98,9 @@ private:
     std::vector<waiting_frame> d_waiting; // one for each frame in the batch, then spares
 };
 
-psp_decoder::sptr psp_decoder::make(const link::sptr &link, const std::string &length_tag_key)
+decoder::sptr decoder::make(const link::sptr &link, const std::string &length_tag_key)
 {
-    return gnuradio::make_block_sptr<psp_decoder_impl>(link, length_tag_key);
+    return gnuradio::make_block_sptr<decoder_impl>(link, length_tag_key);
 }
 
 } // namespace gr::spacetime

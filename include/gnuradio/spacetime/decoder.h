@@ -13,10 +13,10 @@ namespace gr::spacetime
  * Output 0 has the bytes; the optional output 1 has the equalised symbols. For each frame that goes
  * out, the message port "report" gives a dictionary with "sinr": linear, one value per layer.
  */
-class SPACETIME_API psp_decoder : virtual public frame_block
+class SPACETIME_API decoder : virtual public frame_block
 {
 public:
-    using sptr = std::shared_ptr<psp_decoder>;
+    using sptr = std::shared_ptr<decoder>;
 
     static sptr make(const link::sptr &link,
                      const std::string &length_tag_key = default_length_tag_key);
