@@ -5,12 +5,17 @@
 
 #include <spacetime/link.h>
 
+#define STC_MAX_ITERATIONS 32
+
 typedef struct {
     const char *receiver;
-    int32_t rx;        /* receive antennas; by default the scheme's usual number */
-    int32_t taps;      /* samples in each impulse response; by default 1 */
-    int32_t survivors; /* per state, for list-psp */
-    bool varying;      /* whether h is given for every sample of a frame */
+    int32_t rx;         /* receive antennas; by default the scheme's usual number */
+    int32_t taps;       /* samples in each impulse response; by default 1 */
+    int32_t survivors;  /* per state, for list-psp */
+    int32_t iterations; /* of mmse-ic and turbo */
+    int32_t
+        decision_depth; /* channel uses after which sttc's decisions are final; by default never */
+    bool varying;       /* whether h is given for every sample of a frame */
 } stc_decoder_config;
 
 typedef struct {
@@ -31,12 +36,13 @@ typedef struct {
 
 /* All but `bits` may be NULL. */
 typedef struct {
-    size_t capacity;      /* frames that each array can hold */
-    uint8_t *bits;        /* [frames][bits], one per byte */
-    uint8_t *usable;      /* [frames]; 0 where the channel was zero or a number not finite. The
-                             other results of that frame are then zero; no other frame suffers */
-    float *sinr;          /* [frames][layers], linear, given correct feedback */
-    stc_complex *symbols; /* [frames][symbols], equalised, the decided interference removed */
+    size_t capacity;         /* frames that each array can hold */
+    uint8_t *bits;           /* [frames][bits], one per byte */
+    uint8_t *usable;         /* [frames]; 0 where the channel was zero or a number not finite. The
+                                other results of that frame are then zero; no other frame suffers */
+    float *sinr;             /* [frames][layers], linear, given correct feedback */
+    stc_complex *symbols;    /* [frames][symbols], equalised, the decided interference removed */
+    uint8_t *iteration_bits; /* [frames][iterations][bits]; only iterative receivers write them */
 } stc_decoded;
 
 typedef struct stc_decoder stc_decoder;

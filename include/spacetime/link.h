@@ -8,18 +8,43 @@
 
 #include <spacetime/base.h>
 
+/* A user's own trellis, in the terms of gr-trellis. An output stands for one or more symbols: its
+ * digits in the base of the constellation's size, the most significant first. */
+typedef struct {
+    int32_t inputs, states, outputs;
+    const int32_t *next, *output; /* [states][inputs]; NULL if there is no such trellis */
+} stc_fsm;
+
+/* A user's own linear dispersion code. It sends the sum over q of x[q] C[q] + conj(x[q]) D[q],
+ * scaled to energy 1 per channel use. */
+typedef struct {
+    int32_t symbols, tx, uses;
+    const stc_complex *matrices; /* [C, D][symbols][tx][uses]; NULL if there is no such code */
+} stc_dispersion;
+
 /* Names ignore case, spaces and hyphens. Setting an option that the scheme lacks is an error. */
 typedef struct {
     const char *scheme;
-    const char *code; /* octal generators such as "23,35"; "tcm4" to "tcm64"; "none" */
+    /* Octal generators such as "23,35", with a row per input for rate k/n ("1,6,7/7,7,4");
+     * "rate2/3" and "wyner-ash"; "tcm4" to "tcm64"; "systematic", for sttc; "none" */
+    const char *code;
     const char *mod;
     int32_t tx;    /* transmit antennas */
     int32_t bits;  /* information bits per frame */
     int32_t delay; /* columns between neighbouring antennas of a wrapped code */
     int32_t block; /* symbols per block */
     int32_t depth; /* interleaver depth, a multiple of the design's number of blocks */
-    int32_t guard; /* silent symbols after each block */
+    int32_t guard; /* symbols between blocks: silent, or a cyclic prefix */
     int32_t sps;   /* samples per symbol; each symbol is followed by sps - 1 zeros */
+
+    /* These stay unset unless they are given, or the scheme always has them. */
+    const char *puncture; /* a row per generator, 1 where its bit is sent: "110,101" */
+    const char *labels;   /* "gray" or "partition"; by default those that the code was made for */
+    const char *precoder; /* lp-cp-only: "non-redundant" or "redundant"; wstc: "ld4x1", "ld4x2" */
+    int32_t words;        /* code words that share a frame's bits */
+    int32_t active;       /* antennas that send at a time, chosen in turn */
+    stc_fsm trellis;      /* in place of `code` */
+    stc_dispersion dispersion; /* in place of `precoder` */
 } stc_link_config;
 
 typedef struct {
@@ -61,7 +86,7 @@ STC_API size_t stc_link_uses(const stc_link *link, size_t count);
 typedef struct {
     const char *name;
     const char *summary;
-    const char *options;   /* those that apply, beside code, mod, tx and bits */
+    const char *options;   /* those that apply, beside tx, bits and the settings of the code */
     const char *receivers; /* the default first */
 } stc_scheme_info;
 

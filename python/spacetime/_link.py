@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import spacetime_python as core
 from ._settings import Settings, setting
+from ._tables import Dispersion, Trellis, read_dispersion, read_trellis
 
 Bits = NDArray[np.uint8]
 Samples = NDArray[np.complex64]
@@ -18,7 +19,7 @@ class Scheme(NamedTuple):
 
     name: str
     summary: str
-    options: list[str]  # those that apply, beside code, mod, tx and bits
+    options: list[str]  # those that apply, beside tx, bits and the settings of the code
     receivers: list[str]  # the default first
 
 
@@ -54,11 +55,17 @@ class Link(Settings, core.array_link):
     A setting left at None takes the scheme's default. `rx` sizes the ports of the blocks; `decode`
     takes it from its arrays. Beside the settings there are the attributes `symbols` and `uses`
     (per frame), `states`, `nominal_rate` and `true_rate` (bits per channel use).
+
+    `trellis` is a gr-trellis FSM: its file, the object, or its arguments (I, S, O, NS, OS).
+    `dispersion` is a .npy file or an array: C (symbols, tx, uses), or C and D stacked.
     """
 
     scheme, code, mod, tx, rx, bits = map(setting, "scheme code mod tx rx bits".split())
     delay, block, depth, guard, sps = map(setting, "delay block depth guard sps".split())
+    puncture, labels, precoder, words = map(setting, "puncture labels precoder words".split())
+    active, trellis, dispersion = map(setting, "active trellis dispersion".split())
     receiver, survivors = map(setting, "receiver survivors".split())
+    iterations, decision_depth = map(setting, "iterations decision_depth".split())
 
     def __init__(
         self,
@@ -74,11 +81,23 @@ class Link(Settings, core.array_link):
         depth: Optional[int] = None,
         guard: Optional[int] = None,
         sps: Optional[int] = None,
+        puncture: Optional[str] = None,
+        labels: Optional[str] = None,
+        precoder: Optional[str] = None,
+        words: Optional[int] = None,
+        active: Optional[int] = None,
+        trellis: Optional[Trellis] = None,
+        dispersion: Optional[Dispersion] = None,
         receiver: Optional[str] = None,
         survivors: Optional[int] = None,
+        iterations: Optional[int] = None,
+        decision_depth: Optional[int] = None,
     ) -> None:
-        core.array_link.__init__(self, dict(locals()))
-        self._completed = self._settings()
+        given = dict(locals())
+        trellis, given["trellis"] = read_trellis(trellis)
+        dispersion, given["dispersion"] = read_dispersion(dispersion)
+        core.array_link.__init__(self, given)
+        self._completed = {**self._settings(), "trellis": trellis, "dispersion": dispersion}
 
     def encode(self, bits: ArrayLike) -> Samples:
         """Turns bits (frames, link.bits) into samples (frames, tx, uses)."""
@@ -92,6 +111,7 @@ class Link(Settings, core.array_link):
         receiver: Optional[str] = None,
         *,
         survivors: Optional[int] = None,
+        iterations: Optional[int] = None,
         sent: Optional[ArrayLike] = None,
     ) -> Bits:
         """Turns samples y (frames, rx, uses) into bits (frames, link.bits).
@@ -101,7 +121,8 @@ class Link(Settings, core.array_link):
         true bits. A frame with a zero channel, or with a number that is not finite, gives zeros.
         """
         known = None if sent is None else _as_bits("sent", sent)
-        return self._decode(y, h, noise_var, receiver, survivors, known, False)
+        choice = {"receiver": receiver, "survivors": survivors, "iterations": iterations}
+        return self._decode(y, h, noise_var, choice, known, False)
 
     def decode_in_detail(
         self,
@@ -111,8 +132,10 @@ class Link(Settings, core.array_link):
         receiver: Optional[str] = None,
         *,
         survivors: Optional[int] = None,
+        iterations: Optional[int] = None,
         sent: Optional[ArrayLike] = None,
     ) -> Decoded:
         """Like `decode`, and also gives each frame's quality and equalised symbols."""
         known = None if sent is None else _as_bits("sent", sent)
-        return Decoded(*self._decode(y, h, noise_var, receiver, survivors, known, True))
+        choice = {"receiver": receiver, "survivors": survivors, "iterations": iterations}
+        return Decoded(*self._decode(y, h, noise_var, choice, known, True))

@@ -13,7 +13,11 @@ static const char *const receivers[] = {"mmse-psp", "wmf-psp", "list-psp", "geni
 
 stc_decoder_config stc_decoder_defaults(void)
 {
-    return (stc_decoder_config){.rx = STC_DEFAULT, .taps = STC_DEFAULT, .survivors = STC_DEFAULT};
+    return (stc_decoder_config){.rx = STC_DEFAULT,
+                                .taps = STC_DEFAULT,
+                                .survivors = STC_DEFAULT,
+                                .iterations = STC_DEFAULT,
+                                .decision_depth = STC_DEFAULT};
 }
 
 static stc_status choose_receiver(const stc_scheme_info *scheme, const char **name,

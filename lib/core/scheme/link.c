@@ -17,7 +17,9 @@ stc_link_config stc_link_defaults(void)
                              .block = STC_DEFAULT,
                              .depth = STC_DEFAULT,
                              .guard = STC_DEFAULT,
-                             .sps = STC_DEFAULT};
+                             .sps = STC_DEFAULT,
+                             .words = STC_DEFAULT,
+                             .active = STC_DEFAULT};
 }
 
 static stc_status refuse_foreign_options(stc_link_config *config, const stc_scheme_info *scheme,

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 namespace gr::spacetime
@@ -57,12 +58,29 @@ std::vector<float> noise_per_frame(const py::handle &value, size_t frames)
     return variances;
 }
 
+//! The result points into `settings`, whose tables are dense arrays of the right shape and type.
+stc_link_config link_config(const py::dict &settings)
+{
+    stc_link_config config = from_dict(stc_link_defaults(), settings);
+    if (!settings["trellis"].is_none()) {
+        const auto [outputs, table] =
+            settings["trellis"].cast<std::pair<int32_t, dense_array<int32_t>>>();
+        config.trellis = {int32_t(table.shape(2)), int32_t(table.shape(1)), outputs, table.data(0),
+                          table.data(1)};
+    }
+    if (!settings["dispersion"].is_none()) {
+        const auto table = settings["dispersion"].cast<samples>();
+        config.dispersion = {int32_t(table.shape(1)), int32_t(table.shape(2)),
+                             int32_t(table.shape(3)), table.data()};
+    }
+    return config;
+}
+
 class array_link : public link
 {
 public:
     explicit array_link(const py::dict &settings)
-        : link(from_dict(stc_link_defaults(), settings),
-               from_dict(stc_decoder_defaults(), settings))
+        : link(link_config(settings), from_dict(stc_decoder_defaults(), settings))
     {
     }
 
@@ -78,12 +96,11 @@ public:
     }
 
     py::object decode(py::handle y_value, py::handle h_value, py::handle noise_var,
-                      py::handle receiver, py::handle survivors, py::handle sent_value,
-                      bool details)
+                      const py::dict &receiver, py::handle sent_value, bool details)
     {
         const auto y = to_array<samples>("y", y_value);
         const auto h = to_array<samples>("h", h_value);
-        auto decoder = take_decoder(choose_decoder(y, h, receiver, survivors));
+        auto decoder = take_decoder(choose_decoder(y, h, receiver));
         const size_t frames = y.shape(0);
         const auto variances = noise_per_frame(noise_var, frames);
         stc_received received{frames, y.data(), h.data(), variances.data(), nullptr};
@@ -97,7 +114,9 @@ public:
         }
 
         bit_array bits({frames, size_t(info().config.bits)});
-        stc_decoded decoded{frames, bits.mutable_data(), nullptr, nullptr, nullptr};
+        stc_decoded decoded{};
+        decoded.capacity = frames;
+        decoded.bits = bits.mutable_data();
         py::object result = bits;
         if (details) {
             py::array_t<bool> usable(py::ssize_t{y.shape(0)});
@@ -125,8 +144,8 @@ private:
         return bits.shape(0);
     }
 
-    stc_decoder_config choose_decoder(const samples &y, const samples &h, py::handle receiver,
-                                      py::handle survivors) const
+    stc_decoder_config choose_decoder(const samples &y, const samples &h,
+                                      const py::dict &receiver) const
     {
         const auto uses = py::ssize_t(info().uses);
         if (y.ndim() != 3 || y.shape(2) != uses)
@@ -140,13 +159,9 @@ private:
                                   "then uses if it varies, then rx, tx and taps")
                               .format(y.shape(0), y.shape(1), info().config.tx, uses));
 
-        stc_decoder_config config = decoder_config();
-        if (!receiver.is_none()) {
-            config = stc_decoder_defaults();
-            read_setting("receiver", receiver, config.receiver);
-        }
-        if (!survivors.is_none())
-            read_setting("survivors", survivors, config.survivors);
+        // Another receiver does not inherit the settings of the link's own.
+        stc_decoder_config config = from_dict(
+            receiver["receiver"].is_none() ? decoder_config() : stc_decoder_defaults(), receiver);
         config.rx = int32_t(std::min<py::ssize_t>(y.shape(1), INT32_MAX));
         config.taps = int32_t(std::min<py::ssize_t>(h.shape(last), INT32_MAX));
         config.varying = varying;
@@ -161,7 +176,8 @@ private:
             const auto &held = stc_decoder_describe(decoder.get())->config;
             if (std::strcmp(held.receiver, wanted.receiver) == 0 && held.rx == wanted.rx &&
                 held.taps == wanted.taps && held.survivors == wanted.survivors &&
-                held.varying == wanted.varying)
+                held.iterations == wanted.iterations &&
+                held.decision_depth == wanted.decision_depth && held.varying == wanted.varying)
                 return decoder;
         }
         return create(stc_decoder_create, stc_decoder_destroy, handle(), &wanted);

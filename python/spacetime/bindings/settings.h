@@ -31,6 +31,11 @@ void each_setting(stc_link_config &config, Visit visit)
     visit("depth", config.depth);
     visit("guard", config.guard);
     visit("sps", config.sps);
+    visit("puncture", config.puncture);
+    visit("labels", config.labels);
+    visit("precoder", config.precoder);
+    visit("words", config.words);
+    visit("active", config.active);
 }
 
 template <typename Visit>
@@ -39,6 +44,8 @@ void each_setting(stc_decoder_config &config, Visit visit)
     visit("receiver", config.receiver);
     visit("rx", config.rx);
     visit("survivors", config.survivors);
+    visit("iterations", config.iterations);
+    visit("decision_depth", config.decision_depth);
 }
 
 [[noreturn]] inline void wrong_type(const char *name, py::handle value, const char *wanted)
