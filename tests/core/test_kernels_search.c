@@ -121,7 +121,8 @@ static size_t count_differing(const bench *b, const uint8_t *first, const uint8_
     return count;
 }
 
-/* Gives the frames whose bits differ. Rounding may turn a near tie, which changes a few bits. */
+/* Gives the frames whose bits differ. Rounding may turn a near tie, which changes a few bits,
+ * or more in a frame that is lost anyway. */
 static size_t compare(const bench *b, const results *actual, const results *twin)
 {
     size_t frames = 0;
@@ -129,7 +130,7 @@ static size_t compare(const bench *b, const results *actual, const results *twin
         const stc_search_frame *ours = &actual->frames[f], *plain = &twin->frames[f];
         assert_int_equal(ours->found, plain->found);
         const size_t bits = plain->found ? count_differing(b, ours->bits, plain->bits) : 0;
-        assert_in_range(bits, 0, 64 + b->trellis.bits / 200);
+        assert_in_range(bits, 0, 32 + count_differing(b, plain->bits, b->sent[f]));
         frames += bits > 0;
     }
     return frames;

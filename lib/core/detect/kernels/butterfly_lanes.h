@@ -44,6 +44,18 @@ INLINE vshort s_multiply(vshort a, vshort b)
     return BINARY(mulhrs_epi16, vqrdmulhq_s16, a, b);
 }
 
+/* Each pair of lanes becomes one 32-bit sum of its two products. */
+INLINE vint s_dot_pairs(vshort a, vshort b)
+{
+    return (vint)PER_CPU(
+        X86(madd_epi16)((native)a, (native)b),
+        vpaddq_s32(vmull_s16(vget_low_s16(a), vget_low_s16(b)), vmull_high_s16(a, b)));
+}
+
+INLINE vshort s_abs(vshort a)
+{
+    return (vshort)PER_CPU(X86(abs_epi16), vabsq_s16)((native)a);
+}
 INLINE vshort s_min(vshort a, vshort b)
 {
     return BINARY(min_epi16, vminq_s16, a, b);

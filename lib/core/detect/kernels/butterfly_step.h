@@ -28,8 +28,9 @@ typedef struct {
     bool held;      /* the paths are few enough to stay in registers */
 } lane_layout;
 
-/* One tap times each label's point, for each frame. The gain's entries are 16-bit numbers in order.
- * A feedback entry is relative to label 0, and has its bytes at label and 4 label. */
+/* One tap times each label's point, for each frame. A feedback entry is relative to label 0, and
+ * has its two bytes at label and 4 label. The gain's are pairs of re and im in order: twice the
+ * product in `re`, and four times in `im`. */
 typedef struct {
     _Alignas(STC_ALIGNMENT) uint8_t re[SLOTS][16], im[SLOTS][16];
 } table;
@@ -43,13 +44,13 @@ typedef struct {
 
 /* The labels of a vector of butterflies. */
 typedef struct {
-    vshort index, opposite_index; /* into a gain's table */
-    vshort fields;                /* in every field of a word */
+    vshort re, im, opposite_im; /* indices into a gain's table */
+    vshort fields;              /* in every field of a word */
 } butterflies;
 
 /* A step's sample and tables, for each turn. */
 typedef struct {
-    vshort re[MOST_TURNS], im[MOST_TURNS];
+    vshort sample[MOST_TURNS]; /* re, im, re, im, ... */
     const table *tables;
     const planned_step *plan;
     size_t lags, stride, words;
@@ -67,15 +68,13 @@ INLINE vshort load_table(const uint8_t (*slots)[16], size_t turn, lane_layout la
     return layout.whole ? s_load_group(slots) : (vshort)v_load(slots + turn * GROUPS);
 }
 
-/* Without feedback a step has only four costs. This puts them in place of its sample, as a table.
- */
+/* Without feedback a step has only four costs: the best correlation less each label's. This puts
+ * them in place of its sample, as a table. */
 INLINE void tabulate_costs(step *now, lane_layout layout)
 {
     EACH_TURN (turn) {
-        const vshort re = s_multiply(now->re[turn], load_table(now->tables->re, turn, layout));
-        const vshort im = s_multiply(now->im[turn], load_table(now->tables->im, turn, layout));
-        const vshort against = s_max(re, s_splat(0)) + s_max(im, s_splat(0)) - (re + im);
-        now->re[turn] = s_add(against, against);
+        const vshort z = now->sample[turn], points = load_table(now->tables->im, turn, layout);
+        now->sample[turn] = (vshort)(s_dot_pairs(s_abs(z), s_abs(points)) - s_dot_pairs(z, points));
     }
 }
 
@@ -83,8 +82,8 @@ INLINE void add_tabulated_costs(const step *now, const butterflies *labels, cons
                                 const vshort *high, branches *costs, lane_layout layout)
 {
     EACH_TURN (turn) {
-        const vshort same = s_look_up(now->re[turn], labels->index);
-        const vshort opposite = s_look_up(now->re[turn], labels->opposite_index);
+        const vshort same = s_look_up(now->sample[turn], labels->im);
+        const vshort opposite = s_look_up(now->sample[turn], labels->opposite_im);
         costs[turn] = (branches){s_add(low[turn], same), s_add(low[turn], opposite),
                                  s_add(high[turn], opposite), s_add(high[turn], same)};
     }
@@ -105,8 +104,8 @@ INLINE void add_costs(const step *now, const butterflies *labels, const vshort *
     const vshort *const paths[2] = {low, high};
     vshort re[MOST_TURNS][2], im[MOST_TURNS][2];
     EACH_TURN (turn) {
-        re[turn][0] = re[turn][1] = now->re[turn];
-        im[turn][0] = im[turn][1] = now->im[turn];
+        re[turn][0] = re[turn][1] = s_look_up(now->sample[turn], s_splat(0x0100));
+        im[turn][0] = im[turn][1] = s_look_up(now->sample[turn], s_splat(0x0302));
     }
     const planned_step *field = now->plan;
     const table *tap = now->tables;
@@ -125,8 +124,8 @@ INLINE void add_costs(const step *now, const butterflies *labels, const vshort *
     } while (tap < now->tables + now->lags);
 
     EACH_TURN (turn) {
-        const vshort x_re = s_look_up(load_table(now->tables->re, turn, layout), labels->index);
-        const vshort x_im = s_look_up(load_table(now->tables->im, turn, layout), labels->index);
+        const vshort points = load_table(now->tables->re, turn, layout);
+        const vshort x_re = s_look_up(points, labels->re), x_im = s_look_up(points, labels->im);
         vshort same[2], opposite[2];
         UNROLL
         for (size_t half = 0; half < 2; half++) {
@@ -162,17 +161,22 @@ INLINE void keep_winners(const step *now, const butterflies *labels, const branc
     const size_t label_word = now->plan->word;
     const vshort mask = (vshort)v_splat_int((int32_t)now->plan->mask);
     for (size_t word = HISTORY; word < HISTORY + now->words; word++) {
-        const bool takes_label = word == label_word;
+        if (word != label_word) {
+            EACH_TURN (turn) {
+                const size_t at = word * layout.turns + turn;
+                s_interleave(s_select(even[turn], high[at], low[at]),
+                             s_select(odd[turn], high[at], low[at]), layout.whole, first + at,
+                             second + at);
+            }
+            continue;
+        }
+        /* The field is 3 from the low state and 0 from the high one; a flip makes it the label. */
+        const vshort flip = labels->fields & mask;
         EACH_TURN (turn) {
             const size_t at = word * layout.turns + turn;
-            vshort from_low = low[at], from_high = high[at];
-            if (takes_label) {
-                from_low = (from_low & ~mask) | (labels->fields & mask);
-                from_high = (from_high | mask) ^ (labels->fields & mask);
-            }
-            const vshort to_odd = s_select(odd[turn], from_high, from_low);
-            s_interleave(s_select(even[turn], from_high, from_low),
-                         takes_label ? to_odd ^ mask : to_odd, layout.whole, first + at,
+            const vshort from_low = low[at] | mask, from_high = high[at] & ~mask;
+            s_interleave(s_select(even[turn], from_high, from_low) ^ (~labels->fields & mask),
+                         s_select(odd[turn], from_high, from_low) ^ flip, layout.whole, first + at,
                          second + at);
         }
     }

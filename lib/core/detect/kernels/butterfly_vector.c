@@ -9,7 +9,8 @@
 #include "detect/kernels/butterfly_step.h"
 
 enum { TRACE_STEPS = 16, MOST_HELD_WORDS = 2 };
-enum { SAFE_RISE = 8192 }; /* 16 times the noise; with more, costs that matter may saturate */
+enum { MOST_SAMPLE = 30000 }; /* so that no correlation overflows */
+enum { SAFE_RISE = 8192 };    /* 16 times the noise; with more, costs that matter may saturate */
 
 typedef struct {
     stc_search search, *general;
@@ -24,7 +25,7 @@ typedef struct {
     vshort *paths[2];             /* [vectors][HISTORY + words][turns]; steps use the two in turn */
     vshort *traces;               /* [steps / TRACE_STEPS][vectors][turns] */
     vshort most_rise[MOST_TURNS]; /* of the least cost, in any one stretch */
-    uint8_t *inputs;              /* [steps, rounded up]: each from `memory` steps before */
+    uint8_t *inputs;              /* [SLOTS][steps, rounded up]: each from `memory` steps before */
 } engine;
 
 static void fill_tables(const engine *self, const stc_complex *taps, size_t row, size_t slot)
@@ -32,8 +33,10 @@ static void fill_tables(const engine *self, const stc_complex *taps, size_t row,
     table *tables = self->tables + row * (1 + self->task.shape->order);
     const float unit = self->scales[row] * crealf(self->task.constellation->points[0]);
     const int16_t gain = (int16_t)(2 * unit * crealf(taps[0]) + 0.5F), minus = (int16_t)-gain;
-    memcpy(tables->re[slot], (int16_t[]){gain, gain, minus, minus}, 4 * sizeof gain);
-    memcpy(tables->im[slot], (int16_t[]){gain, minus, gain, minus}, 4 * sizeof gain);
+    const vshort twice = {gain, gain, gain, minus, minus, gain, minus, minus},
+                 four_times = twice + twice;
+    memcpy(tables->re[slot], &twice, sizeof tables->re[slot]);
+    memcpy(tables->im[slot], &four_times, sizeof tables->im[slot]);
     for (size_t lag = 1; lag < self->plan.row_taps[row]; lag++) {
         const int32_t re = (int32_t)(2 * unit * crealf(taps[lag]));
         const int32_t im = (int32_t)(2 * unit * cimagf(taps[lag]));
@@ -94,7 +97,7 @@ static bool load_frame(const engine *self, const stc_causal *frame, size_t slot)
     }
     bool fits = true;
     for (size_t lane = 0; lane < LANES; lane++)
-        fits &= ((vfloat)largest)[lane] < INT16_MAX;
+        fits &= ((vfloat)largest)[lane] < MOST_SAMPLE;
     for (size_t row = 0; fits && row < shape->rows; row++)
         if (self->plan.row_taps[row] > 0)
             fill_tables(self, stc_row_taps(shape, frame, row), row, slot);
@@ -158,9 +161,7 @@ INLINE void run_trellis(engine *self, size_t words, lane_layout layout)
                         .trace_bit = (vshort)bit};
             EACH_TURN (turn) {
                 const int32_t *sample = samples + turn * GROUPS * slot_length + plan->sample;
-                const vshort pairs = s_spread_pairs(sample, layout.whole ? 0 : slot_length);
-                now.re[turn] = s_look_up(pairs, s_splat(0x0100));
-                now.im[turn] = s_look_up(pairs, s_splat(0x0302));
+                now.sample[turn] = s_spread_pairs(sample, layout.whole ? 0 : slot_length);
             }
             take_step(&now, labels, before, after, layout);
             if (layout.held) {
@@ -177,23 +178,27 @@ INLINE void run_trellis(engine *self, size_t words, lane_layout layout)
     }
 }
 
-/* A decision is the input that leaves the register, so a trace starts with the state before it. */
-static void trace_back(const engine *self, size_t slot, lane_layout layout, uint8_t *bits)
+/* A decision is the input that leaves the register, so a trace starts with the state before it.
+ * Frames take turns here too, for each load waits for the last. */
+static void trace_back(const engine *self, size_t slots, lane_layout layout)
 {
-    const unsigned memory = self->plan.memory;
     const unsigned lane_bits = stc_bits_for(layout.whole ? SHORT_LANES : GROUP_LANES);
+    const unsigned below_state = TRACE_STEPS - self->plan.memory;
     const size_t per_vector = layout.turns * SHORT_LANES, per_stretch = layout.vectors * per_vector;
-    const uint16_t *traces = (const uint16_t *)self->traces + slot * GROUP_LANES;
-    uint8_t *inputs = self->inputs;
-    size_t state = 0;
-    for (size_t stretch = stc_divide_up(self->task.shape->steps, TRACE_STEPS); stretch-- > 0;) {
-        const size_t trace = traces[stretch * per_stretch + (state >> lane_bits) * per_vector +
-                                    (state & ((1U << lane_bits) - 1))];
-        stc_spread_bits((uint8_t)(trace >> 8), inputs + stretch * TRACE_STEPS);
-        stc_spread_bits((uint8_t)trace, inputs + stretch * TRACE_STEPS + 8);
-        state = trace >> (TRACE_STEPS - memory);
-    }
-    memcpy(bits, inputs + memory, self->task.trellis->bits);
+    const size_t stretches = stc_divide_up(self->task.shape->steps, TRACE_STEPS);
+    const uint16_t *const traces = (const uint16_t *)self->traces;
+    uint8_t *const inputs = self->inputs;
+    size_t states[SLOTS] = {0};
+    for (size_t stretch = stretches; stretch-- > 0;)
+        for (size_t slot = 0; slot < slots; slot++) {
+            const size_t vector = states[slot] >> lane_bits;
+            const size_t lane = slot * GROUP_LANES + states[slot] - (vector << lane_bits);
+            const size_t trace = traces[stretch * per_stretch + vector * per_vector + lane];
+            uint8_t *bits = inputs + (slot * stretches + stretch) * TRACE_STEPS;
+            stc_spread_bits((uint8_t)(trace >> 8), bits);
+            stc_spread_bits((uint8_t)trace, bits + 8);
+            states[slot] = trace >> below_state;
+        }
 }
 
 /* The usual numbers of words are made constants. */
@@ -244,10 +249,13 @@ static void run(stc_search *search, stc_search_frame *frames, size_t count)
     if (slots == 0)
         return;
     memset(self->most_rise, 0, sizeof self->most_rise);
-    const lane_layout layout = run_slots(self, slots);
+    trace_back(self, slots, run_slots(self, slots));
+    const stc_trellis *trellis = self->task.trellis;
+    const size_t per_slot = stc_round_up(trellis->steps, TRACE_STEPS);
     for (size_t slot = 0; slot < slots; slot++) {
         if (self->most_rise[slot / GROUPS][slot % GROUPS * GROUP_LANES] < SAFE_RISE)
-            trace_back(self, slot, layout, loaded[slot]->bits);
+            memcpy(loaded[slot]->bits, self->inputs + slot * per_slot + self->plan.memory,
+                   trellis->bits);
         else
             self->general->run(self->general, loaded[slot], 1);
     }
@@ -262,8 +270,8 @@ static butterflies *lay_out_labels(const stc_butterfly_plan *plan, size_t lanes,
         for (size_t lane = 0; lane < SHORT_LANES; lane++)
             label[lane] = plan->labels[pair * lanes + lane % lanes];
         labels[pair] =
-            (butterflies){(vshort)(label * 0x0202 + 0x0100),
-                          (vshort)((label ^ 3) * 0x0202 + 0x0100), (vshort)(label * 0x5555)};
+            (butterflies){(vshort)(label * 0x0404 + 0x0100), (vshort)(label * 0x0404 + 0x0302),
+                          (vshort)((label ^ 3) * 0x0404 + 0x0302), (vshort)(label * 0x5555)};
     }
     return labels;
 }
@@ -310,7 +318,7 @@ stc_search *STC_VARIANT(stc_butterfly)(const stc_search_task *task, stc_search *
         .slot_length = shape->samples + LANES,
         .paths = {STC_TAKE(pool, vshort, path_vectors), STC_TAKE(pool, vshort, path_vectors)},
         .traces = STC_TAKE(pool, vshort, stretches * vectors * turns),
-        .inputs = STC_TAKE(pool, uint8_t, stretches * TRACE_STEPS)};
+        .inputs = STC_TAKE(pool, uint8_t, turns * GROUPS * stretches * TRACE_STEPS)};
     return pool->failed ? NULL : &self->search;
 }
 
