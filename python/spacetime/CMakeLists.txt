@@ -7,7 +7,7 @@ target_link_libraries(spacetime_python PRIVATE gnuradio-spacetime)
 target_compile_options(spacetime_python PRIVATE -O1)
 
 # Links rather than copies: an edit takes effect without a build.
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.yml)
 foreach(source ${sources})
     get_filename_component(folder ${source} DIRECTORY)
     file(MAKE_DIRECTORY ${SPACETIME_BUILD_PACKAGE}/${folder})

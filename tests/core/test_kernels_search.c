@@ -104,7 +104,7 @@ static results search_all(bench *b, stc_search *search, size_t most_per_run)
 {
     assert_non_null(search);
     results out = {0};
-    for (size_t f = 0; f < b->frames; f++)
+    for (size_t f = 0; f < FRAMES; f++)
         out.frames[f] = (stc_search_frame){.channel = b->channels[f],
                                            .bits = STC_TAKE(&b->pool, uint8_t, b->trellis.bits)};
     const size_t batch = stc_min(search->batch, most_per_run);

@@ -11,6 +11,7 @@
 #define SURE_GAIN 4.0F     /* a row with this gain decides its bits however much more it has */
 #define WEAKEST_GAIN 2.0F  /* at high SNR, so that rows up to 9 dB stronger keep their weight */
 #define LEAST_GAIN 0.5F    /* of the strongest row, should the noise variance be overstated */
+#define MOST_BOOST 2.0F    /* at low SNR, where there is range to spare */
 #define LEAST_SHRINK 0.35F /* beyond this, rounding would cost over 0.03 dB */
 
 /* Without vectors, integers gain nothing. */
@@ -143,7 +144,7 @@ static float row_limit(const stc_complex *taps, size_t lags)
 bool stc_butterfly_scales(const stc_butterfly_plan *plan, const stc_causal_shape *shape,
                           const stc_causal *frame, float *scales)
 {
-    float weakest = INFINITY, strongest = 0, common = INFINITY;
+    float weakest = INFINITY, strongest = 0, common = INFINITY, boost = MOST_BOOST;
     for (size_t row = 0; row < shape->rows; row++) {
         if (plan->row_taps[row] == 0)
             continue;
@@ -153,10 +154,12 @@ bool stc_butterfly_scales(const stc_butterfly_plan *plan, const stc_causal_shape
             return false;
         scales[row] = limit;
         common = gain * limit < SURE_GAIN ? lesser(common, limit) : common;
+        boost = lesser(boost, 0.8F * limit); /* the noise grows too */
         weakest = lesser(weakest, gain);
         strongest = greater(strongest, gain);
     }
-    const float wanted = greater(lesser(1, WEAKEST_GAIN / weakest), LEAST_GAIN / strongest);
+    const float usual = greater(lesser(1, WEAKEST_GAIN / weakest), boost);
+    const float wanted = greater(usual, LEAST_GAIN / strongest);
     for (size_t row = 0; row < shape->rows; row++)
         scales[row] = UNIT * lesser(scales[row], lesser(common, wanted));
     return common >= LEAST_SHRINK * wanted && wanted < 1e30F;
