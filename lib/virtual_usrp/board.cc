@@ -24,6 +24,7 @@ using uhd::usrp::subdev_spec_t;
 
 constexpr double reference_tolerance = 1e-6; // of a board's own oscillator
 constexpr double lo_settling = 0.005;        // seconds
+constexpr double gain_step = 0.25;           // dB
 constexpr double bandwidth = 40e6;           // Hz
 
 std::string prefix(direction way)
@@ -126,8 +127,9 @@ tuning board::tuned(direction way, size_t channel) const
     const frontend &analog = chains.frontends[chains.frontend_of_channel.at(channel)];
     const dsp &digital = chains.dsps[channel];
     const double shift = way == transmit ? digital.freq : -digital.freq;
+    const double middle = std::floor(max_gain(way) / 2 / gain_step) * gain_step;
     return {digital.rate, (analog.freq + shift) * (1 + reference_error()), -shift,
-            float(std::pow(10, (analog.gain - max_gain(way) / 2) / 20))};
+            float(std::pow(10, (analog.gain - middle) / 20))};
 }
 
 void board::open(direction way, size_t channel)
@@ -300,7 +302,7 @@ void board::publish_frontend(property_tree &tree, direction way, size_t index)
     tree.create<bool>(root / "use_lo_offset").set(false);
     choice(tree, root / "antenna", way == transmit ? names{"TX/RX"} : names{"RX2", "TX/RX"});
     ranged(tree, root / "bandwidth", {bandwidth, bandwidth}).set(bandwidth);
-    ranged(tree, root / "gains/PGA", {0, max_gain(way), 0.25})
+    ranged(tree, root / "gains/PGA", {0, max_gain(way), gain_step})
         .add_coerced_subscriber(store(analog.gain))
         .set(0);
     ranged(tree, root / "freq", {d_product.min_freq, d_product.max_freq})

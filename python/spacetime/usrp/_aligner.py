@@ -11,6 +11,7 @@ from ._rig import Rig
 from ._uhd import tag_samples, time_tag, widen_buffers
 
 TIME_KEY = pmt.intern("rx_time")
+RATE_KEY = pmt.intern("rx_rate")
 OVERFLOW = ("lost samples (overflow), and with them any burst on the air. The host or its link to "
             "the radio is too slow: lower the sample rate, or close other programs.")
 
@@ -18,8 +19,8 @@ OVERFLOW = ("lost samples (overflow), and with them any burst on the air. The ho
 class StreamAligner(gr.basic_block):
     """Keeps the streams of one or more UHD sources in step by their "rx_time" tags.
 
-    Samples that one source has lost are dropped from all. The outputs have an "rx_time" tag at the
-    start and after each gap, and no other.
+    Samples that one source has lost are dropped from all. The outputs have the tags "rx_time" and
+    "rx_rate" at the start and after each gap, and no others.
     """
 
     def __init__(self, rig: Rig, antennas: int) -> None:
@@ -58,6 +59,11 @@ class StreamAligner(gr.basic_block):
         self._expected = latest + count
         return count
 
+    def stop(self) -> bool:
+        if gaps := self._counts["overflows"]:
+            self._rig.warn(f"{'Once' if gaps == 1 else f'{gaps} times'} the receiver {OVERFLOW}")
+        return True
+
     def _read_tags(self, port: int, available: int) -> int:
         """Sets a port's time from a tag on its next sample. Returns the samples before the next."""
         for tag in self.get_tags_in_window(port, 0, available, TIME_KEY):
@@ -77,10 +83,11 @@ class StreamAligner(gr.basic_block):
         if self._expected is not None:
             self._counts["overflows"] += 1
             self._counts["samples_lost"] += max(0, round(time - self._expected))
-            self._rig.warn(f"The receiver {OVERFLOW}")
+            self._rig.warn(f"The receiver {OVERFLOW}", final=False)
         if time - min(self._times) > 0.1:
             self._rig.warn("The radios now sample a fraction of a sample apart, which harms all "
                            "schemes but tcm-trstbc. Start again, at a lower sample rate.")
-        value = time_tag(time, self._rig.samp_rate)
+        value, rate = time_tag(time, self._rig.samp_rate), pmt.from_double(self._rig.samp_rate)
         for port in range(len(self._times)):
             self.add_item_tag(port, self.nitems_written(port), TIME_KEY, value)
+            self.add_item_tag(port, self.nitems_written(port), RATE_KEY, rate)

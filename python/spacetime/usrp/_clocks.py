@@ -3,7 +3,7 @@
 
 import re
 import time
-from typing import NamedTuple, Optional, Sequence
+from typing import Callable, NamedTuple, Optional, Sequence
 
 from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd
 
@@ -51,7 +51,7 @@ def serials(block: Block) -> set[str]:
     return {block.get_usrp_info(port)["mboard_serial"] for port in ports(block)}
 
 
-def find_boards(blocks: Sequence[Block]) -> list[Board]:
+def _find_boards(blocks: Sequence[Block]) -> list[Board]:
     """Each board once, though a sink and a source may share a device."""
     boards: list[Board] = []
     seen: set[str] = set()
@@ -66,7 +66,9 @@ def find_boards(blocks: Sequence[Block]) -> list[Board]:
 
 def _sources(name: str, given: Optional[str], boards: Sequence[Board]) -> list[str]:
     """A source for each board; an empty one keeps what the board has."""
-    pair = len(boards) == 2 and boards[1].place == 1 and re.search("N2[01]0", boards[0].product)
+    pair = len(boards) == 2 and (
+        boards[1].clock_source == "mimo" if name == "time_source"  # the cable carries both
+        else boards[1].place == 1 and re.search("N2[01]0", boards[0].product))
     usual = "mimo" if pair else "external" if len(boards) > 1 else ""
     names = [part.strip() for part in (given or usual).split(",")]
     if names == ["mimo"] and len(boards) == 2:
@@ -77,7 +79,7 @@ def _sources(name: str, given: Optional[str], boards: Sequence[Board]) -> list[s
     return names * (len(boards) // len(names))
 
 
-def choose_sources(boards: Sequence[Board], clock: Optional[str], pps: Optional[str]) -> None:
+def _choose_sources(boards: Sequence[Board], clock: Optional[str], pps: Optional[str]) -> None:
     for kind, given in (("clock", clock), ("time", pps)):
         for board, name in zip(boards, _sources(f"{kind}_source", given, boards)):
             if name:
@@ -91,7 +93,7 @@ def choose_sources(boards: Sequence[Board], clock: Optional[str], pps: Optional[
                          "and use the clock source external.")
 
 
-def await_locks(boards: Sequence[Board]) -> None:
+def _await_locks(boards: Sequence[Board]) -> None:
     for board in boards:
         if not comes_true(board.locked, LOCK_WAIT):
             cable = {"mimo": "the MIMO cable", "gpsdo": "the GPSDO"}.get(
@@ -135,16 +137,44 @@ def _set_time(leaders: Sequence[Board]) -> bool:
     return True
 
 
-def synchronise(boards: Sequence[Board]) -> bool:
-    """Gives all boards one time, and tells whether that took the PPS."""
-    leaders = [board for board in boards if board.time_source != "mimo"]
-    if not leaders:
-        raise ValueError("time_source='mimo' needs a second board, which leads")
-    for _ in range(ATTEMPTS):
-        by_pps = _set_time(leaders)
-        stray = _out_of_step(boards)
-        if stray is None:
-            return by_pps
-    cure = ("Check the MIMO cable." if stray.time_source == "mimo" else
-            "Feed all boards one PPS and use the time source external.")
-    raise RadioError("time", f"the time of {stray} does not follow that of {boards[0]}. {cure}")
+class TimeBase:
+    """The boards behind some blocks, locked to one reference.
+
+    `passed(subject, finding)` hears of each step.
+    """
+
+    def __init__(self, blocks: Sequence[Block], clock_source: Optional[str],
+                 time_source: Optional[str], passed: Callable[[str, str], None]) -> None:
+        self._passed = passed
+        with refusal_of("channels"):
+            self.boards = _find_boards(blocks)
+        products = [board.product for board in self.boards]
+        found = sorted(set().union(*map(serials, blocks)))
+        passed("devices", f"{', '.join(products)}; serial {', '.join(found)}")
+        _choose_sources(self.boards, clock_source, time_source)
+        _await_locks(self.boards)
+        sources = [board.clock_source for board in self.boards]
+        passed("reference", ", ".join(
+            source if source == "internal" else f"{source} (locked)" for source in sources))
+        self.settings = {"boards": products, "serials": found, "clock_source": sources,
+                         "time_source": [board.time_source for board in self.boards]}
+
+    def synchronise(self) -> None:
+        """Gives all boards one time."""
+        leaders = [board for board in self.boards if board.time_source != "mimo"]
+        if not leaders:
+            raise ValueError("time_source='mimo' needs a second board, which leads")
+        stray = None
+        for _ in range(ATTEMPTS):
+            by_pps = _set_time(leaders)
+            if not (stray := _out_of_step(self.boards)):
+                break
+        if stray:
+            cure = ("Check the MIMO cable." if stray.time_source == "mimo" else
+                    "Feed all boards one PPS and use the time source external.")
+            raise RadioError("time", f"the time of {stray} does not follow that of "
+                             f"{self.boards[0]}. {cure}")
+        if by_pps:
+            self._passed("PPS", "reaches every board")
+        if len(self.boards) > 1:
+            self._passed("time", f"{len(self.boards)} boards agree")

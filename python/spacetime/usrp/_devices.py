@@ -2,6 +2,7 @@
 """Opens the stock UHD blocks for an address."""
 
 import os
+import re
 from typing import Optional, Sequence
 
 from ._clocks import serials
@@ -36,9 +37,9 @@ class Device:
 
     def __init__(self, address: str, subdev: Optional[str]) -> None:
         self._address, self._subdev = address, subdev
-        self._probe = _open(address, [0], transmit=False)  # keeps the device open
-        self.serials = serials(self._probe)
-        self.is_b210 = is_b210(self._probe)
+        self.probe = _open(address, [0], transmit=False)  # keeps the device open
+        self.serials = serials(self.probe)
+        self.is_b210 = is_b210(self.probe)
 
     def choose(self, side: Side, transmit: bool, count: Optional[int] = None) -> list[int]:
         """The side's channels, or else the first `count`, or else all."""
@@ -66,7 +67,7 @@ class Device:
 
 def open_devices(address: str, subdev: Optional[str]) -> list[Device]:
     """Addresses joined by + are separate devices, as several B210s must be."""
-    parts = address.split("+")
+    parts = re.split(r"\+(?!\d)", address)  # not within 1e+8
     if len(parts) > 1 and not all(part.strip() for part in parts):
         raise ValueError(f"usrp:{address}: a + must stand between two addresses")
     devices = [Device(part, subdev) for part in parts]

@@ -65,3 +65,30 @@ def radio_settings(options: argparse.Namespace, **sides: argparse.Namespace) -> 
     for name, flags in sides.items():
         settings[name] = Side(*(getattr(flags, field) for field in Side._fields))
     return settings
+
+
+_PER_END = ("gain", "channels", "antenna")
+
+
+def add_loop_flags(parser: argparse.ArgumentParser) -> None:
+    """For commands with both ends: the radio flags, and the receiver's own."""
+    add_flags(parser)
+    group = parser.add_argument_group("receiver (with --to, the plain flags are the transmitter's)")
+    for name in _PER_END:
+        kind, metavar, _ = FLAGS[name]
+        group.add_argument(f"--rx-{name}", type=kind, metavar=metavar, help=f"like --{name}")
+
+
+def receiver_flags(options: argparse.Namespace, alone: bool) -> argparse.Namespace:
+    """The flags of the receiver's Side. The plain ones count if it is `alone`."""
+    flags = argparse.Namespace(freq=options.freq)
+    for name in _PER_END:
+        own = getattr(options, f"rx_{name}")
+        setattr(flags, name, getattr(options, name) if own is None and alone else own)
+    return flags
+
+
+def refuse_receiver_flags(options: argparse.Namespace) -> None:
+    for name in _PER_END:
+        if getattr(options, f"rx_{name}") is not None:
+            raise ValueError(f"--rx-{name} needs --from usrp:ARGS")

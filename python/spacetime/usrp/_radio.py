@@ -10,7 +10,7 @@ from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from .._streams import Chunk
-from ._aligner import OVERFLOW, StreamAligner
+from ._aligner import StreamAligner
 from ._devices import Device, open_devices
 from ._flags import Side
 from ._ledger import FATES
@@ -42,10 +42,11 @@ class Radio:
                  antennas: int = 1, subdev: Optional[str] = None, **settings: Any) -> None:
         for name, side in (("tx", tx), ("rx", rx)):
             if side:
-                settings[f"{name}_freq"] = require_freq("the frequency", side.freq)
+                settings[f"{name}_freq"] = require_freq(side.freq)
                 settings[f"{name}_gain"] = side.gain
         self._address, self._subdev, self._settings = address, subdev, settings
         self._tx, self._rx, self._antennas = tx, rx, antennas
+        self.listening_since = math.inf  # time.monotonic() at the first sample
         self._written = 0
         self._longest = 0.0  # burst, in seconds
         self._report: dict[str, Any] = {}
@@ -146,8 +147,6 @@ class Radio:
         for row, sink_port in enumerate(inputs):
             self._graph.connect((self._feeder, row), (self._timer, row))
             self._graph.connect((self._timer, row), sink_port)
-        for sink in sinks:
-            self._graph.msg_connect(sink.block, "async_msgs", self._timer, "async_msgs")
 
     def _connect_sources(self, sources: Sequence[_Opened]) -> None:
         outputs = [(source.block, port) for source in sources for port in range(source.used)]
@@ -170,22 +169,16 @@ class Radio:
         order.time_spec = uhd.time_spec(start / self._rig.samp_rate)
         for source in sources:
             source.block.issue_stream_cmd(order)
-        time.sleep(START_LEAD)
+        wait = start / self._rig.samp_rate - self._rig.now()
+        self.listening_since = time.monotonic() + wait
+        time.sleep(max(0.0, wait))
 
     def _summarise(self) -> dict[str, Any]:
         self._rig.watch_locks()
-        report = dict(self._rig.settings)
-        # The blocks warn at the first event; here the same is said with the count.
-        warnings = [sentence for sentence in self._rig.warnings
-                    if not sentence.endswith((OVERFLOW, *FATES.values()))]
+        report = {**self._rig.settings, "warnings": self._rig.warnings}
         if self._tx:
             report.update(self._timer.counts())
             report["failed"] = any(report[fate] for fate in FATES if fate != "unconfirmed")
-            warnings += [f"{report[fate]} of {report['bursts']} bursts {text}"
-                         for fate, text in FATES.items() if report[fate]]
         if self._rx:
             report.update(self._aligner.counts())
-            if gaps := report["overflows"]:
-                times = "Once" if gaps == 1 else f"{gaps} times"
-                warnings.append(f"{times} the receiver {OVERFLOW}")
-        return {**report, "warnings": warnings}
+        return report

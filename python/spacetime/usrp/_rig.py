@@ -7,7 +7,7 @@ import threading
 import time
 from typing import Any, Callable, NamedTuple, Optional, Sequence
 
-from . import _clocks
+from ._clocks import LOCK_WAIT, TimeBase, serials
 from ._flags import DEFAULT_RATE
 from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd
 
@@ -41,11 +41,20 @@ def is_b210(block: Block) -> bool:
     return "B210" in block.get_usrp_info(0)["mboard_id"]
 
 
-def require_freq(name: str, freq: Optional[float]) -> float:
+def require_freq(freq: Optional[float]) -> float:
     if not freq:
-        raise ValueError(f"{name} is missing: give --freq. There is no default, because you may "
-                         "transmit only where you are licensed to")
+        raise ValueError("a radio needs --freq. It has no default, because you may transmit only "
+                         "where you are licensed to")
     return freq
+
+
+def _refuse_three_chains(sinks: Sequence[Block], sources: Sequence[Block]) -> None:
+    """UHD would refuse them only as the flowgraph starts, which then hangs."""
+    for sink in filter(is_b210, sinks):
+        for source in sources:
+            if serials(sink) == serials(source) and len(ports(sink)) != len(ports(source)):
+                raise ValueError("a B210 cannot run 2 TX with 1 RX, or 1 TX with 2 RX: open both "
+                                 "channels in both directions, and leave one unused")
 
 
 class Rig:
@@ -73,25 +82,26 @@ class Rig:
         passed: Callable[[str, str], None] = lambda subject, finding: None,
         warn: Callable[[str], None] = logging.getLogger("gnuradio.spacetime").warning,
     ) -> None:
-        self._sinks, self._sources = list(sinks), list(sources)
-        self._blocks = self._sinks + self._sources
+        self.sinks, self._blocks = list(sinks), [*sinks, *sources]
         if not self._blocks:
             raise ValueError("a rig needs a UHD sink or a UHD source")
         self._passed, self._warn = passed, warn
         self._lock = threading.RLock()
         self._read_at, self._offset = -math.inf, 0.0
+        self._said: set[str] = set()
         self.warnings: list[str] = []
-        self.settings: dict[str, Any] = {}  # as read back
 
         sides = {"tx": _chains("transmit", sinks), "rx": _chains("receive", sources)}
         given = {"tx": (tx_freq, tx_gain), "rx": (rx_freq, rx_gain)}
-        freqs = {side: require_freq(f"{side}_freq", given[side][0]) for side in sides if sides[side]}
-        self._find_boards()
-        self._lock_references(clock_source, time_source)
+        freqs = {side: require_freq(given[side][0]) for side in sides if sides[side]}
+        time_base = TimeBase(self._blocks, clock_source, time_source, passed)
+        self._boards = time_base.boards
+        self.settings: dict[str, Any] = time_base.settings  # as read back
+        _refuse_three_chains(sinks, sources)
         self.samp_rate = self._set_rate(samp_rate)
         for side in freqs:
             self._set_gain(side, sides[side], given[side][1])
-        self._synchronise()
+        time_base.synchronise()
         self._tune({side: (sides[side], freq) for side, freq in freqs.items()}, lo_offset)
         if len(sources) > 1:  # or their samples would be a fraction of a sample apart
             start = uhd.time_spec(float(math.ceil(self.now() + START_LEAD)))
@@ -112,40 +122,19 @@ class Rig:
             if not board.locked():
                 self.warn(f"{board} lost the lock to its reference while it ran. Check the cable.")
 
-    def warn(self, sentence: str) -> None:
-        """Passes a warning on, once."""
+    def warn(self, sentence: str, final: bool = True) -> None:
+        """Passes a warning on, once. It is kept in `warnings` unless a count will follow it."""
         with self._lock:
-            if sentence not in self.warnings:
-                self.warnings.append(sentence)
+            if sentence not in self._said:
+                self._said.add(sentence)
+                self.warnings += [sentence] if final else []
                 self._warn(sentence)
 
     def release(self) -> None:
         """Lets go of the devices, which closes them. GNU Radio never frees a Python block, and so
         not the rig of a BurstTimer or a StreamAligner either."""
-        for holder in (self._boards, self._blocks, self._sinks, self._sources):
+        for holder in (self._boards, self._blocks, self.sinks):
             holder.clear()
-
-    def _find_boards(self) -> None:
-        with refusal_of("channels"):
-            self._boards = _clocks.find_boards(self._blocks)
-        for sink in filter(is_b210, self._sinks):
-            for source in self._sources:
-                shared = _clocks.serials(sink) == _clocks.serials(source)
-                if shared and len(ports(sink)) != len(ports(source)):
-                    raise ValueError("a B210 cannot run 2 TX with 1 RX, or 1 TX with 2 RX: open "
-                                     "both channels in both directions, and leave one unused")
-        found = sorted(set().union(*map(_clocks.serials, self._blocks)))
-        self.settings.update(boards=[board.product for board in self._boards], serials=found)
-        self._passed("devices", f"{', '.join(self.settings['boards'])}; serial {', '.join(found)}")
-
-    def _lock_references(self, clock_source: Optional[str], time_source: Optional[str]) -> None:
-        _clocks.choose_sources(self._boards, clock_source, time_source)
-        _clocks.await_locks(self._boards)
-        sources = [board.clock_source for board in self._boards]
-        self.settings.update(clock_source=sources,
-                             time_source=[board.time_source for board in self._boards])
-        self._passed("reference", ", ".join(
-            source if source == "internal" else f"{source} and locked" for source in sources))
 
     def _set_rate(self, wanted: float) -> float:
         if not 0 < wanted < math.inf:
@@ -156,7 +145,7 @@ class Rig:
                     raise RuntimeError("with two channels a B210 reaches 30.72 MS/s at most")
                 block.set_samp_rate(wanted)
         with refusal_of("the transmitter"):
-            for sink in self._sinks:
+            for sink in self.sinks:
                 sink.start()  # only opens its streamer, which may change a B210's clock
         rates = sorted(float(block.get_samp_rate()) for block in self._blocks)
         if not math.isclose(rates[0], rates[-1]):
@@ -175,12 +164,6 @@ class Rig:
             chosen = (limits.start() + limits.stop()) / 2 if gain is None else gain
             chain.block.set_gain(_within("gain", chosen, limits, "dB", chain), chain.port)
         self.settings[f"{side}_gain"] = [chain.block.get_gain(chain.port) for chain in chains]
-
-    def _synchronise(self) -> None:
-        if _clocks.synchronise(self._boards):
-            self._passed("PPS", "reaches every board")
-        if len(self._boards) > 1:
-            self._passed("time", f"{len(self._boards)} boards agree")
 
     def _usual_lo_offset(self, chain: _Chain) -> float:
         """Outside the sampled band, as far as the analog filter and the converters allow."""
@@ -218,7 +201,7 @@ class Rig:
                              f"lo_offset={offset:g} may be too large")
         if "lo_locked" in chain.block.get_sensor_names(chain.port) and not comes_true(
                 lambda: chain.block.get_sensor("lo_locked", chain.port).to_bool(),
-                _clocks.LOCK_WAIT):
+                LOCK_WAIT):
             raise RadioError("tuning", f"the LO of {chain.name} does not lock at {freq / 1e6:.9g} "
                              "MHz. Check the reference, and that the daughterboard covers this "
                              "frequency.")

@@ -16,6 +16,7 @@ from ._uhd import time_tag, widen_buffers
 
 LENGTH_KEY = pmt.intern("packet_len")
 TIME_KEY = pmt.intern("tx_time")
+EVENTS = pmt.intern("async_msgs")
 PAUSE = 100e-6  # seconds between bursts, in which the radio winds one down and checks the next
 MAX_BUFFER = 1 << 22  # samples per port
 
@@ -24,7 +25,8 @@ class BurstTimer(gr.basic_block):
     """Pads each burst with zeros and gives it a time, on every port.
 
     Bursts are marked by the tag "packet_len" on input 0. Each starts `lead` seconds from now, or
-    right after the one before. Connect the sinks' "async_msgs" to have their fates counted.
+    right after the one before. It subscribes to the "async_msgs" of the rig's sinks, which tell
+    what became of each.
     """
 
     def __init__(self, rig: Rig, antennas: int, lead: float = 0.25, padding: int = 128) -> None:
@@ -41,8 +43,10 @@ class BurstTimer(gr.basic_block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         # With less room than the lead, bursts could not follow one another without a pause.
         widen_buffers(self, min(MAX_BUFFER, max(1 << 14, int(2 * lead * rig.samp_rate))))
-        self.message_port_register_in(pmt.intern("async_msgs"))
-        self.set_msg_handler(pmt.intern("async_msgs"), self.handle_event)
+        self.message_port_register_in(EVENTS)
+        self.set_msg_handler(EVENTS, self.handle_event)
+        for sink in rig.sinks:
+            sink.message_port_sub(EVENTS, pmt.cons(self.to_basic_block().alias_pmt(), EVENTS))
 
     def counts(self) -> dict[str, int]:
         """All bursts, and by fate those that are over: sent, late, underflows, dropped and
@@ -57,19 +61,15 @@ class BurstTimer(gr.basic_block):
             return self._ledger.settle(self._rig.now())
 
     def handle_event(self, message: Any) -> None:
-        try:
-            event = pmt.cdr(message)
-            codes = pmt.dict_ref(event, pmt.intern("event_code"), pmt.PMT_NIL)
-            names = [str(pmt.nth(n, codes)) for n in range(pmt.length(codes))]
-            stamp = pmt.to_python(pmt.dict_ref(event, pmt.intern("time_spec"), pmt.PMT_NIL))
-            when = sum(stamp) if stamp else self._rig.now()
-        except (TypeError, ValueError, RuntimeError):
-            self._rig.warn("The burst timer ignores messages that are not a UHD sink's events.")
-            return
+        event = pmt.cdr(message)
+        codes = pmt.dict_ref(event, pmt.intern("event_code"), pmt.PMT_NIL)
+        names = [str(pmt.nth(n, codes)) for n in range(pmt.length(codes))]
+        stamp = pmt.to_python(pmt.dict_ref(event, pmt.intern("time_spec"), pmt.PMT_NIL))
+        when = sum(stamp) if stamp else self._rig.now()
         with self._lock:
             fates = [self._ledger.note(name, when) for name in names]
         for fate in filter(None, fates):
-            self._rig.warn(f"Bursts {FATES[fate]}")
+            self._rig.warn(f"Bursts {FATES[fate]}", final=False)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         """Zeros need no input, so a burst leaves whole though nothing follows it."""
@@ -94,7 +94,16 @@ class BurstTimer(gr.basic_block):
 
     def stop(self) -> bool:
         """Holds the flowgraph until the last burst is on the air, which the sinks do not."""
-        time.sleep(max(0.0, self._free_at / self._rig.samp_rate - self._rig.now()))
+        while not self.idle():
+            message = self.delete_head_nowait(EVENTS)  # the scheduler no longer delivers them
+            if message is not None:
+                self.handle_event(message)
+            else:
+                time.sleep(0.01)
+        counts = self.counts()
+        for fate, text in FATES.items():
+            if counts[fate]:
+                self._rig.warn(f"{counts[fate]} of {counts['bursts']} bursts {text}")
         return True
 
     def _begin(self, available: int, antennas: int) -> bool:

@@ -1,0 +1,190 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compares the packet error rates of schemes, whose bursts take turns on the same channel.
+
+With --to and --from, one program sends and counts. On two hosts, start it with --from on one and
+then with --to on the other, all else alike. Either end may then be a recording.
+"""
+
+import argparse
+import contextlib
+import pathlib
+import threading
+from typing import Any, Iterable, Iterator
+
+from ... import sigmf, usrp
+from ..._link import Samples
+from ..._modem import Demodulator
+from ..._streams import BurstSink, Chunk, SampleSource
+from ...usrp import _flags as radio_flags
+from .. import contest_plot, endpoints, flags, plots
+from ..contest import Contest, read_entries
+from ..output import DONE, FAILED, complain, print_json, print_table, say
+
+SUMMARY = "compare schemes on radios"
+
+_SILENCE = 5.0  # seconds without a burst after which a receiver takes the sender to have finished
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    count = flags.whole_number
+    parser.add_argument("--to", metavar="WHERE", help="usrp:ARGS or NAME.sigmf-meta")
+    parser.add_argument("--from", dest="source", metavar="WHERE", help="the same")
+    parser.add_argument(
+        "--schemes", nargs="+", metavar="NAME",
+        help="each may have settings, as in wstc:code=133,171:mod=qpsk (default: the usual ones)")
+    parser.add_argument("--tx", type=count, default=2, metavar="N",
+                        help="transmit antennas (default: %(default)s)")
+    parser.add_argument("--sps", type=count, metavar="N", help="samples per symbol (default: 2)")
+    parser.add_argument("--packets", type=count, default=200, metavar="N",
+                        help="of each scheme at each back-off (default: %(default)s)")
+    parser.add_argument("--packet-bytes", type=count, default=256, metavar="N",
+                        help="default: %(default)s")
+    parser.add_argument(
+        "--backoff", type=flags.snr_list, default="0", metavar="DB",
+        help="below full power: 6, or 0,3,6, or 0:3:15, which gives curves (default: 0)")
+    parser.add_argument("--plot", type=pathlib.Path, metavar="FILE", help=".png, .svg or .pdf")
+    radio_flags.add_loop_flags(parser)
+
+
+def _check(options: argparse.Namespace) -> None:
+    named = [name for name in (options.to, options.source) if name is not None]
+    radios = [name for name in named if endpoints.radio_address(name) is not None]
+    if not named:
+        raise ValueError("give --to, --from or both")
+    if len(named) == 2 and len(radios) < 2:
+        raise ValueError("--to and --from together must both be radios; use a recording alone")
+    if not radios:
+        endpoints.check_recording_flags(options)
+    if options.source not in radios:
+        radio_flags.refuse_receiver_flags(options)
+    if options.plot:
+        if options.source is None:
+            raise ValueError("--plot needs --from")
+        plots.check_target(options.plot)
+    Demodulator(tx=options.tx, sps=options.sps)  # refuses bad values before a radio is opened
+
+
+class _Run:
+    """Carries a contest out. Each way of doing so returns the reports of its ends."""
+
+    def __init__(self, options: argparse.Namespace, contest: Contest, stop: threading.Event):
+        self._options, self._contest, self._stop = options, contest, stop
+        self.rx = 0
+
+    def _bursts(self) -> Iterator[Samples]:
+        for burst in self._contest.bursts():
+            yield burst
+            if self._stop.is_set():
+                return
+
+    def _count(self, chunks: Iterable[Chunk], source: SampleSource) -> None:
+        self.rx, contest = source.channels, self._contest
+        demodulator = Demodulator(tx=self._options.tx, rx=self.rx, sps=self._options.sps)
+        with endpoints.progress_bar() as show:
+            for chunk in chunks:
+                ended = demodulator.flush() if chunk.lost != 0 else []
+                for packet in ended + demodulator.demodulate(chunk.samples):
+                    contest.count(packet)
+                show(f"{contest.reached} of {contest.total} bursts", contest.reached, contest.total)
+        for packet in demodulator.flush():
+            contest.count(packet)
+
+    def _until_over(self, source: SampleSource, patience: float) -> Iterator[Chunk]:
+        """Ends at the plan's last burst, or so many samples after the last one that arrived."""
+        reached = quiet = 0
+        for chunk in source:
+            yield chunk
+            quiet = quiet + chunk.samples.shape[1] if self._contest.reached == reached else 0
+            reached = self._contest.reached
+            over = reached == self._contest.total or (reached and quiet > patience)
+            if over or self._stop.is_set():
+                return
+
+    def send(self) -> dict[str, dict[str, Any]]:
+        options, address = self._options, endpoints.radio_address(self._options.to)
+        sink: BurstSink = (
+            sigmf.BurstWriter(options.to, options.tx, options.samp_rate, options.freq,
+                              "gr_spacetime compare")
+            if address is None else usrp.burst_sink(address, options, options.tx))
+        with sink, endpoints.progress_bar() as show:
+            for burst in self._bursts():
+                sink.write(burst)
+                show("sending", self._contest.sent, self._contest.total)
+            if address is None and self._stop.is_set():
+                raise KeyboardInterrupt  # half a recording must not replace a whole one
+        return {"transmitter": sink.report()}
+
+    def receive(self) -> dict[str, dict[str, Any]]:
+        options, address = self._options, endpoints.radio_address(self._options.source)
+        vars(options).update(vars(radio_flags.receiver_flags(options, alone=True)))
+        source: SampleSource = (sigmf.Reader([options.source], None, options.samp_rate)
+                                if address is None else usrp.sample_source(address, options))
+        with source:
+            patience = float("inf")
+            if address is not None:
+                complain(f"listening on {options.source}; start the sender now")
+                patience = _SILENCE * (source.sample_rate or 0) + 10 * self._contest.round_samples
+            self._count(self._until_over(source, patience), source)
+        return {"receiver": source.report()}
+
+    def loop(self) -> dict[str, dict[str, Any]]:
+        from ...usrp._loop import Loop  # UHD is slow to load
+
+        to, source = map(endpoints.radio_address, (self._options.to, self._options.source))
+        with Loop(to, source, self._options, self._options.tx) as loop:
+            with contextlib.closing(loop.exchange(self._bursts())) as chunks:
+                self._count(chunks, loop.receiver)
+        return loop.reports()
+
+
+def _print_results(rows: list[dict[str, Any]]) -> None:
+    print_table(
+        ["scheme", "back-off dB", "SNR dB", "packets", "lost", "PER", "95 % interval",
+         "bit/symbol", "goodput"],
+        ([row["scheme"], f"{row['backoff_db']:g}",
+          "?" if row["snr_db"] is None else f"{row['snr_db']:.1f}", str(row["packets"]),
+          str(row["packet_errors"]), f"{row['per']:.2e}",
+          f"{row['per_low']:.1e} to {row['per_high']:.1e}", f"{row['rate']:.2f}",
+          f"{row['goodput']:.2f}"] for row in rows), left=1)
+
+
+def _warnings(options: argparse.Namespace, contest: Contest, stopped: bool) -> Iterator[str]:
+    if stopped:
+        yield "stopped early; the counts cover the bursts until then"
+    if contest.strangers:
+        yield (f"{contest.strangers} packets were not of this comparison; both ends need the same "
+               "--schemes, --backoff, --packets and --packet-bytes")
+    elif options.source is not None and not contest.reached:
+        yield "no packet arrived; 'gr_spacetime check' helps to find out why"
+
+
+def run(options: argparse.Namespace) -> int:
+    _check(options)
+    contest = Contest(read_entries(options.schemes, options.tx), options.backoff, options.packets,
+                      options.packet_bytes, options.sps)
+    with endpoints.stop_request() as stop:
+        job = _Run(options, contest, stop)
+        ends = (job.send if options.source is None else job.receive if options.to is None
+                else job.loop)()
+    bursts = (contest.sent if options.to is not None
+              else contest.reached if stop.is_set() else contest.total)
+    rows = [] if options.source is None else contest.results(bursts)
+    warnings = [warning for report in ends.values() for warning in report.pop("warnings", [])]
+    warnings += _warnings(options, contest, stop.is_set())
+    spoilt = any(report.get("failed") or report.get("overflows") for report in ends.values())
+    if spoilt and rows:
+        warnings.append("bursts that the radios lost count as packet errors")
+    for warning in warnings:
+        complain(warning)
+
+    if options.json:
+        print_json({"bursts": bursts, "results": rows, "warnings": warnings, **ends})
+    elif rows:
+        _print_results(rows)
+    elif options.source is None:
+        say(f"Sent {bursts} bursts to {options.to}")
+    if options.plot and rows:
+        title = f"{options.tx}\N{MULTIPLICATION SIGN}{job.rx}, {options.packet_bytes}-byte packets"
+        contest_plot.draw(options.plot, rows, title)
+    unheard = options.source is not None and not contest.reached
+    return FAILED if spoilt or unheard or stop.is_set() else DONE

@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The plan of a comparison: which bursts go out in which order, and what became of them."""
+
+import collections
+import math
+import re
+import struct
+import zlib
+from typing import Any, Iterator, Optional, Sequence
+
+import numpy as np
+
+from .. import Link, schemes
+from .._link import Samples
+from .._modem import Modulator, Packet
+from ..spacetime_python import wer_interval
+from . import flags
+
+_LABEL = struct.Struct(">IHHI")  # opens each payload: the plan's hash, entry, level and round
+_SETTINGS = [name for name in flags.LINK_FLAGS
+             if name not in ("scheme", "tx", "rx", "bits", "sps", "receiver", "survivors",
+                             "iterations")]
+_USUAL = ("wstc", "tcm-trstbc", "alamouti", "sttc")
+
+
+def _link(entry: str, tx: int) -> Link:
+    """Reads wstc, or wstc:code=133,171:delay=4."""
+    scheme, *parts = entry.split(":")
+    settings: dict[str, Any] = {}
+    for part in parts:
+        name, _, value = part.partition("=")
+        if name not in _SETTINGS or not value:
+            raise ValueError(f"{part!r} must be NAME=VALUE, with one of {', '.join(_SETTINGS)}")
+        whole = flags.LINK_FLAGS[name][0] is flags.whole_number
+        if whole and not value.isdecimal():
+            raise ValueError(f"{part!r} needs a whole number")
+        settings[name] = int(value) if whole else value
+    return Link(scheme=scheme, tx=tx, **settings)
+
+
+def read_entries(words: Optional[Sequence[str]], tx: int) -> dict[str, Link]:
+    """By default the usual schemes, as far as they work with `tx` antennas."""
+    known = {scheme.name for scheme in schemes()}
+    entries = [entry for word in words or () for entry in re.split(r",(?=[A-Za-z])", word)]
+    links = {}
+    for entry in entries or [name for name in _USUAL if name in known]:
+        if entry in links:
+            raise ValueError(f"--schemes names {entry} twice")
+        try:
+            links[entry] = _link(entry, tx)
+        except ValueError as error:
+            if entries or entry == _USUAL[0]:
+                raise ValueError(f"--schemes {entry}: {error}") from None
+    return links
+
+
+class Contest:
+    """Each round has one burst of every link at every back-off, so all meet the same channel."""
+
+    def __init__(self, links: dict[str, Link], backoffs: Sequence[float], rounds: int,
+                 packet_bytes: int, sps: Optional[int]) -> None:
+        if not 1 <= rounds < 2**32:
+            raise ValueError(f"--packets is {rounds}, but must be from 1 to 2^32")
+        if not _LABEL.size <= packet_bytes <= 65535:
+            raise ValueError(
+                f"--packet-bytes is {packet_bytes}, but must be from {_LABEL.size} to 65535")
+        if min(backoffs) < 0:
+            raise ValueError(f"--backoff has {min(backoffs):g}, but must not be negative")
+        self._links, self._backoffs = links, sorted(set(backoffs))
+        self._rounds, self._bytes = rounds, packet_bytes
+        self._modulator = Modulator(sps=sps)
+        self._samples = [self._modulator.samples(link, packet_bytes) for link in links.values()]
+        self._hash = zlib.crc32(repr((list(links), self._backoffs, rounds, packet_bytes)).encode())
+        self._cells = [(entry, level) for level in range(len(self._backoffs))
+                       for entry in range(len(links))]
+        self._good: collections.Counter[tuple[int, int]] = collections.Counter()
+        self._snr_sum, self._snr_count = 0.0, 0
+        self.total = rounds * len(self._cells)
+        self.round_samples = sum(self._samples) * len(self._backoffs)
+        self.sent = 0  # bursts
+        self.reached = 0  # the same, as far as the packets received prove it
+        self.strangers = 0  # good packets that are not of this plan
+
+    def bursts(self) -> Iterator[Samples]:
+        links, filler = list(self._links.values()), np.random.default_rng(self._hash)
+        for lap in range(self._rounds):
+            body = filler.bytes(self._bytes - _LABEL.size)
+            for entry, level in self._cells:
+                payload = _LABEL.pack(self._hash, entry, level, lap) + body
+                burst = self._modulator.modulate(links[entry], payload)
+                self.sent += 1
+                yield burst * np.float32(10 ** (-self._backoffs[level] / 20))
+
+    def count(self, packet: Packet) -> None:
+        if not packet.crc_ok:
+            return
+        plan, entry, level, lap = _LABEL.unpack_from(packet.payload.ljust(_LABEL.size))
+        if plan != self._hash or (entry, level) not in self._cells or lap >= self._rounds:
+            self.strangers += 1
+            return
+        place = lap * len(self._cells) + self._cells.index((entry, level))
+        if place < self.reached:
+            return  # a recording may hold the plan twice
+        self.reached = place + 1
+        self._good[entry, level] += 1
+        if level == 0:
+            self._snr_sum += 10 ** (packet.snr_db / 10)
+            self._snr_count += 1
+
+    def results(self, bursts: int) -> list[dict[str, Any]]:
+        """A row per link and back-off, for the first so many bursts."""
+        names = list(self._links)
+        top = 10 * math.log10(self._snr_sum / self._snr_count) if self._snr_count else None
+        rows = []
+        for place, (entry, level) in sorted(enumerate(self._cells), key=lambda item: item[1]):
+            sent = len(range(place, bursts, len(self._cells)))
+            if not sent:
+                continue
+            errors, link = sent - self._good[entry, level], self._links[names[entry]]
+            low, high = wer_interval(sent, errors)
+            rate = 8 * self._bytes * self._modulator.sps / self._samples[entry]
+            rows.append({
+                "scheme": names[entry],
+                "link": {name: value for name, value in link.settings.items()
+                         if name in ("scheme", "tx", *_SETTINGS)},
+                "backoff_db": self._backoffs[level],
+                "snr_db": None if top is None else top + self._backoffs[0] - self._backoffs[level],
+                "packets": sent, "packet_errors": errors,
+                "per": errors / sent, "per_low": low, "per_high": high,
+                "rate": rate, "goodput": rate * (1 - errors / sent)})
+        return rows

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""compare, in a loop, between two programs, and through a recording."""
+
+import json
+
+import numpy as np
+import pytest
+
+from radios import COMMAND, RADIO, air, start, virtual_usrp
+
+__all__ = ["air", "start", "virtual_usrp"]  # fixtures
+
+CODED, UNCODED = "wstc:code=133,171", "alamouti:code=none:mod=64qam"
+
+
+def errors(outcome):
+    return {(row["scheme"], row["backoff_db"]): row["packet_errors"]
+            for row in json.loads(outcome.out)["results"]}
+
+
+def test_a_loop_tells_a_strong_scheme_from_a_weak_one(air, command, tmp_path):
+    radio = air.usrp(snr=26)
+    outcome = command("compare", "--json", "--from", radio, "--schemes", CODED, UNCODED, to=radio,
+                      packets=12, backoff="0,14", plot=tmp_path / "curves.svg", **RADIO)
+    assert outcome.status == 0
+    assert errors(outcome) == {(CODED, 0): 0, (CODED, 14): 0, (UNCODED, 0): 0, (UNCODED, 14): 12}
+    rows = json.loads(outcome.out)["results"]
+    assert [row["snr_db"] for row in rows] == pytest.approx([26, 12, 26, 12], abs=0.7)
+    assert rows[0]["per_high"] == pytest.approx(1.96**2 / (12 + 1.96**2), rel=1e-3)  # Wilson
+    assert rows[2]["goodput"] > rows[0]["goodput"] > rows[3]["goodput"] == 0
+    assert "packet error rate" in (tmp_path / "curves.svg").read_text()
+
+
+def test_two_programs_share_a_plan(air, start, command):
+    plan = {"schemes": "wstc,tcm-trstbc", "packets": 5, **RADIO}
+    receiver = start(*COMMAND, "compare", "--json", "--from", air.usrp(), **plan)
+    receiver.until(lambda: "listening" in receiver.err)
+    sent = command("compare", to=air.usrp(fault="late"), **plan)  # loses bursts 1 and 8
+    assert sent.status == 1 and "2 of 10 bursts" in sent.err
+    assert receiver.wait() == 0
+    assert errors(receiver) == {("wstc", 0): 1, ("tcm-trstbc", 0): 1}
+
+
+def test_bursts_take_turns_so_a_fade_hits_all_schemes(command, tmp_path):
+    recording, plan = tmp_path / "air.sigmf-meta", {"schemes": "wstc,alamouti", "packets": 10}
+    assert command("compare", to=recording, **plan).status == 0
+    notes = json.loads(recording.read_text())["annotations"]
+    starts = [note["core:sample_start"] for note in notes]
+    samples = np.memmap(recording.with_suffix(".sigmf-data"), np.complex64, "r+").reshape(-1, 2)
+    samples[starts[6]:starts[12]] = 0
+    assert errors(command("compare", "--json", "--from", recording, **plan)) == {
+        ("wstc", 0): 3, ("alamouti", 0): 3}
+
+    table = command("compare", "--from", recording, plot=tmp_path / "bars.png", **plan)
+    assert "3.00e-01" in table.out and (tmp_path / "bars.png").stat().st_size
+    other = command("compare", "--from", recording, schemes="wstc", packets=10)
+    assert other.status == 1 and "14 packets were not of this comparison" in other.err
+
+
+@pytest.mark.parametrize("flags, cause", [
+    ({"schemes": "wstc,wstc"}, "twice"), ({"schemes": "magic"}, "magic"),
+    ({"schemes": "wstc:colour=red"}, "colour"), ({"schemes": "wstc:delay=x"}, "whole number"),
+    ({"packets": 0}, "--packets"), ({"packet_bytes": 4}, "--packet-bytes"),
+    ({"backoff": -3}, "--backoff"), ({"plot": "a.png"}, "--from"), ({}, "--freq")], ids=str)
+def test_bad_usage(air, command, flags, cause):
+    outcome = command("compare", to=air.usrp(), **flags)
+    assert outcome.status == 2 and cause in outcome.err

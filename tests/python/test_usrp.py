@@ -1,0 +1,181 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The radios' set-up, the timing of bursts and the alignment of streams."""
+
+import time
+from types import SimpleNamespace
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, gr
+from gnuradio.spacetime import usrp
+from gnuradio.spacetime.usrp._flags import Side, number
+from gnuradio.spacetime.usrp._ledger import PATIENCE, Ledger
+
+from radios import FREQ, RATE, air, virtual_usrp
+
+uhd = pytest.importorskip("gnuradio.uhd")
+__all__ = ["air", "virtual_usrp"]  # fixtures
+
+
+def stock(address, channels, transmit):
+    stream = uhd.stream_args(cpu_format="fc32", channels=channels)
+    return (uhd.usrp_sink(address, stream, "packet_len") if transmit
+            else uhd.usrp_source(address, stream))
+
+
+def tag(offset, key, value):
+    return gr.tag_utils.python_to_tag((offset, pmt.intern(key), value, pmt.PMT_NIL))
+
+
+def tags_of(sink, key):
+    return {item.offset: pmt.to_python(item.value) for item in sink.tags() if str(item.key) == key}
+
+
+def paper_rig():
+    """Stands in for a Rig at 1 kS/s whose clock runs fast, so that nothing waits."""
+    began, said = time.monotonic(), []
+    return SimpleNamespace(samp_rate=1000.0, sinks=[], said=said,
+                           now=lambda: 1000 * (time.monotonic() - began),
+                           warn=lambda sentence, final=True: said.append(sentence))
+
+
+def run_block(block, sources):
+    graph, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in sources]
+    for port, (source, sink) in enumerate(zip(sources, sinks)):
+        graph.connect(source, (block, port))
+        graph.connect((block, port), sink)
+    graph.run()
+    return sinks
+
+
+@pytest.mark.parametrize("devices, channels, clocks", [
+    ([{"model": "b210"}], [0, 1], ["internal"]),
+    ([{"model": "n210", "boards": 2}], [0, 1], ["internal", "mimo"]),
+    ([{"model": "x310", "boards": 2}], [0, 1, 2, 3], ["external"] * 2),
+    ([{"serial": "a"}, {"serial": "b"}], [0, 1], ["external"] * 2)],
+    ids=["b210", "n210s", "x310s", "b210s"])
+def test_all_chains_of_a_rig_tune_at_one_instant(air, devices, channels, clocks):
+    sinks, sources = ([stock(air.address(**keys), channels, transmit) for keys in devices]
+                      for transmit in (True, False))
+    rig = usrp.Rig(sinks, sources, samp_rate=RATE, tx_freq=FREQ, rx_freq=FREQ + 1e6, tx_gain=7)
+    assert rig.settings["clock_source"] == clocks
+    assert rig.settings["lo_offset"] > RATE / 2 and set(rig.settings["tx_gain"]) == {7}
+    ports = range(len(channels))
+    instants = {block.get_sensor("tuned_at", port).to_real()
+                for block in sinks + sources for port in ports}
+    assert len(instants) == 1 and instants.pop() < rig.now() < 60
+    assert {source.get_center_freq(port) for source in sources for port in ports} == {FREQ + 1e6}
+
+
+@pytest.mark.parametrize("keys, settings, error, cause", [
+    ({}, {"tx_freq": 0}, ValueError, "--freq"),
+    ({}, {"tx_freq": 7e9}, ValueError, r"freq=7e\+09 is beyond"),
+    ({}, {"tx_gain": 100}, ValueError, "gain=100"),
+    ({}, {"samp_rate": 40e6}, ValueError, "30.72"),
+    ({}, {"lo_offset": 80e6}, ValueError, "lo_offset"),
+    ({}, {"clock_source": "atomic"}, ValueError, "atomic"),
+    ({}, {"time_source": "external,external"}, ValueError, "one for each"),
+    ({"model": "n210", "boards": 2}, {"clock_source": "internal"}, OSError, "own oscillator"),
+    ({"model": "n210", "boards": 2, "fault": "no_pps"}, {}, OSError, "MIMO cable"),
+    ({"model": "x310", "boards": 2}, {"time_source": "internal"}, OSError, "one PPS"),
+    ({"fault": "unlocked_lo"}, {}, OSError, "LO of transmit antenna 0")], ids=str)
+def test_a_rig_refuses(air, keys, settings, error, cause):
+    sink = stock(air.address(serial="fixed", **keys), [0, 1], True)
+    with pytest.raises(error, match=cause):
+        usrp.Rig([sink], **{"samp_rate": RATE, "tx_freq": FREQ, **settings})
+
+
+def test_a_rig_refuses_three_chains_of_a_b210(air):
+    with pytest.raises(ValueError, match="leave one unused"):
+        usrp.Rig([stock(air.address(), [0, 1], True)], [stock(air.address(), [0], False)],
+                 tx_freq=FREQ, rx_freq=FREQ)
+
+
+def test_a_rig_reads_the_rate_back(air):
+    said = []
+    rig = usrp.Rig(sources=[stock(air.address(model="n210"), [0], False)], samp_rate=300e3,
+                   rx_freq=FREQ, warn=said.append)
+    assert rig.samp_rate == pytest.approx(100e6 / 333) and "300300.3 S/s" in said[0]
+
+
+@pytest.mark.parametrize("tx, rx_channels", [(2, [1]), (1, [0, 1])])
+def test_one_burst_leaves_an_idle_b210_whole_with_any_number_of_chains(air, tx, rx_channels):
+    burst = np.zeros((tx, 3000), np.complex64)
+    burst[0] = 0.25
+    radio = usrp.Radio(air.address(), tx=Side(FREQ), rx=Side(FREQ, channels=rx_channels),
+                       antennas=tx, samp_rate=RATE)
+    with radio:
+        radio.write(burst)
+        radio.drain()
+        wanted, heard = (time.monotonic() - radio.listening_since) * RATE, []
+        for chunk in radio:
+            heard.append(chunk.samples)
+            if (wanted := wanted - chunk.samples.shape[1]) < 0:
+                break
+    assert list((np.abs(np.hstack(heard)) > 0.04).sum(axis=1)) == [3000] * len(rx_channels)
+    assert (radio.report()["sent"], radio.report()["warnings"]) == (1, [])
+    assert not air.path.exists()
+
+
+def test_the_timer_pads_and_times_bursts_and_drops_the_rest():
+    rig, ramp = paper_rig(), np.arange(1, 30_011)
+    marks = [tag(4, "packet_len", pmt.from_long(20_000)), tag(2, "packet_len", pmt.intern("x")),
+             tag(20_010, "packet_len", pmt.from_long(10_000))]
+    timer = usrp.BurstTimer(rig, 2, lead=0.5, padding=3)
+    sinks = run_block(timer, [blocks.vector_source_c(ramp, tags=marks),
+                              blocks.vector_source_c(-ramp)])
+    expected = np.r_[np.pad(ramp[4:20_004], 3), np.pad(ramp[20_010:], 3)]
+    for sink, sign in zip(sinks, (1, -1)):
+        np.testing.assert_array_equal(sink.data(), sign * expected)
+        assert tags_of(sink, "packet_len") == {0: 20_006, 20_006: 10_006}
+        first, second = map(sum, tags_of(sink, "tx_time").values())
+        assert first >= 0.5 and second - first > 20.006
+    assert "outside a burst" in rig.said[0]
+    assert timer.counts()["unconfirmed"] == 2  # no radio has answered
+
+
+def test_the_aligner_drops_from_all_streams_what_one_has_lost():
+    def source(*stretches):  # each sample's value is its time
+        times = np.concatenate([np.arange(*stretch) for stretch in stretches])
+        marks = [tag(int(np.flatnonzero(times == first)[0]), "rx_time",
+                     pmt.make_tuple(pmt.from_uint64(first // 1000),
+                                    pmt.from_double(first % 1000 / 1000)))
+                 for first, _ in stretches]
+        return blocks.vector_source_c(times, tags=marks)
+
+    rig = paper_rig()
+    aligner = usrp.StreamAligner(rig, 2)
+    sinks = run_block(aligner, [source((100, 9000), (9000, 20_000), (20_500, 50_000)),
+                                source((250, 30_000), (41_000, 50_000))])
+    for sink in sinks:
+        np.testing.assert_array_equal(sink.data(), np.r_[250:20_000, 20_500:30_000, 41_000:50_000])
+        assert [sum(value) for value in tags_of(sink, "rx_time").values()] == [0.25, 20.5, 41]
+    assert aligner.counts() == {"overflows": 2, "samples_lost": 11_500}
+    assert rig.said[-1].startswith("2 times the receiver lost samples")
+
+
+ACKS = [("burst_ack", end) for end in (11, 11, 12, 12, 13, 13)]
+
+
+@pytest.mark.parametrize("events, fates", [
+    (ACKS, {"sent": 3}),
+    ([(name, when + 0.01) for name, when in ACKS], {"sent": 3}),
+    ([("time_error", 10.1)] * 8 + ACKS, {"late": 1, "sent": 2}),
+    ([("time_error", 11.5)] * 8 + ACKS[4:], {"late": 2, "sent": 1}),
+    (ACKS[:2] + [("underflow", 11.3), ("time_error", 11.4)] + ACKS[4:],
+     {"underflows": 1, "sent": 2}),
+    (ACKS[:4] + [("seq_error_in_burst", 12.5)] + ACKS[4:], {"dropped": 1, "sent": 2}),
+    (ACKS[:4], {"sent": 2, "unconfirmed": 1})])
+def test_the_ledger_counts_bursts_and_not_events(events, fates):
+    ledger = Ledger(channels=2)
+    for start in (10, 11, 12):
+        ledger.add(start, start + 0.999)
+    for event in events:
+        ledger.note(*event)
+    assert ledger.settle(13 + PATIENCE + 0.1)
+    assert {name: count for name, count in ledger.counts.items() if count} == {"bursts": 3, **fates}
+
+
+def test_frequencies_are_read_as_gnu_radio_writes_them():
+    assert list(map(number, ("2.45G", "915M", "250k", "1e6"))) == [2.45e9, 915e6, 250e3, 1e6]
