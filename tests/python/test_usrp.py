@@ -9,7 +9,8 @@ import pmt
 import pytest
 from gnuradio import blocks, gr
 from gnuradio.spacetime import usrp
-from gnuradio.spacetime.usrp._flags import Side, number
+from gnuradio.spacetime.usrp import Side
+from gnuradio.spacetime.usrp._flags import number
 from gnuradio.spacetime.usrp._ledger import PATIENCE, Ledger
 
 from radios import FREQ, RATE, air, virtual_usrp
@@ -122,7 +123,7 @@ def test_the_timer_pads_and_times_bursts_and_drops_the_rest():
     rig, ramp = paper_rig(), np.arange(1, 30_011)
     marks = [tag(4, "packet_len", pmt.from_long(20_000)), tag(2, "packet_len", pmt.intern("x")),
              tag(20_010, "packet_len", pmt.from_long(10_000))]
-    timer = usrp.BurstTimer(rig, 2, lead=0.5, padding=3)
+    timer = usrp.burst_timer(rig, 2, lead=0.5, padding=3)
     sinks = run_block(timer, [blocks.vector_source_c(ramp, tags=marks),
                               blocks.vector_source_c(-ramp)])
     expected = np.r_[np.pad(ramp[4:20_004], 3), np.pad(ramp[20_010:], 3)]
@@ -145,7 +146,7 @@ def test_the_aligner_drops_from_all_streams_what_one_has_lost():
         return blocks.vector_source_c(times, tags=marks)
 
     rig = paper_rig()
-    aligner = usrp.StreamAligner(rig, 2)
+    aligner = usrp.stream_aligner(rig, 2)
     sinks = run_block(aligner, [source((100, 9000), (9000, 20_000), (20_500, 50_000)),
                                 source((250, 30_000), (41_000, 50_000))])
     for sink in sinks:

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """USRPs, through GNU Radio's own UHD blocks.
 
-Rig sets such blocks up, BurstTimer goes before the sinks and StreamAligner after the sources. Radio
-joins all of them for programs that work on NumPy arrays. Importing any of the four also gives UHD
+Rig sets such blocks up, burst_timer goes before the sinks and stream_aligner after the sources.
+Radio joins them for programs that work on NumPy arrays. Importing any of the four also gives UHD
 the device type "virtual". UHD is slow to load, so that waits until then.
 """
 
@@ -11,11 +11,11 @@ import importlib
 from typing import Any
 
 from .._streams import BurstSink, SampleSource
-from ._flags import add_flags, radio_settings
+from ._flags import Side, add_flags, radio_settings
 
-_HOMES = {"Rig": "_rig", "BurstTimer": "_timer", "StreamAligner": "_aligner", "Radio": "_radio"}
+_HOMES = {"Rig": "_rig", "burst_timer": "_timer", "stream_aligner": "_aligner", "Radio": "_radio"}
 
-__all__ = ["add_flags", "burst_sink", "sample_source", *_HOMES]
+__all__ = ["Side", "add_flags", "burst_sink", "sample_source", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:

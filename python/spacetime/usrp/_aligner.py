@@ -16,7 +16,7 @@ OVERFLOW = ("lost samples (overflow), and with them any burst on the air. The ho
             "the radio is too slow: lower the sample rate, or close other programs.")
 
 
-class StreamAligner(gr.basic_block):
+class stream_aligner(gr.basic_block):
     """Keeps the streams of one or more UHD sources in step by their "rx_time" tags.
 
     Samples that one source has lost are dropped from all. The outputs have the tags "rx_time" and

@@ -50,7 +50,7 @@ class Feeder(gr.sync_block):
 
 
 class Collector(gr.sync_block):
-    """Queues a StreamAligner's output as chunks. A full queue holds the radio back."""
+    """Queues a stream_aligner's output as chunks. A full queue holds the radio back."""
 
     def __init__(self, antennas: int, rate: float) -> None:
         gr.sync_block.__init__(self, "collector", [np.complex64] * antennas, None)

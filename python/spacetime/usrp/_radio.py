@@ -10,13 +10,13 @@ from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from .._streams import Chunk
-from ._aligner import StreamAligner
+from ._aligner import stream_aligner
 from ._devices import Device, open_devices
 from ._flags import Side
 from ._ledger import FATES
 from ._queues import Collector, Feeder
 from ._rig import Rig, require_freq
-from ._timer import BurstTimer
+from ._timer import burst_timer
 from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd, widen_buffers
 
 START_LEAD = 0.4  # seconds from the stream command to the first sample
@@ -143,7 +143,7 @@ class Radio:
         inputs = [(sink.block, port) for sink in sinks for port in ports(sink.block)]
         self._carries = [port < sink.used for sink in sinks for port in ports(sink.block)]
         self._feeder = Feeder(len(inputs))
-        self._timer = BurstTimer(self._rig, len(inputs))
+        self._timer = burst_timer(self._rig, len(inputs))
         for row, sink_port in enumerate(inputs):
             self._graph.connect((self._feeder, row), (self._timer, row))
             self._graph.connect((self._timer, row), sink_port)
@@ -151,7 +151,7 @@ class Radio:
     def _connect_sources(self, sources: Sequence[_Opened]) -> None:
         outputs = [(source.block, port) for source in sources for port in range(source.used)]
         self.channels = len(outputs)
-        self._aligner = StreamAligner(self._rig, self.channels)
+        self._aligner = stream_aligner(self._rig, self.channels)
         self._collector = Collector(self.channels, self._rig.samp_rate)
         for row, source_port in enumerate(outputs):
             self._graph.connect(source_port, (self._aligner, row))

@@ -132,7 +132,7 @@ class Rig:
 
     def release(self) -> None:
         """Lets go of the devices, which closes them. GNU Radio never frees a Python block, and so
-        not the rig of a BurstTimer or a StreamAligner either."""
+        not the rig of a burst_timer or a stream_aligner either."""
         for holder in (self._boards, self._blocks, self.sinks):
             holder.clear()
 

@@ -21,7 +21,7 @@ PAUSE = 100e-6  # seconds between bursts, in which the radio winds one down and 
 MAX_BUFFER = 1 << 22  # samples per port
 
 
-class BurstTimer(gr.basic_block):
+class burst_timer(gr.basic_block):
     """Pads each burst with zeros and gives it a time, on every port.
 
     Bursts are marked by the tag "packet_len" on input 0. Each starts `lead` seconds from now, or
