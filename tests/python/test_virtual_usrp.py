@@ -73,7 +73,7 @@ def test_a_timed_burst_arrives_on_its_sample_with_the_stated_snr(air):
 def test_a_late_burst_is_not_sent(air):
     address = air.address()
     y = exchange(open_block(address, [0], True), open_block(address, [0], False), [PULSE],
-                    delay=-2 * LEAD)
+                 delay=-2 * LEAD)
     assert not loud(y[0]).size
 
 

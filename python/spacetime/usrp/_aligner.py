@@ -48,7 +48,7 @@ class stream_aligner(gr.basic_block):
         latest = max(self._times)
         behind = [round(latest - time) for time in self._times]
         if any(behind):
-            self._advance(list(map(min, behind, unbroken)))
+            self._advance([min(pair) for pair in zip(behind, unbroken)])
             return 0
         if self._expected is None or abs(latest - self._expected) > 0.5:
             self._mark_gap(latest)

@@ -175,7 +175,7 @@ class Radio:
 
     def _summarise(self) -> dict[str, Any]:
         self._rig.watch_locks()
-        report = {**self._rig.settings, "warnings": self._rig.warnings}
+        report: dict[str, Any] = {**self._rig.settings, "warnings": self._rig.warnings}
         if self._tx:
             report.update(self._timer.counts())
             report["failed"] = any(report[fate] for fate in FATES if fate != "unconfirmed")
