@@ -50,6 +50,7 @@ typedef struct {
 typedef struct {
     stc_link_config config; /* in full and in standard spelling; it would make the same link */
     size_t symbols;         /* code symbols per frame, tail included */
+    size_t words;           /* they share the bits in order; the first bits % words have one more */
     size_t uses;            /* samples per antenna and frame */
     size_t states;          /* of the code */
     double nominal_rate;    /* bits per channel use, without tails, guards and corners */

@@ -12,9 +12,15 @@ typedef struct {
 } stc_sim_config;
 
 typedef struct {
+    uint64_t frame_errors, bit_errors, word_errors;
+} stc_iteration_counts;
+
+typedef struct {
     uint64_t frames;
     uint64_t frame_errors;
     uint64_t bit_errors;
+    uint64_t word_errors; /* among the code words, of which a frame may have several */
+    stc_iteration_counts iterations[STC_MAX_ITERATIONS]; /* after each, if the receiver has any */
 } stc_counts;
 
 typedef struct {

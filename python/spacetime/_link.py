@@ -53,8 +53,8 @@ class Link(Settings, core.array_link):
     """The code, constellation and space-time scheme that both ends agree on.
 
     A setting left at None takes the scheme's default. `rx` sizes the ports of the blocks; `decode`
-    takes it from its arrays. Beside the settings there are the attributes `symbols` and `uses`
-    (per frame), `states`, `nominal_rate` and `true_rate` (bits per channel use).
+    takes it from its arrays. Beside the settings there are the attributes `code_words`,
+    `symbols` and `uses` (per frame), `states`, `nominal_rate` and `true_rate` (bits per use).
 
     `trellis` is a gr-trellis FSM: its file, the object, or its arguments (I, S, O, NS, OS).
     `dispersion` is a .npy file or an array: C (symbols, tx, uses), or C and D stacked.

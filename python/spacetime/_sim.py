@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Monte Carlo error rates. The frames run in C; this only hands out the work."""
 
+import itertools
 import math
 import time
 from typing import Callable, NamedTuple, Optional
@@ -24,6 +25,8 @@ class Point(NamedTuple):
     ber: float
     wer_low: float
     wer_high: float
+    word_errors: int  # among frames x link.code_words
+    iterations: list[dict[str, float]]  # after each: the three counts of errors, wer and ber
 
 
 class Simulator:
@@ -51,19 +54,28 @@ class Simulator:
             raise ValueError(f"frames={frames} must be at least 1, and below 2^63")
         if not 0 <= errors < 2**63:
             raise ValueError(f"errors={errors} must be at least 0, and below 2^63")
-        done = wrong = wrong_bits = 0
+        done = wrong = 0
+        totals: list[int] = []
         step = 8 * self.threads
         while done < frames and (errors == 0 or wrong < errors):
             started = time.monotonic()
             counts = self._core.run(snr, done, min(step, frames - done), errors and errors - wrong)
-            done, wrong, wrong_bits = done + counts[0], wrong + counts[1], wrong_bits + counts[2]
+            totals = [a + b for a, b in itertools.zip_longest(totals, counts, fillvalue=0)]
+            done, wrong = totals[:2]
             if time.monotonic() - started < SLICE_SECONDS / 2:
                 step *= 2
             if progress:
-                progress(self._point(snr, done, wrong, wrong_bits))
-        return self._point(snr, done, wrong, wrong_bits)
+                progress(self._point(snr, *totals))
+        return self._point(snr, *totals)
 
-    def _point(self, snr: float, frames: int, frame_errors: int, bit_errors: int) -> Point:
+    def _point(self, snr: float, frames: int, *errors: int) -> Point:
+        frame_errors, bit_errors, word_errors = errors[:3]
+        iterations = [
+            {"frame_errors": wrong, "bit_errors": bits, "word_errors": words,
+             "wer": wrong / frames, "ber": bits / (frames * self.link.bits)}
+            for wrong, bits, words in zip(errors[3::3], errors[4::3], errors[5::3])
+        ]
+        low, high = core.wer_interval(frames, frame_errors)
         return Point(
             snr,
             snr - 10 * math.log10(self.link.nominal_rate),
@@ -72,5 +84,8 @@ class Simulator:
             bit_errors,
             frame_errors / frames,
             bit_errors / (frames * self.link.bits),
-            *core.wer_interval(frames, frame_errors),
+            low,
+            high,
+            word_errors,
+            iterations,
         )

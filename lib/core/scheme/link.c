@@ -73,6 +73,7 @@ static stc_status build(stc_link *link, stc_error *error)
     info->uses = stc_link_uses(link, info->symbols);
     if (info->uses == 0)
         return fail_too_long(link, info->symbols, error);
+    info->words = 1;
     info->states = link->code.states;
     info->nominal_rate = link->code.rate * link->scheme->rate(&info->config);
     info->true_rate = (double)info->config.bits * info->config.sps / (double)info->uses;

@@ -16,8 +16,8 @@
 #define BATCHES_PER_THREAD 4 /* at least, so that a short run is shared too */
 
 typedef struct {
-    size_t frames; /* 0 until its batch is done */
-    uint32_t bit_errors[STC_MAX_BATCH];
+    size_t frames;      /* 0 until its batch is done */
+    stc_faults *faults; /* [frames][1 + iterations] */
 } slot;
 
 typedef struct {
@@ -112,6 +112,12 @@ static stc_status build(stc_sim *sim, const stc_link *link, const stc_channel *c
     while (sim->threads < threads)
         STC_TRY(stc_start_worker(&sim->team[sim->threads++].worker, link, channel, decoder,
                                  &sim->pool, error));
+
+    const size_t per_slot = sim->team->worker.batch * (1 + sim->team->worker.iterations);
+    stc_faults *faults = STC_TAKE(&sim->pool, stc_faults, sim->slots * per_slot);
+    STC_TRY(stc_check_pool(&sim->pool, error));
+    for (size_t n = 0; n < sim->slots; n++)
+        sim->ring[n].faults = faults + n * per_slot;
     return STC_OK;
 }
 
@@ -148,15 +154,27 @@ static slot *slot_of(const run *self, uint64_t batch)
     return &self->sim->ring[batch % self->sim->slots];
 }
 
+static void count_frame(stc_counts *counts, const stc_faults *faults, size_t iterations)
+{
+    counts->frames++;
+    counts->frame_errors += faults->bits > 0;
+    counts->bit_errors += faults->bits;
+    counts->word_errors += faults->words;
+    for (size_t i = 0; i < iterations; i++) {
+        counts->iterations[i].frame_errors += faults[1 + i].bits > 0;
+        counts->iterations[i].bit_errors += faults[1 + i].bits;
+        counts->iterations[i].word_errors += faults[1 + i].words;
+    }
+}
+
 /* With the lock held. */
 static void count_finished(run *self)
 {
+    const size_t iterations = self->sim->team->worker.iterations;
     while (!self->stopped && slot_of(self, self->counted)->frames) {
         slot *done = slot_of(self, self->counted++);
         for (size_t n = 0; n < done->frames && !self->stopped; n++) {
-            self->counts.frames++;
-            self->counts.frame_errors += done->bit_errors[n] > 0;
-            self->counts.bit_errors += done->bit_errors[n];
+            count_frame(&self->counts, done->faults + n * (1 + iterations), iterations);
             self->stopped = self->job->errors && self->counts.frame_errors == self->job->errors;
         }
         done->frames = 0;
@@ -186,7 +204,7 @@ static void *work(void *argument)
         slot *result = slot_of(self, batch);
         stc_error failure;
         const stc_status status = stc_run_batch(&me->worker, self->job->first_frame + first, frames,
-                                                self->noise_var, result->bit_errors, &failure);
+                                                self->noise_var, result->faults, &failure);
         pthread_mutex_lock(&self->lock);
         if (status != STC_OK) {
             self->failure = failure;

@@ -13,8 +13,8 @@
 
 static size_t choose_batch(const stc_worker *worker)
 {
-    const size_t bytes =
-        (worker->x_size + worker->y_size + worker->h_size) * sizeof(stc_complex) + 2 * worker->bits;
+    const size_t bytes = (worker->x_size + worker->y_size + worker->h_size) * sizeof(stc_complex) +
+                         (2 + worker->iterations) * worker->bits;
     const size_t cached = stc_max(CACHE_BYTES / bytes / FEW_FRAMES, 1) * FEW_FRAMES;
     return stc_min(stc_min(cached, STC_MAX_BATCH), stc_max(MOST_BYTES / bytes, 1));
 }
@@ -31,6 +31,8 @@ stc_status stc_start_worker(stc_worker *worker, const stc_link *link, const stc_
         return failure.status;
     }
     worker->bits = (size_t)info->config.bits;
+    worker->words = info->words;
+    worker->iterations = decoder->iterations > 0 ? (size_t)decoder->iterations : 0;
     worker->uses = info->uses;
     worker->x_size = (size_t)info->config.tx * info->uses;
     worker->y_size = (size_t)decoder->rx * info->uses;
@@ -38,6 +40,7 @@ stc_status stc_start_worker(stc_worker *worker, const stc_link *link, const stc_
     const size_t batch = worker->batch = choose_batch(worker);
     worker->sent = STC_TAKE(pool, uint8_t, worker->bits * batch);
     worker->decided = STC_TAKE(pool, uint8_t, worker->bits * batch);
+    worker->by_iteration = STC_TAKE(pool, uint8_t, worker->bits * worker->iterations * batch);
     worker->x = STC_TAKE(pool, stc_complex, worker->x_size * batch);
     worker->y = STC_TAKE(pool, stc_complex, worker->y_size * batch);
     worker->h = STC_TAKE(pool, stc_complex, worker->h_size * batch);
@@ -80,8 +83,21 @@ static uint32_t count_differences(const uint8_t *a, const uint8_t *b, size_t cou
     return differences;
 }
 
+static stc_faults find_faults(const stc_worker *worker, const uint8_t *sent, const uint8_t *decided)
+{
+    stc_faults faults = {0, 0};
+    for (size_t word = 0, first = 0; word < worker->words; word++) {
+        const size_t bits = worker->bits / worker->words + (word < worker->bits % worker->words);
+        const uint32_t wrong = count_differences(sent + first, decided + first, bits);
+        faults.bits += wrong;
+        faults.words += wrong > 0;
+        first += bits;
+    }
+    return faults;
+}
+
 stc_status stc_run_batch(stc_worker *worker, uint64_t first, size_t count, double noise_var,
-                         uint32_t *bit_errors, stc_error *error)
+                         stc_faults *faults, stc_error *error)
 {
     STC_TRY(transmit(worker, first, count, noise_var, error));
     const stc_received received = {
@@ -91,10 +107,15 @@ stc_status stc_run_batch(stc_worker *worker, uint64_t first, size_t count, doubl
         .noise_var = worker->noise_var,
         .sent = stc_decoder_describe(worker->decoder)->needs_sent ? worker->sent : NULL,
     };
-    const stc_decoded decoded = {.capacity = count, .bits = worker->decided};
+    const stc_decoded decoded = {
+        .capacity = count, .bits = worker->decided, .iteration_bits = worker->by_iteration};
     STC_TRY(stc_decode(worker->decoder, &received, &decoded, error));
-    for (size_t n = 0; n < count; n++)
-        bit_errors[n] = count_differences(worker->sent + n * worker->bits,
-                                          worker->decided + n * worker->bits, worker->bits);
+    const uint8_t *by_iteration = worker->by_iteration;
+    for (size_t n = 0; n < count; n++) {
+        const uint8_t *sent = worker->sent + n * worker->bits;
+        *faults++ = find_faults(worker, sent, worker->decided + n * worker->bits);
+        for (size_t i = 0; i < worker->iterations; i++, by_iteration += worker->bits)
+            *faults++ = find_faults(worker, sent, by_iteration);
+    }
     return STC_OK;
 }

@@ -8,14 +8,20 @@
 
 #define STC_MAX_BATCH 96 /* frames; a multiple of those that the kernels decode together */
 
+/* What was wrong in one frame. */
+typedef struct {
+    uint32_t bits, words;
+} stc_faults;
+
 typedef struct {
     const stc_link *link;
     const stc_channel *channel;
     stc_decoder *decoder;
     size_t batch;                  /* frames that the buffers hold */
     size_t bits, uses;             /* per frame */
+    size_t words, iterations;      /* the second is 0 for a receiver without any */
     size_t x_size, y_size, h_size; /* likewise */
-    uint8_t *sent, *decided;
+    uint8_t *sent, *decided, *by_iteration;
     stc_complex *x, *y, *h;
     float *noise_var;
 } stc_worker;
@@ -24,6 +30,7 @@ typedef struct {
 stc_status stc_start_worker(stc_worker *worker, const stc_link *link, const stc_channel *channel,
                             const stc_decoder_config *decoder, stc_pool *pool, stc_error *error);
 
-/* Runs `count` frames, at most a batch, and writes how many bits of each were wrong. */
+/* Runs `count` frames, at most a batch, and writes faults[count][1 + iterations]: those of the
+ * result, then those after each iteration. */
 stc_status stc_run_batch(stc_worker *worker, uint64_t first, size_t count, double noise_var,
-                         uint32_t *bit_errors, stc_error *error);
+                         stc_faults *faults, stc_error *error);

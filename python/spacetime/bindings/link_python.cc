@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 #include <vector>
 
 namespace gr::spacetime
@@ -58,21 +57,12 @@ std::vector<float> noise_per_frame(const py::handle &value, size_t frames)
     return variances;
 }
 
-//! The result points into `settings`, whose tables are dense arrays of the right shape and type.
+//! The result points into `settings`.
 stc_link_config link_config(const py::dict &settings)
 {
     stc_link_config config = from_dict(stc_link_defaults(), settings);
-    if (!settings["trellis"].is_none()) {
-        const auto [outputs, table] =
-            settings["trellis"].cast<std::pair<int32_t, dense_array<int32_t>>>();
-        config.trellis = {int32_t(table.shape(2)), int32_t(table.shape(1)), outputs, table.data(0),
-                          table.data(1)};
-    }
-    if (!settings["dispersion"].is_none()) {
-        const auto table = settings["dispersion"].cast<samples>();
-        config.dispersion = {int32_t(table.shape(1)), int32_t(table.shape(2)),
-                             int32_t(table.shape(3)), table.data()};
-    }
+    config.trellis = read_fsm(settings["trellis"]);
+    config.dispersion = read_dispersion(settings["dispersion"]);
     return config;
 }
 
@@ -192,6 +182,7 @@ static void bind_link(py::module &module)
 {
     py::class_<link, link::sptr>(module, "link")
         .def_property_readonly("symbols", [](const link &self) { return self.info().symbols; })
+        .def_property_readonly("code_words", [](const link &self) { return self.info().words; })
         .def_property_readonly("uses", [](const link &self) { return self.info().uses; })
         .def_property_readonly("states", [](const link &self) { return self.info().states; })
         .def_property_readonly("nominal_rate",

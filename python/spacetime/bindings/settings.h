@@ -10,6 +10,7 @@
 #include <cmath>
 #include <cstring>
 #include <string>
+#include <utility>
 
 namespace py = pybind11;
 
@@ -89,6 +90,25 @@ void read_setting(const char *name, py::handle value, Integer &setting)
     if (number < py::int_(lowest) || number > py::int_(std::numeric_limits<Integer>::max()))
         throw py::value_error(name + ("=" + std::string(py::repr(number))) + " is out of range");
     setting = number.cast<Integer>();
+}
+
+//! These two take None, or what _tables.py made. The result points into `value`.
+inline stc_fsm read_fsm(py::handle value)
+{
+    if (value.is_none())
+        return {};
+    const auto [outputs, table] = value.cast<std::pair<int32_t, dense_array<int32_t>>>();
+    return {int32_t(table.shape(2)), int32_t(table.shape(1)), outputs, table.data(0),
+            table.data(1)};
+}
+
+inline stc_dispersion read_dispersion(py::handle value)
+{
+    if (value.is_none())
+        return {};
+    const auto table = value.cast<dense_array<stc_complex>>();
+    return {int32_t(table.shape(1)), int32_t(table.shape(2)), int32_t(table.shape(3)),
+            table.data()};
 }
 
 //! Settings that are absent or None keep their value. The result points into `settings`.

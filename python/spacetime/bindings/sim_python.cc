@@ -30,7 +30,8 @@ public:
 
     int threads() const { return stc_sim_describe(d_sim.get())->threads; }
 
-    py::tuple run(double snr_db, uint64_t first_frame, uint64_t frames, uint64_t errors)
+    //! The frames, then the wrong frames, bits and words: of the result and of each iteration.
+    py::list run(double snr_db, uint64_t first_frame, uint64_t frames, uint64_t errors)
     {
         const stc_sim_job job{snr_db, first_frame, frames, errors};
         stc_counts counts{};
@@ -39,7 +40,14 @@ public:
             const std::lock_guard lock(d_mutex);
             call(stc_sim_run, d_sim.get(), &job, &counts);
         }
-        return py::make_tuple(counts.frames, counts.frame_errors, counts.bit_errors);
+        py::list result(py::make_tuple(counts.frames, counts.frame_errors, counts.bit_errors,
+                                       counts.word_errors));
+        for (int32_t i = 0; i < d_link->decoder_config().iterations; i++) {
+            result.append(counts.iterations[i].frame_errors);
+            result.append(counts.iterations[i].bit_errors);
+            result.append(counts.iterations[i].word_errors);
+        }
+        return result;
     }
 
 private:
@@ -60,7 +68,9 @@ static void bind_sim(py::module &module)
         .def("run", &simulator::run);
 
     module.def("wer_interval", [](uint64_t frames, uint64_t frame_errors) {
-        const stc_counts counts{frames, frame_errors, 0};
+        stc_counts counts{};
+        counts.frames = frames;
+        counts.frame_errors = frame_errors;
         std::pair<double, double> interval;
         stc_wer_interval(&counts, &interval.first, &interval.second);
         return interval;

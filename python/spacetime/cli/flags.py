@@ -39,6 +39,10 @@ def real_list(text: str) -> list[float]:
     return [real_number(part) for part in text.split(",")]
 
 
+def file_name(text: str) -> str:
+    return text
+
+
 def snr_value(text: str) -> float:
     """Reads one SNR in dB."""
     snr = real_number(text)
@@ -71,18 +75,28 @@ _RECEIVERS = dict.fromkeys(name for scheme in schemes() for name in scheme.recei
 
 LINK_FLAGS: dict[str, tuple[Any, str]] = {
     "scheme": (str, ", ".join(scheme.name for scheme in schemes())),
-    "code": (str, "octal generators such as 23,35; tcm4 to tcm64; none"),
+    "code": (str, "octal generators such as 23,35 or, for rate k/n, 1,6,7/7,7,4; rate2/3; "
+             "wyner-ash; tcm4 to tcm64; systematic; none"),
+    "puncture": (str, "a row per generator, 1 where its bit is sent: 110,101"),
+    "trellis": (file_name, "a code of your own, as an FSM file of gr-trellis"),
     "mod": (str, ", ".join(mods())),
+    "labels": (str, "gray or partition (default: those that the code was made for)"),
     "tx": (whole_number, "transmit antennas"),
     "rx": (whole_number, "receive antennas"),
     "bits": (whole_number, "information bits per frame"),
+    "words": (whole_number, "code words that share a frame's bits"),
     "delay": (whole_number, "the wrapped code's delay d, in channel uses"),
+    "active": (whole_number, "antennas that send at a time, chosen in turn"),
+    "precoder": (str, "non-redundant or redundant for lp-cp-only; ld4x1 or ld4x2 for wstc"),
+    "dispersion": (file_name, "a linear dispersion code of your own, as a .npy file"),
     "block": (whole_number, "symbols per block"),
     "depth": (whole_number, "interleaver depth, a multiple of the design's number of blocks"),
     "guard": (whole_number, "guard symbols per block"),
     "sps": (whole_number, "samples per symbol"),
     "receiver": (str, ", ".join(_RECEIVERS)),
     "survivors": (whole_number, "paths per state, for list-psp"),
+    "iterations": (whole_number, "of mmse-ic and turbo"),
+    "decision_depth": (whole_number, "channel uses after which sttc's decisions are final"),
 }
 
 CHANNEL_FLAGS: dict[str, tuple[Any, str]] = {
@@ -115,7 +129,7 @@ IMPAIRMENT_FLAGS: dict[str, tuple[Any, str]] = {
 
 AIR_FLAGS = {**CHANNEL_FLAGS, **IMPAIRMENT_FLAGS}
 
-_METAVARS = {whole_number: "N", real_number: "X", real_list: "X,X,..."}
+_METAVARS = {whole_number: "N", real_number: "X", real_list: "X,X,...", file_name: "FILE"}
 
 
 def _flag(name: str) -> str:

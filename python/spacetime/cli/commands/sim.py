@@ -79,6 +79,12 @@ def _print_report(report: dict[str, Any], points: list[Point]) -> None:
         ([f"{p.snr_db:.2f}", f"{p.ebn0_db:.2f}", str(p.frames), str(p.frame_errors),
           f"{p.wer:.2e}", f"{p.wer_low:.2e} to {p.wer_high:.2e}", f"{p.ber:.2e}"] for p in points))
     say()
+    if points[0].iterations:
+        say("WER after each iteration")
+        print_table(
+            ["SNR dB", *(str(1 + i) for i in range(len(points[0].iterations)))],
+            ([f"{p.snr_db:.2f}", *(f"{i['wer']:.2e}" for i in p.iterations)] for p in points))
+        say()
     bits = sum(point.frames for point in points) * report["link"]["bits"]
     say(f"{report['seconds']:.2f} s, {bits / report['seconds'] / 1e6:.3g} Mbit/s "
         f"(threads: {report['threads']}, vector code: {report['simd']})")
