@@ -15,6 +15,8 @@ from ._timer import LENGTH_KEY
 from ._uhd import tag_samples, widen_buffers
 
 POLL = 0.1  # seconds; no block waits longer, so that the flowgraph can stop
+CHUNK_SECONDS = 0.02  # shorter chunks would spend the time in Python
+MAX_CHUNK = 1 << 15  # samples
 
 
 class Feeder(gr.sync_block):
@@ -54,8 +56,9 @@ class Collector(gr.sync_block):
 
     def __init__(self, antennas: int, rate: float) -> None:
         gr.sync_block.__init__(self, "collector", [np.complex64] * antennas, None)
-        self._chunks: "queue.Queue[Chunk]" = queue.Queue(256)
+        self._chunks: "queue.Queue[Chunk]" = queue.Queue(128)
         self._rate = rate
+        self.set_output_multiple(max(1, min(MAX_CHUNK // 2, int(CHUNK_SECONDS * rate))))
         self._expected: Optional[float] = None  # time of the next sample, in samples
 
     def take(self) -> Optional[Chunk]:
@@ -66,7 +69,7 @@ class Collector(gr.sync_block):
             return None
 
     def work(self, inputs: Sequence[Any], outputs: Sequence[Any]) -> int:
-        count, time = len(inputs[0]), self._expected or 0.0
+        count, time = min(len(inputs[0]), MAX_CHUNK), self._expected or 0.0
         for tag in self.get_tags_in_window(0, 0, count, TIME_KEY):
             if distance := tag.offset - self.nitems_read(0):
                 count = min(count, distance)
