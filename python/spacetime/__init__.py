@@ -6,6 +6,7 @@ Classes with a capital work on NumPy arrays. Those without are GNU Radio blocks.
 """
 
 from . import _grc  # noqa: F401 (the GRC definitions use it)
+from . import theory
 from ._channel import Channel
 from ._hierarchical import burst_channel, receiver, transmitter
 from ._link import Decoded, Link, Scheme, schemes
@@ -55,6 +56,7 @@ __all__ = [
     "receiver",
     "schemes",
     "simd",
+    "theory",
     "transmitter",
     "trellis_encoder",
     "trstbc_encoder",

@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What can be known without simulating: distances and diversity, outage, and bounds on error rates.
+ * Results depend only on the arguments, the channel's seed among them. */
+#pragma once
+
+#include <spacetime/channel.h>
+#include <spacetime/decoder.h>
+
+/* Every call does a bounded amount of work, and refuses a job that needs more. NULL is effort 1. */
+typedef struct {
+    double effort;               /* scales that bound, from 0.01 to 1000; 1 is some seconds */
+    bool (*stop)(void *context); /* may be NULL; asked now and then, and true fails the call */
+    void *context;
+} stc_effort;
+
+/* A mean over the channel's fading at each SNR. With no points, a call only checks the rest. */
+typedef struct {
+    size_t points;
+    const double *snr_db; /* [points] */
+    double *value;        /* [points], unless the function says otherwise */
+    double *deviation;    /* likewise: the standard error of the mean; 0 if there is no sampling */
+} stc_curve;
+
+/* What is sent into a channel. Without a link, every antenna sends symbols of its own. */
+typedef struct {
+    const stc_link *link;      /* may be NULL; its orthogonal design becomes part of the channel */
+    const char *mod;           /* NULL for Gaussian inputs */
+    const char *approximation; /* for a mod: "mfb", "wmf" or "mmse"; NULL or "exact" for none */
+} stc_inputs;
+
+/* The probability that the mutual information is below `rate` bits per channel use. */
+STC_API stc_status stc_outage(const stc_channel *channel, const stc_inputs *inputs, double rate,
+                              const stc_effort *effort, const stc_curve *curve, stc_error *error);
+
+/* The mean of the mutual information, in bits per channel use. */
+STC_API stc_status stc_capacity(const stc_channel *channel, const stc_inputs *inputs,
+                                const stc_effort *effort, const stc_curve *curve, stc_error *error);
+
+/* The union bound on the word error rate, limited to 1 for each response, on the parallel channels
+ * behind the filter "mmse", "wmf" or "mfb" with correct feedback. */
+STC_API stc_status stc_union_bound(const stc_link *link, const stc_channel *channel,
+                                   const char *filter, const stc_effort *effort,
+                                   const stc_curve *curve, stc_error *error);
+
+/* For a trellis code in fading that changes within a frame, over the error events that differ in
+ * `length` channel uses, or by default in the fewest. The curve holds [points][2]: bounds on the
+ * probability of the worst such event, and of any of them starting at a given time. */
+STC_API stc_status stc_event_bounds(const stc_link *link, const stc_channel *channel,
+                                    int32_t length, const stc_effort *effort,
+                                    const stc_curve *curve, stc_error *error);
+
+/* Density evolution for the receiver mmse-ic. The curve holds [points][iterations][2 + tx]: the
+ * word error rate, the bit error rate, and the interference power left of each antenna. */
+STC_API stc_status stc_evolve(const stc_link *link, const stc_channel *channel, int32_t iterations,
+                              const stc_effort *effort, const stc_curve *curve, stc_error *error);
+
+#define STC_MAX_TERMS 8
+
+/* The error events at one distance: their mean number and the information bits that they spoil
+ * together, per step of the encoder. */
+typedef struct {
+    double distance, events, bit_errors;
+} stc_term;
+
+typedef struct {
+    size_t terms;
+    stc_term term[STC_MAX_TERMS];
+} stc_spectrum;
+
+/* What does not apply is 0. So is what took too much work, and `omitted` then says so. Distances,
+ * determinants and products are of symbols of energy 1, before any split over the antennas. */
+typedef struct {
+    double branches_per_symbol, branches_per_bit;
+    stc_spectrum distances; /* squared Euclidean; bit errors are not counted */
+    stc_spectrum weights;   /* Hamming, of a binary code */
+
+    int32_t block_diversity, singleton_bound;
+    int32_t binary_rank; /* by the stacking criterion, for BPSK */
+    int32_t rank_diversity;
+    bool rank_is_proven;  /* or else an event longer than event_length may have a lower rank */
+    int32_t event_length; /* in code symbols */
+    int32_t least_delay;  /* at which the rank is the block diversity; -1 if none is known */
+    double min_determinant;
+    int32_t determinant_length; /* the same as event_length, for that search */
+
+    int32_t time_diversity; /* the fewest channel uses in which two code words differ */
+    double norm_products[STC_MAX_TERMS]; /* the least, for that many uses, one more, ... */
+    char omitted[640];
+} stc_analysis;
+
+STC_API stc_status stc_analyze(const stc_link *link, const stc_effort *effort,
+                               stc_analysis *analysis, stc_error *error);
+
+typedef struct {
+    int32_t outputs, states; /* of the convolutional codes, which have one input */
+    bool sample;             /* whether to try some of the codes if all are too many */
+} stc_code_search;
+
+typedef struct {
+    char code[64];
+    int32_t block_diversity, rank_diversity;
+    double min_determinant;
+    stc_term nearest; /* by Hamming distance */
+} stc_candidate;
+
+#define STC_MAX_CANDIDATES 24
+
+typedef struct {
+    /* "all", "end-taps" (all whose generators each use the first and the last tap), or "sample" */
+    const char *coverage;
+    uint64_t tried;
+    size_t count;
+    stc_candidate best[STC_MAX_CANDIDATES];
+} stc_found_codes;
+
+/* Tries codes in the place of the link's own. */
+STC_API stc_status stc_search_codes(const stc_link *link, const stc_code_search *search,
+                                    const stc_effort *effort, stc_found_codes *found,
+                                    stc_error *error);

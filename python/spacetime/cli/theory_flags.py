@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flags of the commands that run no receiver."""
+
+import argparse
+
+from . import flags
+
+_OF_THE_RECEIVER = ("receiver", "survivors", "iterations", "decision_depth")
+_UNKNOWN_TO_THE_RECEIVER = ("cfo", "ppm", "phase_noise", "dc")
+
+SENDER_FLAGS = {
+    name: flag for name, flag in flags.LINK_FLAGS.items() if name not in _OF_THE_RECEIVER}
+AIR_FLAGS = {
+    name: flag for name, flag in flags.AIR_FLAGS.items() if name not in _UNKNOWN_TO_THE_RECEIVER}
+
+
+def add_effort(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--effort", type=flags.real_number, default=1, metavar="X",
+        help="scales the work allowed, from 0.01 to 1000 (default: 1, which is some seconds)")
