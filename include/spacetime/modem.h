@@ -37,7 +37,7 @@ STC_API stc_status stc_modulator_measure(stc_modulator *modulator, const stc_lin
                                          size_t bytes, stc_burst_info *burst, stc_error *error);
 
 /* payload[bytes] -> x[tx][samples]. The link may differ from one call to the next. Each antenna's
- * rms is 0.25, and no magnitude exceeds 0.75. Bursts may follow one another without a gap. */
+ * rms is 0.25, or less if a magnitude would exceed 0.9. Bursts may follow without a gap. */
 STC_API stc_status stc_modulate(stc_modulator *modulator, const stc_link_config *link,
                                 const uint8_t *payload, size_t bytes, stc_complex *x,
                                 size_t capacity, stc_error *error);
@@ -50,6 +50,9 @@ typedef struct {
     int32_t sps;  /* by default 2 */
     bool retry;   /* after a bad CRC, estimate again and decode with a list; by default true */
     bool symbols; /* whether packets come with their equalised symbols; by default false */
+    /* Users' own tables, as the sender's link has them. Other links are still received. */
+    stc_fsm trellis;
+    stc_dispersion dispersion;
 } stc_demodulator_config;
 
 /* A burst whose header was valid. Levels are those of the input: the matched filter's output is

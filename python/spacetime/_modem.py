@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import spacetime_python as core
 from ._link import Link, Samples
 from ._settings import Settings, setting
+from ._tables import Dispersion, Trellis, read_dispersion, read_trellis
 
 
 class Packet(NamedTuple):
@@ -17,7 +18,7 @@ class Packet(NamedTuple):
     payload: bytes
     crc_ok: bool  # if not, the payload has errors
     retried: bool  # the first attempt failed
-    link: dict[str, Any]  # as announced; keywords for Link
+    link: dict[str, Any]  # as announced; keywords for Link, but for users' own tables
     start: int  # the burst's first sample, counting all samples ever given
     samples: int  # its length as sent
     snr_db: float  # per receive antenna and symbol
@@ -61,10 +62,12 @@ class Demodulator(Settings):
     """Finds and decodes bursts in a stream of samples, however that is cut into calls.
 
     With `retry`, a packet whose CRC fails is estimated again and decoded with a list. With
-    `symbols`, packets come with their equalised symbols.
+    `symbols`, packets come with their equalised symbols. `trellis` and `dispersion` are users' own
+    tables, as the sender's Link has them; other links are still received.
     """
 
     tx, rx, sps, retry, symbols = map(setting, "tx rx sps retry symbols".split())
+    trellis, dispersion = map(setting, "trellis dispersion".split())
 
     def __init__(
         self,
@@ -74,9 +77,14 @@ class Demodulator(Settings):
         sps: Optional[int] = None,
         retry: bool = True,
         symbols: bool = False,
+        trellis: Optional[Trellis] = None,
+        dispersion: Optional[Dispersion] = None,
     ) -> None:
-        self._core = core.array_demodulator({"tx": tx, "rx": rx, "sps": sps}, retry, symbols)
-        self._completed = self._core.settings()
+        given: dict[str, Any] = {"tx": tx, "rx": rx, "sps": sps}
+        trellis, given["trellis"] = read_trellis(trellis)
+        dispersion, given["dispersion"] = read_dispersion(dispersion)
+        self._core = core.array_demodulator(given, retry, symbols)
+        self._completed = {**self._core.settings(), "trellis": trellis, "dispersion": dispersion}
 
     def demodulate(self, y: ArrayLike) -> list[Packet]:
         """Takes the next samples (rx, count); gives the packets they complete. Releases the GIL."""

@@ -3,9 +3,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "modem/header.h"
 
-#include <stdio.h>
 #include <string.h>
 
 stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_error *error)
@@ -56,25 +54,16 @@ stc_status stc_codec_decoder(stc_codec *codec, size_t rx, size_t taps, bool list
     return reason.status;
 }
 
-static const char *or_default(const char *name)
-{
-    return name ? name : "\n";
-}
-
 stc_status stc_codecs_find(stc_codecs *codecs, const stc_link_config *config, stc_codec **codec,
                            stc_error *error)
 {
+    stc_link_key key;
+    const bool keyed = stc_make_key(config, &key);
     stc_cached_codec *entry = codecs->entries;
-    char names[sizeof entry->names];
-    const size_t length =
-        (size_t)snprintf(names, sizeof names, "%s\t%s\t%s", or_default(config->scheme),
-                         or_default(config->mod), or_default(config->code));
     bool found = false;
     for (size_t index = 0; index < STC_COUNT(codecs->entries) && !found; index++) {
         stc_cached_codec *other = &codecs->entries[index];
-        found = other->asked.bits == config->bits && other->asked.tx == config->tx &&
-                stc_same_numbers(&other->asked, config) && length < sizeof names &&
-                strcmp(other->names, names) == 0;
+        found = keyed && other->codec.link && memcmp(&other->key, &key, sizeof key) == 0;
         if (found || other->last_use < entry->last_use)
             entry = other;
     }
@@ -83,8 +72,7 @@ stc_status stc_codecs_find(stc_codecs *codecs, const stc_link_config *config, st
         STC_TRY(stc_codec_open(&opened, config, error));
         stc_codec_close(&entry->codec);
         entry->codec = opened;
-        entry->asked = *config;
-        memcpy(entry->names, names, sizeof names);
+        entry->key = keyed ? key : (stc_link_key){0};
     }
     entry->last_use = ++codecs->uses;
     *codec = &entry->codec;

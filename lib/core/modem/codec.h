@@ -2,8 +2,9 @@
 /* Links and their decoders, kept from one packet to the next. */
 #pragma once
 
+#include "modem/header.h"
+
 #include <spacetime/decoder.h>
-#include <spacetime/modem.h>
 
 /* Starts as all zeros. Decoders are made when first needed. */
 typedef struct {
@@ -14,8 +15,7 @@ typedef struct {
 
 typedef struct {
     stc_codec codec;
-    stc_link_config asked; /* the settings before completion; its names are in `names` */
-    char names[128];
+    stc_link_key key; /* of the settings as they were asked for */
     uint64_t last_use;
 } stc_cached_codec;
 

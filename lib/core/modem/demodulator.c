@@ -40,6 +40,7 @@ struct stc_demodulator {
     stc_header header; /* the blocks read so far */
     size_t bytes;      /* of the payload being read */
 
+    stc_tables tables;
     stc_codec header_codec;
     stc_codecs codecs;
     stc_frames header_frames, frames;
@@ -69,6 +70,10 @@ static stc_status set_up(stc_demodulator *self, stc_error *error)
     self->in_header = &self->bursts[0];
     self->in_payload = &self->bursts[1];
     self->frames.with_symbols = config->symbols;
+    self->tables = (stc_tables){config->trellis, config->dispersion};
+    STC_TRY(stc_copy_tables(&self->tables, &self->pool, error));
+    config->trellis = self->tables.trellis;
+    config->dispersion = self->tables.dispersion;
     STC_TRY(stc_stream_open(&self->stream, rx, sps, error));
     stc_acquirer_open(&self->acquirer, tx, sps, &self->pool);
     STC_TRY(stc_trainer_open(&self->trainer, tx, rx, &self->pool, error));
@@ -164,7 +169,7 @@ static stc_status search(stc_demodulator *self, stc_error *error)
 static stc_status plan_payload(stc_demodulator *self, stc_plan *plan, stc_error *error)
 {
     stc_announcement announced;
-    if (!stc_read_header(&self->header, self->trainer.tx, &announced))
+    if (!stc_read_header(&self->header, self->trainer.tx, &self->tables, &announced))
         return STC_INVALID;
     STC_TRY(stc_make_plan(&self->codecs, &announced.link, announced.bytes, plan, error));
     const size_t size = self->header.blocks * STC_HEADER_BLOCK;

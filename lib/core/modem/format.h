@@ -11,6 +11,7 @@
 
 #define STC_ROLLOFF 0.35
 #define STC_BURST_RMS 0.25
+#define STC_BURST_PEAK 0.9F
 
 /* Lengths are in symbols. */
 enum {

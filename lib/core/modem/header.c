@@ -18,19 +18,20 @@ static const char *const schemes[] = {
 static const char *const mods[] = {"bpsk", "qpsk",  "8psk",    "16psk",
                                    "4ask", "16qam", "32cross", "64qam"};
 
-static const char *const named_codes[] = {"none", "tcm4", "tcm8", "tcm16", "tcm32", "tcm64"};
+static const char *const named_codes[] = {"none",  "tcm4",  "tcm8",      "tcm16",
+                                          "tcm32", "tcm64", "systematic"};
 
-/* A field is a word: a tag of 4 bits over a value of 12. Tag 8 is kept for the hash of users'
- * tables, and those above it for settings to come. */
-enum { END, MOD, NAMED_CODE, GENERATOR };
+/* A field is a word: a tag of 4 bits over a value of 12. A text's value is its kind and its length,
+ * and its characters follow. */
+enum { END, MOD, NAMED_CODE, GENERATOR, TEXT = 15 };
+enum { CODE, PUNCTURE, LABELS, PRECODER, TRELLIS_HASH, DISPERSION_HASH };
 
 enum {
     WORDS_PER_BLOCK = STC_HEADER_BLOCK / 2,
     FIRST_FIELD = 2,
     LARGEST_VALUE = 0xFFF,
     MOST_GENERATORS = 8,
-    LARGEST_GENERATOR = 0777, /* 256 states */
-    LONGEST_FRAME = 1 << 14   /* block x depth */
+    LONGEST_FRAME = 1 << 14 /* block x depth */
 };
 
 /* A link's numeric settings. One that is missing here would not reach the receiver. */
@@ -42,7 +43,25 @@ static const struct {
 } numbers[] = {{4, "delay", offsetof(stc_link_config, delay), 255},
                {5, "block", offsetof(stc_link_config, block), LARGEST_VALUE},
                {6, "depth", offsetof(stc_link_config, depth), LARGEST_VALUE},
-               {7, "guard", offsetof(stc_link_config, guard), 255}};
+               {7, "guard", offsetof(stc_link_config, guard), 255},
+               {8, "words", offsetof(stc_link_config, words), 64},
+               {9, "active", offsetof(stc_link_config, active), STC_MODEM_MAX_TX}};
+
+/* A link's settings that are texts, by kind; NULL where there is none. */
+typedef struct {
+    const char *of_kind[STC_TEXTS];
+    char hashes[2][STC_HASH_DIGITS + 1];
+} link_texts;
+
+static void list_texts(const stc_link_config *link, link_texts *texts)
+{
+    texts->of_kind[CODE] = link->code;
+    texts->of_kind[PUNCTURE] = link->puncture;
+    texts->of_kind[LABELS] = link->labels;
+    texts->of_kind[PRECODER] = link->precoder;
+    texts->of_kind[TRELLIS_HASH] = stc_hash_trellis(&link->trellis, texts->hashes[0]);
+    texts->of_kind[DISPERSION_HASH] = stc_hash_dispersion(&link->dispersion, texts->hashes[1]);
+}
 
 static int32_t number_in(const stc_link_config *link, size_t row)
 {
@@ -51,25 +70,55 @@ static int32_t number_in(const stc_link_config *link, size_t row)
     return value;
 }
 
-bool stc_same_numbers(const stc_link_config *a, const stc_link_config *b)
+/* A mark tells an empty text from none. */
+static bool add_to_key(stc_link_key *key, size_t *used, const char *text)
 {
-    for (size_t row = 0; row < STC_COUNT(numbers); row++)
-        if (number_in(a, row) != number_in(b, row))
-            return false;
+    const size_t length = text ? strlen(text) : 0;
+    if (*used + length + 2 > sizeof key->texts)
+        return false;
+    if (text) {
+        key->texts[*used] = '=';
+        memcpy(key->texts + *used + 1, text, length + 1);
+    }
+    *used += length + 2;
     return true;
+}
+
+bool stc_make_key(const stc_link_config *link, stc_link_key *key)
+{
+    _Static_assert(2 + STC_COUNT(numbers) <= STC_COUNT(key->numbers), "a key holds every number");
+    *key = (stc_link_key){.numbers = {link->tx, link->bits}};
+    for (size_t row = 0; row < STC_COUNT(numbers); row++)
+        key->numbers[2 + row] = number_in(link, row);
+    link_texts texts;
+    list_texts(link, &texts);
+    size_t used = 0;
+    bool fits = add_to_key(key, &used, link->scheme) && add_to_key(key, &used, link->mod);
+    for (size_t kind = 0; kind < STC_TEXTS; kind++)
+        fits = fits && add_to_key(key, &used, texts.of_kind[kind]);
+    return fits;
 }
 
 /* The code's rate makes up for the design's, so that each channel use carries half a bit. */
 stc_link_config stc_header_link(size_t tx)
 {
+    static const struct {
+        const char *code;
+        int32_t block, depth;
+    } shapes[] = {{"117,127,155,171", 166, 2},
+                  {"117,127,155,171", 166, 2},
+                  {"133,171,165", 83, 3},
+                  {"133,171,165", 42, 6},
+                  {"133,171", 21, 8}};
+    const size_t row = stc_min(tx, STC_COUNT(shapes)) - 1;
     stc_link_config link = stc_link_defaults();
     link.scheme = "tcm-trstbc";
+    link.code = shapes[row].code;
     link.mod = "qpsk";
-    link.code = tx <= 2 ? "117,127,155,171" : tx <= 4 ? "133,171,165" : "133,171";
     link.tx = (int32_t)tx;
     link.bits = 8 * (STC_HEADER_BLOCK + STC_CRC_BYTES);
-    link.depth = tx <= 2 ? 2 : tx == 3 ? 3 : tx == 4 ? 6 : 8;
-    link.block = tx <= 2 ? 166 : tx == 3 ? 83 : tx == 4 ? 42 : 21;
+    link.block = shapes[row].block;
+    link.depth = shapes[row].depth;
     link.guard = 8;
     return link;
 }
@@ -101,39 +150,59 @@ static size_t number_of(const char *name, const char *const *names, size_t count
     return number;
 }
 
-static void put_word(stc_header *header, size_t *words, size_t word)
+/* Counts on past the header's end, without writing there. */
+typedef struct {
+    stc_header *header;
+    size_t words;
+} writer;
+
+static void put_word(writer *to, size_t word)
 {
-    header->bytes[2 * *words] = (uint8_t)(word >> 8);
-    header->bytes[2 * *words + 1] = (uint8_t)word;
-    ++*words;
+    if (2 * to->words < sizeof to->header->bytes) {
+        to->header->bytes[2 * to->words] = (uint8_t)(word >> 8);
+        to->header->bytes[2 * to->words + 1] = (uint8_t)word;
+    }
+    to->words++;
 }
 
-static void put_field(stc_header *header, size_t *words, size_t tag, int32_t value)
+static void put_field(writer *to, size_t tag, size_t value)
 {
-    if (value != STC_DEFAULT)
-        put_word(header, words, tag << 12 | (size_t)value);
+    put_word(to, tag << 12 | value);
 }
 
-static stc_status put_code(stc_header *header, size_t *words, const char *code, stc_error *error)
+static stc_status put_text(writer *to, size_t kind, const char *text, stc_error *error)
+{
+    const size_t length = strlen(text);
+    if (length > STC_LONGEST_TEXT)
+        return stc_fail(error, "'%.40s...' is past the modem's limit of %d characters", text,
+                        STC_LONGEST_TEXT);
+    put_field(to, TEXT, kind << 6 | length);
+    for (size_t n = 0; n < length; n += 2)
+        put_word(to, (size_t)(uint8_t)text[n] << 8 | (uint8_t)text[n + 1]);
+    return STC_OK;
+}
+
+/* The usual codes have short forms. Returns false for any other. */
+static bool put_short_code(writer *to, const char *code)
 {
     const size_t named = number_of(code, named_codes, STC_COUNT(named_codes));
     if (named < STC_COUNT(named_codes)) {
-        put_field(header, words, NAMED_CODE, (int32_t)named);
-        return STC_OK;
+        put_field(to, NAMED_CODE, named);
+        return true;
     }
-    const char *next = code;
-    for (int count = 0; count < MOST_GENERATORS; count++) {
+    size_t generators[MOST_GENERATORS];
+    for (size_t count = 0; count < MOST_GENERATORS && *code >= '0' && *code <= '7';) {
         char *end = NULL;
-        const unsigned long generator = strtoul(next, &end, 8);
-        if (end == next || generator > LARGEST_GENERATOR || (*end && *end != ','))
+        generators[count] = strtoul(code, &end, 8);
+        if (generators[count++] > LARGEST_VALUE || (*end && *end != ','))
             break;
-        put_field(header, words, GENERATOR, (int32_t)generator);
+        for (size_t n = 0; !*end && n < count; n++)
+            put_field(to, GENERATOR, generators[n]);
         if (!*end)
-            return STC_OK;
-        next = end + 1;
+            return true;
+        code = end + 1;
     }
-    return stc_fail(error, "code=%.40s is past the modem's limits of %d generators and 256 states",
-                    code, MOST_GENERATORS);
+    return false;
 }
 
 stc_status stc_write_header(const stc_link_config *link, size_t bytes, stc_header *header,
@@ -147,22 +216,28 @@ stc_status stc_write_header(const stc_link_config *link, size_t bytes, stc_heade
     STC_TRY(check_limits(link, error));
 
     *header = (stc_header){0};
-    size_t words = 0;
-    put_word(header, &words, STC_AIR_VERSION << 12 | scheme);
-    put_word(header, &words, bytes);
-    put_field(header, &words, MOD, (int32_t)mod);
-    STC_TRY(put_code(header, &words, link->code, error));
+    writer to = {header, 0};
+    link_texts texts;
+    list_texts(link, &texts);
+    put_field(&to, STC_AIR_VERSION, scheme);
+    put_word(&to, bytes);
+    put_field(&to, MOD, mod);
+    if (link->code && put_short_code(&to, link->code))
+        texts.of_kind[CODE] = NULL;
     for (size_t row = 0; row < STC_COUNT(numbers); row++)
-        put_field(header, &words, numbers[row].tag, number_in(link, row));
-    header->blocks = stc_divide_up(words, WORDS_PER_BLOCK);
+        if (number_in(link, row) != STC_DEFAULT)
+            put_field(&to, numbers[row].tag, (size_t)number_in(link, row));
+    for (size_t kind = 0; kind < STC_TEXTS; kind++)
+        if (texts.of_kind[kind])
+            STC_TRY(put_text(&to, kind, texts.of_kind[kind], error));
+    header->blocks = stc_divide_up(to.words, WORDS_PER_BLOCK);
     header->bytes[0] |= (uint8_t)header->blocks;
-    return STC_OK;
+    return check_most("header blocks", (int64_t)header->blocks, STC_MOST_HEADER_BLOCKS, error);
 }
 
 size_t stc_header_blocks(const stc_header *header)
 {
-    const size_t version = header->bytes[0] >> 4, blocks = header->bytes[0] & 15;
-    return version == STC_AIR_VERSION && blocks <= STC_MOST_HEADER_BLOCKS ? blocks : 0;
+    return header->bytes[0] >> 4 == STC_AIR_VERSION ? header->bytes[0] & 15 : 0;
 }
 
 static size_t word_at(const stc_header *header, size_t index)
@@ -175,58 +250,67 @@ static const char *name_of(size_t number, const char *const *names, size_t count
     return number < count ? names[number] : NULL;
 }
 
-static bool add_generator(stc_announcement *announced, size_t generator)
-{
-    const size_t length = strlen(announced->code), room = sizeof announced->code - length;
-    announced->link.code = announced->code;
-    return generator <= LARGEST_GENERATOR &&
-           (size_t)snprintf(announced->code + length, room, length ? ",%zo" : "%zo", generator) <
-               room;
-}
+/* The readers below skip what they do not know: it then shows when the header is written back. */
 
-static bool read_number(size_t tag, int32_t value, stc_link_config *link)
-{
-    for (size_t row = 0; row < STC_COUNT(numbers); row++)
-        if (numbers[row].tag == tag) {
-            memcpy((char *)link + numbers[row].offset, &value, sizeof value);
-            return true;
-        }
-    return false;
-}
-
-static bool read_field(size_t tag, size_t value, stc_announcement *announced)
+static void read_field(size_t tag, size_t value, stc_announcement *announced)
 {
     stc_link_config *link = &announced->link;
-    switch (tag) {
-    case END:
-        return value == 0;
-    case MOD:
+    char *code = announced->texts[CODE];
+    const size_t length = strlen(code);
+    if (tag == MOD)
         link->mod = name_of(value, mods, STC_COUNT(mods));
-        return link->mod;
-    case NAMED_CODE:
-        link->code = name_of(value, named_codes, STC_COUNT(named_codes));
-        return link->code;
-    case GENERATOR:
-        return add_generator(announced, value);
-    default:
-        return read_number(tag, (int32_t)value, link);
-    }
+    if (tag == NAMED_CODE && value < STC_COUNT(named_codes))
+        (void)snprintf(code, STC_LONGEST_TEXT + 1, "%s", named_codes[value]);
+    if (tag == GENERATOR)
+        (void)snprintf(code + length, STC_LONGEST_TEXT + 1 - length, length ? ",%zo" : "%zo",
+                       value);
+    for (size_t row = 0; row < STC_COUNT(numbers); row++)
+        if (tag == numbers[row].tag)
+            memcpy((char *)link + numbers[row].offset, &(int32_t){(int32_t)value}, sizeof(int32_t));
 }
 
-bool stc_read_header(const stc_header *header, size_t tx, stc_announcement *announced)
+/* The characters start at word `index`. Returns the number of words that they take. */
+static size_t read_text(const stc_header *header, size_t index, size_t value,
+                        stc_announcement *announced)
+{
+    const size_t kind = value >> 6, length = value & STC_LONGEST_TEXT;
+    if (kind < STC_TEXTS && 2 * index + length <= header->blocks * STC_HEADER_BLOCK)
+        memcpy(announced->texts[kind], header->bytes + 2 * index, length);
+    return stc_divide_up(length, 2);
+}
+
+static const char *text_of(const stc_announcement *announced, size_t kind)
+{
+    return announced->texts[kind][0] ? announced->texts[kind] : NULL;
+}
+
+bool stc_read_header(const stc_header *header, size_t tx, const stc_tables *tables,
+                     stc_announcement *announced)
 {
     *announced = (stc_announcement){.link = stc_link_defaults(), .bytes = word_at(header, 1)};
+    for (size_t index = FIRST_FIELD; index < header->blocks * WORDS_PER_BLOCK; index++) {
+        const size_t tag = word_at(header, index) >> 12;
+        const size_t value = word_at(header, index) & LARGEST_VALUE;
+        if (tag == TEXT)
+            index += read_text(header, index + 1, value, announced);
+        else
+            read_field(tag, value, announced);
+    }
     stc_link_config *link = &announced->link;
     link->tx = (int32_t)tx;
     link->scheme = name_of(header->bytes[1], schemes, STC_COUNT(schemes));
-    for (size_t index = FIRST_FIELD; index < header->blocks * WORDS_PER_BLOCK; index++) {
-        const size_t word = word_at(header, index);
-        if (!read_field(word >> 12, word & LARGEST_VALUE, announced))
-            return false;
-    }
-    /* Writing it back checks the limits, and that no field is repeated or out of order. */
+    link->code = text_of(announced, CODE);
+    link->puncture = text_of(announced, PUNCTURE);
+    link->labels = text_of(announced, LABELS);
+    link->precoder = text_of(announced, PRECODER);
+    if (text_of(announced, TRELLIS_HASH))
+        link->trellis = tables->trellis;
+    if (text_of(announced, DISPERSION_HASH))
+        link->dispersion = tables->dispersion;
+
+    /* This checks the limits and the hashes, and that no field is unknown or repeated. */
     stc_header again;
-    return link->scheme && link->mod && link->code &&
+    return link->scheme && link->mod &&
            stc_write_header(link, announced->bytes, &again, NULL) == STC_OK &&
            memcmp(again.bytes, header->bytes, header->blocks * STC_HEADER_BLOCK) == 0;
 }

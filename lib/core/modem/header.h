@@ -1,35 +1,48 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The header: a link and a payload length as 16-bit words, in one to four blocks. */
+/* The header: a link and a payload length as 16-bit words, in one or more blocks. */
 #pragma once
 
-#include <spacetime/modem.h>
+#include "modem/tables.h"
 
-enum { STC_HEADER_BLOCK = 16 /* bytes, without the CRC */, STC_MOST_HEADER_BLOCKS = 4 };
+enum {
+    STC_HEADER_BLOCK = 16, /* bytes, without the CRC */
+    STC_MOST_HEADER_BLOCKS = 15,
+    STC_LONGEST_TEXT = 63,
+    STC_TEXTS = 6 /* kinds of them */
+};
 
 typedef struct {
     size_t blocks;
     uint8_t bytes[STC_MOST_HEADER_BLOCKS * STC_HEADER_BLOCK];
 } stc_header;
 
-/* What a header says. `link.code` points into the struct itself. */
+/* What a header says. The link points into the struct itself, and to the receiver's tables. */
 typedef struct {
     stc_link_config link;
     size_t bytes;
-    char code[48];
+    char texts[STC_TEXTS][STC_LONGEST_TEXT + 1];
 } stc_announcement;
+
+/* Equal keys make equal links. It has no padding, so memcmp compares it. */
+typedef struct {
+    int32_t numbers[16];
+    char texts[256];
+} stc_link_key;
+
+/* False if the names are too long for a key. */
+bool stc_make_key(const stc_link_config *link, stc_link_key *key);
 
 /* The link that carries each block, with its CRC, as one frame. */
 stc_link_config stc_header_link(size_t tx);
 
-/* Whether two links differ in nothing that a header can say, names aside. */
-bool stc_same_numbers(const stc_link_config *a, const stc_link_config *b);
-
-/* `link` is in full and in standard spelling. */
+/* `link` is in full and in standard spelling. Fails if it is past the air format's limits. */
 stc_status stc_write_header(const stc_link_config *link, size_t bytes, stc_header *header,
                             stc_error *error);
 
-/* The number of blocks that the first announces; 0 for another version, or for too many. */
+/* The number of blocks that the first announces; 0 for another version. */
 size_t stc_header_blocks(const stc_header *header);
 
-/* False if a field is unknown or past the limits. Whether the fields make a link is not checked. */
-bool stc_read_header(const stc_header *header, size_t tx, stc_announcement *announced);
+/* False if a field is unknown or past the limits, or names a table that is not in `tables`. Whether
+ * the fields make a link is not checked. */
+bool stc_read_header(const stc_header *header, size_t tx, const stc_tables *tables,
+                     stc_announcement *announced);

@@ -131,6 +131,24 @@ static void shape(const stc_modulator *modulator, const stc_complex *symbols, si
     }
 }
 
+/* Only precoded and multicarrier payloads, or ones that leave antennas out, can peak so high. */
+static void limit_peak(stc_complex *x, size_t count)
+{
+    const float *parts = (const float *)x;
+    int too_high = 0;
+    for (size_t n = 0; n < 2 * count; n += 2)
+        too_high |=
+            parts[n] * parts[n] + parts[n + 1] * parts[n + 1] > STC_BURST_PEAK * STC_BURST_PEAK;
+    if (!too_high)
+        return;
+    double peak = 0;
+    for (size_t n = 0; n < count; n++)
+        peak = fmax(peak, stc_power(x[n]));
+    const float scale = (float)(0.999 * STC_BURST_PEAK / sqrt(peak));
+    for (size_t n = 0; n < count; n++)
+        x[n] *= scale;
+}
+
 static stc_status write_symbols(stc_modulator *modulator, const stc_plan *plan,
                                 const uint8_t *payload, symbol_rows *rows, stc_error *error)
 {
@@ -170,5 +188,6 @@ stc_status stc_modulate(stc_modulator *modulator, const stc_link_config *link,
         for (size_t n = 0; n < length; n += BATCH)
             shape(modulator, rows.x + antenna * rows.stride + n, stc_min(BATCH, length - n), gain,
                   x + antenna * burst.samples + n * sps);
+    limit_peak(x, burst.tx * burst.samples);
     return STC_OK;
 }

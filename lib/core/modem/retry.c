@@ -7,7 +7,7 @@
 
 /* Work is counted in survivors extended by one code symbol. Each symbol period of the stream earns
  * ALLOWANCE per transmit antenna, and retries may run ahead of that by LONGEST_CREDIT periods. */
-enum { ALLOWANCE = 6, LONGEST_CREDIT = 1 << 16, SHORTEST_PIECE = 16 };
+enum { ALLOWANCE = 4, LONGEST_CREDIT = 1 << 16, SHORTEST_PIECE = 16 };
 
 /* No code of ours works this close to capacity. */
 #define HOPELESS_DB 1.0

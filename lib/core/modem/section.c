@@ -11,10 +11,12 @@
 #define SUREST 8.0
 #define GONE 12.0
 
+/* The first few are left out: after a block with a prefix, they hold the echo of unknown data. */
 static stc_run next_pilots(const stc_section_reader *reader, const stc_path *path)
 {
     const size_t at = stc_pilots_at(&reader->layout, reader->segment) + reader->window.first;
-    return stc_track_predict(&path->track, at, reader->layout.pilots);
+    const size_t skipped = reader->window.taps - 1;
+    return stc_track_predict(&path->track, at + skipped, reader->layout.pilots - skipped);
 }
 
 static void wait_for_pilots(stc_section_reader *reader, const stc_path *path)
@@ -76,7 +78,7 @@ bool stc_section_follow(stc_section_reader *reader, const stc_stream *stream, st
     stc_comparison sums = {0};
     for (size_t r = 0; r < stream->rx; r++)
         stc_compare(&sums, stream->mix, y + r * STC_MOST_PILOTS,
-                    reader->pilots[r] + STC_SLOPE_REACH, run.count);
+                    reader->pilots[r] + STC_SLOPE_REACH + reader->window.taps - 1, run.count);
     const stc_observation seen = stc_observe(&run, &sums);
     stc_track_add(&path->track, &seen);
     reader->pilot_energy += sums.mm;
@@ -101,7 +103,8 @@ double stc_section_noise(const stc_section_reader *reader, const stc_response *r
 {
     /* The training's own measure, 1, counts as a few pilots. */
     const double prior = 32,
-                 terms = (double)(reader->segment * reader->layout.pilots * response->rx);
+                 terms = (double)(reader->segment *
+                                  (reader->layout.pilots + 1 - reader->window.taps) * response->rx);
     const double outside = stc_power_of_taps(response, ~stc_window_mask(reader->window));
     return (prior + reader->pilot_error) / (prior + terms) +
            outside / (double)(response->rx * response->tx);

@@ -127,6 +127,8 @@ public:
         read_optional(settings, "tx", config.tx);
         read_optional(settings, "rx", config.rx);
         read_optional(settings, "sps", config.sps);
+        config.trellis = read_fsm(settings["trellis"]);
+        config.dispersion = read_dispersion(settings["dispersion"]);
         config.retry = retry;
         config.symbols = symbols;
         d_core = create(stc_demodulator_create, stc_demodulator_destroy, &config);
