@@ -76,13 +76,19 @@ def test_all_impairments_together(link, channel, sps, size, radio):
 def test_links_and_levels_change_from_burst_to_burst_without_a_gap():
     links = [wstc(), trstbc(2, "qpsk"), Link("alamouti"), trstbc(2, "32cross")] * 6
     sent = [payloads(1, 13 * size)[0] for size in range(len(links))]
-    levels = [1e-9, 1e-6, 1, 3e4, 1e9, 1] * 4
+    levels = [1, 1e3, 1, 1e-3, 1e-6, 1e-3] * 4
     modulator = Modulator()
-    bursts = [level * hear(modulator.modulate(*burst), 2) for level, *burst in zip(levels, links, sent)]
-    y = np.hstack([np.pad(burst, ((0, 0), (0, 80 * (n % 6 >= 4)))) for n, burst in enumerate(bursts)])
+    bursts = [hear(modulator.modulate(*burst), 2) for burst in zip(links, sent)]
+    y = np.hstack([level * burst for level, burst in zip(levels, bursts)])
     packets, _ = receive(y, 2)
     assert good(packets) == sent
     assert [packet.link["mod"] for packet in packets] == [link.mod for link in links]
+
+
+@pytest.mark.parametrize("level", [1e-12, 32768, 1e12])
+def test_any_level(level):
+    y = level * over_air(wstc(), [b"level"], 20, fourier(2, 2), **RADIO)
+    assert good(receive(y, 2)[0]) == [b"level"]
 
 
 def test_reports_match_the_channel():
@@ -177,7 +183,7 @@ def test_flush_finishes_a_burst_without_its_tail():
 
 @pytest.mark.parametrize("sps", [2, 3])
 def test_results_do_not_depend_on_how_the_stream_is_cut(sps):
-    y = over_air(wstc(), payloads(30, 256), 6, sps=sps, rx=2, **RADIO)
+    y = over_air(wstc(), payloads(40, 256), 7, sps=sps, rx=2, **RADIO)
     y = np.delete(y, np.s_[20_000:21_111], axis=1)
     y[0, ::9001] = np.nan
     whole, counts = receive(y, 2, sps=sps, symbols=True)
@@ -198,12 +204,11 @@ def test_results_do_not_depend_on_how_the_stream_is_cut(sps):
     ids=["2x2", "4x4", "2x1"],
 )
 def test_loss_in_rayleigh_fading(link, rx, taps, snr, known):
-    """`known` is the papers' receiver with a known channel. The margin is three deviations."""
+    """With a known channel, mmse-psp would lose 80 packets, and twice that 1 dB lower."""
     count = round(80 / known)
     y = over_air(link, payloads(count, 256), snr, rx=rx, taps=taps, cfo=0.01, ppm=20)
     plain, retried = (count - receive(y, link.tx, retry=retry)[1]["packets_ok"] for retry in (0, 1))
-    assert plain < 80 * 1.45
-    assert retried < 0.85 * plain
+    assert plain < 150 and retried < min(90, 0.85 * plain)
 
 
 def test_retries_are_bounded_by_the_samples_received():

@@ -25,6 +25,22 @@ void read_optional(const py::dict &settings, const char *name, int32_t &setting)
         read_setting(name, settings[name], setting);
 }
 
+//! _tables.py has made them dense arrays of the right shape and type.
+void point_to_tables(const py::dict &settings, stc_demodulator_config &config)
+{
+    if (!settings["trellis"].is_none()) {
+        const auto [outputs, table] =
+            settings["trellis"].cast<std::pair<int32_t, dense_array<int32_t>>>();
+        config.trellis = {int32_t(table.shape(2)), int32_t(table.shape(1)), outputs, table.data(0),
+                          table.data(1)};
+    }
+    if (!settings["dispersion"].is_none()) {
+        const auto table = settings["dispersion"].cast<samples>();
+        config.dispersion = {int32_t(table.shape(1)), int32_t(table.shape(2)),
+                             int32_t(table.shape(3)), table.data()};
+    }
+}
+
 //! Runs `work` with the lock and without the GIL.
 template <typename Work>
 void alone(std::mutex &mutex, Work work)
@@ -127,8 +143,7 @@ public:
         read_optional(settings, "tx", config.tx);
         read_optional(settings, "rx", config.rx);
         read_optional(settings, "sps", config.sps);
-        config.trellis = read_fsm(settings["trellis"]);
-        config.dispersion = read_dispersion(settings["dispersion"]);
+        point_to_tables(settings, config);
         config.retry = retry;
         config.symbols = symbols;
         d_core = create(stc_demodulator_create, stc_demodulator_destroy, &config);
