@@ -64,7 +64,7 @@ def test_overhead_of_a_1500_byte_burst():
 def test_constant_payloads_look_like_any_other(link, fill):
     x = Modulator().modulate(link, bytes([fill]) * 6000)
     assert abs(x).max() < 0.75
-    assert  np.sqrt((abs(x) ** 2).mean()) == pytest.approx(0.25, rel=0.07)
+    assert np.sqrt((abs(x) ** 2).mean()) == pytest.approx(0.25, rel=0.07)
     spectrum = (abs(np.fft.fft(x[:, : x.shape[1] // 64 * 64].reshape(-1, 64))) ** 2).mean(0)
     assert spectrum[:8].max() < 1.3 * spectrum[:8].min()
 

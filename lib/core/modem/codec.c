@@ -6,15 +6,20 @@
 
 #include <string.h>
 
+/* A create function tells why it failed only in its error, which our caller may not want. */
+static stc_status pass_on(const stc_error *reason, stc_error *error)
+{
+    if (error)
+        *error = *reason;
+    return reason->status == STC_NO_MEMORY ? STC_NO_MEMORY : STC_INVALID;
+}
+
 stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_error *error)
 {
-    stc_error reason;
+    stc_error reason = {0};
     *codec = (stc_codec){.link = stc_link_create(config, &reason)};
-    if (!codec->link) {
-        if (error)
-            *error = reason;
-        return reason.status;
-    }
+    if (!codec->link)
+        return pass_on(&reason, error);
     codec->info = stc_link_describe(codec->link);
     return STC_OK;
 }
@@ -43,15 +48,11 @@ stc_status stc_codec_decoder(stc_codec *codec, size_t rx, size_t taps, bool list
         config = list ? listed : config;
     }
     stc_decoder **kept = &codec->decoders[list][taps - 1];
-    stc_error reason;
+    stc_error reason = {0};
     if (!*kept)
         *kept = stc_decoder_create(codec->link, &config, &reason);
     *decoder = *kept;
-    if (*kept)
-        return STC_OK;
-    if (error)
-        *error = reason;
-    return reason.status;
+    return *kept ? STC_OK : pass_on(&reason, error);
 }
 
 stc_status stc_codecs_find(stc_codecs *codecs, const stc_link_config *config, stc_codec **codec,
