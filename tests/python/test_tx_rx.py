@@ -89,6 +89,13 @@ def test_receiver_learns_the_link_from_the_air(send, receive):
     assert (link["scheme"], link["code"], link["mod"]) == ("tcm-trstbc", "tcm8", "8psk")
 
 
+def test_own_trellis_is_needed_at_both_ends(send, receive):
+    Path("own.fsm").write_text("2 4 4\n0 2 0 2 1 3 1 3\n0 3 3 0 1 2 2 1\n")
+    hear(send(trellis="own.fsm"))
+    assert "--trellis" in receive()["warnings"][0]
+    assert receive(trellis="own.fsm")["complete"]
+
+
 def test_every_good_burst_counts_even_after_the_file_is_complete(send, receive):
     bursts = send(repeat=3)
     hear(bursts[4:])

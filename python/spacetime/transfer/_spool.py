@@ -13,6 +13,7 @@ _SET_UP = """
     PRAGMA journal_mode = OFF;
     PRAGMA synchronous = OFF;
     PRAGMA page_size = 16384;
+    PRAGMA cache_size = -8000; -- kB
     CREATE TABLE pieces (file INTEGER, start INTEGER, data BLOB, UNIQUE (file, start));
     BEGIN;
 """

@@ -21,6 +21,7 @@ from ..reception import MAX_TAPS, ChannelLog, Quality
 SUMMARY = "receive a file from a radio or a recording"
 
 _RANGES_SHOWN = 12
+_TABLE_FLAGS = {name: flags.LINK_FLAGS[name] for name in ("trellis", "dispersion")}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +44,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="store each packet's channel as a .npy file, which sim --channel replays")
     parser.add_argument(
         "--log-taps", type=count, metavar="N", help="taps to log, a symbol apart (default: 1)")
+    flags.add_flags(parser, "the sender's own tables, which the air only names", _TABLE_FLAGS)
     usrp.add_flags(parser)
+
+
+def _make_demodulator(options: argparse.Namespace, rx: Optional[int] = None) -> Demodulator:
+    return Demodulator(tx=options.tx, rx=rx, sps=options.sps, **flags.given(options, _TABLE_FLAGS))
 
 
 def _check(options: argparse.Namespace) -> None:
@@ -58,7 +64,7 @@ def _check(options: argparse.Namespace) -> None:
     if options.out and options.out.exists() and not options.out.is_char_device():
         if os.path.samestat(options.out.stat(), os.fstat(1)):
             raise ValueError(f"--out is {options.out}, where the report goes; name another file")
-    Demodulator(tx=options.tx, sps=options.sps)  # refuses bad values before a radio is opened
+    _make_demodulator(options)  # refuses bad values before a radio is opened
 
 
 def _make_source(options: argparse.Namespace) -> SampleSource:
@@ -81,7 +87,7 @@ class _Receiver:
         self._recording = source if isinstance(source, sigmf.Reader) else None
         if options.rx not in (None, source.channels):
             raise ValueError(f"--rx is {options.rx}, but the source has {source.channels} channels")
-        self._demodulator = Demodulator(tx=options.tx, rx=source.channels, sps=options.sps)
+        self._demodulator = _make_demodulator(options, source.channels)
         self._quality = Quality()
         self._recorder: Optional[sigmf.Recorder] = None
         self._log: Optional[ChannelLog] = None
@@ -156,7 +162,8 @@ class _Receiver:
         if counts["bad_samples"]:
             yield f"samples that were not finite, and were taken as zero: {counts['bad_samples']}"
         if counts["unsupported"]:
-            yield f"bursts of a link that this version cannot decode: {counts['unsupported']}"
+            yield (f"bursts of an unknown link: {counts['unsupported']}; give the sender's "
+                   "--trellis or --dispersion, or use its version of gr-spacetime")
         if not counts["samples"]:
             yield "no samples were taken"
         elif not counts["packets_ok"] + counts["packets_bad"] + counts["unsupported"]:

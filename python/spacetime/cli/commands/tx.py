@@ -19,7 +19,7 @@ from ..output import DONE, FAILED, complain, print_json, say
 SUMMARY = "send a file to a radio or a recording"
 
 _MAX_PACKET_BYTES = 65535 - MAX_FRAMING_BYTES
-_NOT_FOR_BURSTS = ("rx", "bits", "sps", "receiver", "survivors", "iterations")
+_NOT_FOR_BURSTS = ("rx", "bits", "sps", "receiver", "survivors", "iterations", "decision_depth")
 _LINK_FLAGS = {name: flag for name, flag in flags.LINK_FLAGS.items() if name not in _NOT_FOR_BURSTS}
 
 
