@@ -128,8 +128,10 @@ def design(
     If they are too many for the effort, `sample` allows trying only some.
     """
     codes, tried, coverage = core.search_codes(link, outputs, states, sample, effort)
-    best = [Candidate(code, block, rank or None, _significant(determinant), *map(round, nearest))
-            for code, block, rank, determinant, *nearest in codes]
+    best = [
+        Candidate(code, block, rank or None, _significant(determinant), round(distance),
+                  round(events), round(bit_errors))
+        for code, block, rank, determinant, distance, events, bit_errors in codes]
     return Design(best, tried, coverage)
 
 

@@ -207,8 +207,8 @@ stc_status stc_events_make(stc_events *events, const stc_cycle *cycle, stc_metri
     builder self = {.cycle = cycle,
                     .count_bits = metric == STC_HAMMING,
                     .nodes = STC_TAKE(pool, uint32_t *, cycle->stages),
-                    .futures = {pool},
-                    .patterns = {pool},
+                    .futures = {.pool = pool},
+                    .patterns = {.pool = pool},
                     .budget = budget,
                     .pool = pool};
     *events = (stc_events){cycle, STC_TAKE(pool, stc_event_stage, cycle->stages), 0};

@@ -46,5 +46,5 @@ void stc_pivots(stc_factor *factor, const double complex *gram, size_t size, dou
 /* The work of that. */
 static inline double stc_pivot_work(size_t size)
 {
-    return (double)(size * (20 + size * (4 + size / 2)));
+    return 0.5 * (double)(size * (40 + size * (8 + size)));
 }

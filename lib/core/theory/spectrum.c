@@ -54,8 +54,8 @@ static stc_status open_counter(counter *self, const stc_events *events, size_t t
     *self = (counter){.events = events,
                       .tx = tx,
                       .to_go = STC_TAKE(pool, uint64_t, size),
-                      .open = {{pool}, {pool}},
-                      .closed = {pool},
+                      .open = {{.pool = pool}, {.pool = pool}},
+                      .closed = {.pool = pool},
                       .budget = budget};
     STC_TRY(stc_check_pool(pool, error));
     for (size_t i = 0; i < size; i++)
@@ -171,7 +171,8 @@ stc_status stc_count_weights(const stc_events *events, size_t tx, size_t terms, 
 static stc_status touch(const stc_events *events, size_t tx, int most, stc_entry path,
                         stc_tally *seen, bool *found, stc_error *error)
 {
-    const size_t step = path.key >> 32, after = (step + 1) % stc_cycle_turn(events->cycle, tx);
+    const size_t step = path.key >> 32;
+    const size_t after = step + 1 < stc_cycle_turn(events->cycle, tx) ? step + 1 : 0;
     const stc_event_stage *stage = stc_event_stage_at(events, step);
     for (size_t i = stage->first[path.node]; i < stage->first[path.node + 1]; i++) {
         const stc_edge *edge = &stage->edges[i];
@@ -193,7 +194,7 @@ static stc_status touch(const stc_events *events, size_t tx, int most, stc_entry
 stc_status stc_block_diversity(const stc_events *events, size_t tx, stc_budget *budget,
                                stc_pool *pool, int32_t *diversity, stc_error *error)
 {
-    stc_tally seen = {pool};
+    stc_tally seen = {.pool = pool};
     bool found = false;
     int most = 0;
     while (!found && (size_t)++most < tx) {

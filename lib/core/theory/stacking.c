@@ -55,7 +55,8 @@ static size_t keep_kernel(const stack *self, uint64_t *words, size_t count)
                 additions++;
             }
     }
-    (void)stc_spend(self->budget, (double)(count * (count / 2 + 2 * size) + additions * size));
+    (void)stc_spend(self->budget,
+                    0.5 * (double)(count * count) + (double)((2 * count + additions) * size));
     return kept;
 }
 

@@ -22,8 +22,10 @@ def _figures(found: theory.Analysis) -> Iterator[tuple[str, object, str]]:
     yield "Rate", found.nominal_rate, (
         f"bits per channel use, {found.true_rate:.3g} with tails and guards")
     yield "States", found.states, (
-        f"{found.branches_per_symbol:.4g} branches per symbol, {found.branches_per_bit:.4g} per bit")
-    yield "Free distance", found.free_distance, "code bits" if found.weights else "squared Euclidean"
+        f"{found.branches_per_symbol:.5g} branches per symbol, "
+        f"{found.branches_per_bit:.5g} per bit")
+    yield "Free distance", found.free_distance, (
+        "code bits" if found.weights else "squared Euclidean")
     yield "Block diversity", found.block_diversity, (
         f"the Singleton bound is {found.singleton_bound}" if found.singleton_bound else "")
     yield "Binary rank", found.binary_rank, "by the stacking criterion"
