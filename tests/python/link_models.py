@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A channel and a per-survivor search in plain NumPy and double precision."""
 
+import os
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 from code_models import all_words, code_symbols, to_bits, to_numbers, trellis_of
+from gnuradio.spacetime import Link
 
 
 def describe(value):
@@ -99,15 +102,22 @@ def search(link, channel):
 
 
 def assert_decides_like(channel, link, frames, receiver):
-    """The receiver must make the model's very mistakes, but for near ties in a few frames."""
+    """In floats the receiver must make the model's very mistakes, but for one near tie.
+
+    Vector code may count in integers, which changes how some of the lost frames are lost.
+    """
     sent = frames.bits if receiver == "genie" else None
     if sent is not None:
         channel = channel.with_genie(code_symbols(link, sent))
     expected = search(link, channel)
     mistakes = wrong_frames(expected, frames.bits).sum()
     assert mistakes >= len(expected) / 8, "too little noise to tell receivers apart"
-    decided = link.decode(*frames.received, receiver, sent=sent)
-    assert wrong_frames(decided, expected).sum() <= 1 + mistakes / 12
+    with mock.patch.dict(os.environ, SPACETIME_SIMD="plain"):
+        plain = Link(**link.settings).decode(*frames.received, receiver, sent=sent)
+    assert wrong_frames(plain, expected).sum() <= 1
+    fast = link.decode(*frames.received, receiver, sent=sent)
+    assert (wrong_frames(fast, frames.bits) != wrong_frames(expected, frames.bits)).sum() <= 2
+    assert wrong_frames(fast, expected).sum() <= 1 + mistakes / 4
 
 
 def assert_finds_the_nearest_word(link, frames, receiver, **options):

@@ -82,13 +82,13 @@ def test_threads_may_share_a_link(rng):
     np.testing.assert_array_equal(decided, expected)
 
 
-@pytest.mark.parametrize("call", ["_encode", "_decode"])
+@pytest.mark.parametrize("call", ["_encode", "decode"])  # in encode, NumPy's checks release it too
 def test_calls_release_the_interpreter(rng, call):
     """With forced switches off, the other thread can only run while a call lets go of the GIL."""
     link = Link("wstc", tx=2, rx=2, bits=2000)
     frames = transmit(rng, link, 10, 20)
     y, h = frames.y.astype(np.complex64), frames.h.astype(np.complex64)
-    arguments = [frames.bits] if call == "_encode" else [y, h, 0.1, None, None, None, False]
+    arguments = [frames.bits] if call == "_encode" else [y, h, 0.1]
     gate, ran = threading.Lock(), []
     gate.acquire()
     other = threading.Thread(target=lambda: ran.append(gate.acquire()))

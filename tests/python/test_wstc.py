@@ -75,7 +75,9 @@ SEARCHES = [
     (wstc(2, 2, 4, "561,753", "qpsk", 31), 1),
     (wstc(4, 4, 1, "5,7,7,7", "bpsk", 20), -5),
     (wstc(3, 3, 0, "5,7,7,7", "bpsk", 20), -4),
-    (wstc(5, 6, 1, "23,35", "8psk", 68), 5),
+    # The model drops paths every second symbol here, and the core after each. With a short delay
+    # they would feed back different survivors.
+    (wstc(5, 6, 4, "23,35", "8psk", 68), 4),
     (wstc(6, 6, 3, "23,35", "16qam", 100), 8),
     (wstc(7, 8, 2, "15,17", "qpsk", 66), 1),
     (wstc(8, 8, 10, "23,35", "qpsk", 128), 1),
