@@ -270,10 +270,9 @@ def _usual_names(link: Link, channel: Channel) -> list[str]:
     """Those that belong beside the link's receiver."""
     names = ["outage"]
     if _applies("outage-scheme", link, channel):
-        alone, through = (
-            capacity(Channel(np.eye(link.tx, link.tx), sps=link.sps), 10, link=choice).values
-            for choice in (None, link))
-        names += [] if np.allclose(alone, through) else ["outage-scheme"]
+        plain = Channel("awgn", tx=link.tx, rx=channel.rx, sps=link.sps)
+        alone, through = (capacity(plain, 10, link=choice).values[0] for choice in (None, link))
+        names += ["outage-scheme"] if through < 0.999 * alone else []
     if link.receiver != "mfb":
         names.append("union-wmf" if link.receiver == "wmf-psp" else "union-mmse")
     if link.receiver == "mfb" or channel.span > 1:
