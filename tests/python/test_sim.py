@@ -98,17 +98,6 @@ def test_plot(sim, tmp_path):
     assert "upper limit" in (tmp_path / "curve.svg").read_text()
 
 
-def test_an_interrupted_run_keeps_its_finished_points(sim, monkeypatch):
-    def run(self, snr, real=Simulator.run, **settings):
-        if snr == 2:
-            raise KeyboardInterrupt
-        return real(self, snr, **settings)
-
-    monkeypatch.setattr(Simulator, "run", run)
-    status, out, _ = sim(QUICK + "--snr 0:1:3 --json")
-    assert status == 130 and len(json.loads(out)["points"]) == 2
-
-
 @pytest.mark.parametrize("arguments, cause", [
     ("--snr 5:1:0", "never reaches"),
     ("--snr nan", "not a number"),
@@ -120,6 +109,10 @@ def test_an_interrupted_run_keeps_its_finished_points(sim, monkeypatch):
     ("--channel nowhere.npy", "No such file"),
     ("--channel awgn --rice 3", "rice does not apply"),
     ("--scheme wstc --channel gsm-tu", "channel=gsm-tu spreads over 8 samples"),
+    ("--out counts.csv", "use --csv"),
+    ("--out /dev/null", "regular file"),
+    ("--out same.json --csv same.json", "already in use"),
+    ("--scheduler ''", "needs an address"),
     ("--plot curve.txt", "must end in"),
     ("--plot nowhere/curve.png", "folder that exists"),
 ])

@@ -1,16 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures error rates by Monte Carlo. One seed gives the same counts on any number of threads."""
+"""Measures error rates by Monte Carlo. One seed gives the same counts on any number of threads or
+workers, and after a resume."""
 
 import argparse
-import contextlib
-import pathlib
-import sys
 import time
-from typing import Any, Callable, Iterator
+from pathlib import Path
 
-from ... import Channel, Link, Point, Simulator, __version__, schemes, simd
-from .. import flags, plots
-from ..output import DONE, print_json, print_table, say
+from ...sweep import Curve, Experiment, Panel, Point, Result, Sweep, Threads, open_pool
+from .. import flags, plots, results, running
+from ..endpoints import refuse_overlap
+from ..output import DONE, FAILED, print_json, print_table, say
 
 SUMMARY = "simulate error rates"
 
@@ -31,103 +30,86 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--errors", type=count, default=200, metavar="N",
         help="end a point after this many frame errors; 0 for never (default: %(default)s)")
-    parser.add_argument("--threads", type=count, metavar="N", help="default: one per core")
+    running.add_flags(parser)
     parser.add_argument(
-        "--plot", type=pathlib.Path, metavar="FILE", help="draw the curve as .png, .svg or .pdf")
+        "--out", type=Path, metavar="FILE",
+        help="keep the counts in a JSON file as they come, and go on from those that it has")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="write a row per point")
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw the curve as .png, .svg or .pdf")
 
 
-def set_up(link_settings: dict[str, Any], channel_settings: dict[str, Any]) -> tuple[Link, Channel]:
-    """Makes a link and a channel that fit: a file sets the antennas, and multipath the guard."""
-    if str(channel_settings.get("channel")).lower().endswith(".npy"):
-        measured = Channel(**channel_settings)
-        link_settings = {"tx": measured.tx, "rx": measured.rx, **link_settings}
-    link = Link(**link_settings)
-    channel = Channel(tx=link.tx, rx=link.rx, sps=link.sps, **channel_settings)
-    if "guard" in next(scheme.options for scheme in schemes() if scheme.name == link.scheme):
-        link = Link(**{"guard": channel.span - 1, **link_settings})
-    return link, channel
+def _check_outputs(options: argparse.Namespace, experiment: Experiment) -> None:
+    if options.plot:
+        plots.check_target("--plot", options.plot)
+    for flag, path in ("--out", options.out), ("--csv", options.csv):
+        if path:
+            plots.check_target(flag, path, ())
+    if options.out and options.out.suffix.lower()[1:] in ("csv", *plots.FORMATS):
+        raise ValueError(f"--out {options.out}: a result file is JSON; use --csv or --plot")
+    settings = Result.empty(experiment).settings
+    refuse_overlap([Path(settings[name]) for name in experiment.setup["files"]],
+                   filter(None, (options.out, options.csv, options.plot)))
 
 
-@contextlib.contextmanager
-def _progress_bar(options: argparse.Namespace) -> Iterator[Callable[[Point], None]]:
-    if not sys.stderr.isatty():
-        yield lambda point: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("", total=len(options.snr))
-
-        def show(point: Point) -> None:
-            by_errors = point.frame_errors / options.errors if options.errors else 0
-            share = max(point.frames / options.frames, by_errors)
-            text = f"{point.snr_db:g} dB: {point.frame_errors} wrong of {point.frames}"
-            bar.update(task, completed=options.snr.index(point.snr_db) + share, description=text)
-
-        yield show
+def _print_iterations(points: list[Point]) -> None:
+    numbers = range(1, len(points[0].iterations) + 1)
+    print_table(
+        ["SNR dB", *(f"WER after {number}" for number in numbers)],
+        ([f"{p.snr_db:.2f}", *(f"{each.wer:.2e}" for each in p.iterations)] for p in points))
+    say()
 
 
-def _print_report(report: dict[str, Any], points: list[Point]) -> None:
-    say(f"Link:    {flags.as_flags(report['link'], flags.LINK_FLAGS)}")
-    say(f"Channel: {flags.as_flags(report['channel'], flags.AIR_FLAGS)}")
-    say(f"Rate:    {report['nominal_rate']:.3g} bits per channel use, "
-        f"{report['true_rate']:.3g} with tails and guards")
+def _print_report(experiment: Experiment, points: list[Point]) -> None:
+    link = experiment.link
+    say(f"Link:    {flags.as_flags(link.settings, flags.LINK_FLAGS)}")
+    say(f"Channel: {flags.as_flags(experiment.channel.settings, flags.AIR_FLAGS)}")
+    say(f"Rate:    {link.nominal_rate:.3g} bits per channel use, "
+        f"{link.true_rate:.3g} with tails and guards")
     say()
     print_table(
         ["SNR dB", "Eb/N0 dB", "frames", "wrong", "WER", "95 % interval", "BER"],
         ([f"{p.snr_db:.2f}", f"{p.ebn0_db:.2f}", str(p.frames), str(p.frame_errors),
           f"{p.wer:.2e}", f"{p.wer_low:.2e} to {p.wer_high:.2e}", f"{p.ber:.2e}"] for p in points))
     say()
-    if points[0].iterations:
-        say("WER after each iteration")
-        print_table(
-            ["SNR dB", *(str(1 + i) for i in range(len(points[0].iterations)))],
-            ([f"{p.snr_db:.2f}", *(f"{i['wer']:.2e}" for i in p.iterations)] for p in points))
-        say()
-    bits = sum(point.frames for point in points) * report["link"]["bits"]
-    say(f"{report['seconds']:.2f} s, {bits / report['seconds'] / 1e6:.3g} Mbit/s "
-        f"(threads: {report['threads']}, vector code: {report['simd']})")
+    if len(points[0].iterations) > 1:
+        _print_iterations(points)
 
 
-def _present(options: argparse.Namespace, simulator: Simulator, points: list[Point],
-             seconds: float) -> None:
-    link, channel = simulator.link, simulator.channel
-    report = {
-        "version": __version__,
-        "link": link.settings,
-        "channel": channel.settings,
-        "nominal_rate": link.nominal_rate,
-        "true_rate": link.true_rate,
-        "threads": simulator.threads,
-        "simd": simd(),
-        "seconds": seconds,
-        "points": [point._asdict() for point in points],
-    }
+def _plot(path: Path, result: Result) -> None:
+    points = result.points
+    curves = [Curve.measured("word errors, with 95 % interval", points, "wer", 0),
+              Curve.measured("bit errors", points, "ber", 1)]
+    title, settings, _ = results.describe([result])
+    plots.draw(path, title, settings, [Panel("snr_db", "error rate", curves)])
+
+
+def _present(options: argparse.Namespace, sweep: Sweep, threads: int, seconds: float) -> None:
+    result = sweep.result()
+    if not result.counts:
+        return
     if options.json:
-        print_json(report)
+        print_json({**result.as_json(), "threads": threads, "seconds": seconds})
     else:
-        _print_report(report, points)
+        _print_report(sweep.experiment, result.points)
+        say(f"{seconds:.2f} s, {sweep.bits_run / seconds / 1e6:.3g} Mbit/s "
+            f"(threads: {threads}, vector code: {', '.join(sorted(result.simd))})"
+            if sweep.bits_run else f"{options.out} had all of these points")
+    if options.csv:
+        results.write_csv(options.csv, [result])
     if options.plot:
-        plots.error_curve(options.plot, link, channel, points)
+        _plot(options.plot, result)
 
 
 def run(options: argparse.Namespace) -> int:
-    link, channel = set_up(
+    experiment = Experiment.fitted(
         flags.given(options, flags.LINK_FLAGS), flags.given(options, flags.AIR_FLAGS))
-    simulator = Simulator(link, channel, threads=options.threads)
-    if options.plot:
-        plots.check_target(options.plot)
-
-    points: list[Point] = []
-    started = finished = time.perf_counter()
-    try:
-        with _progress_bar(options) as show:
-            for snr in options.snr:
-                points.append(
-                    simulator.run(snr, frames=options.frames, errors=options.errors, progress=show))
-                finished = time.perf_counter()
-    finally:  # Ctrl-C keeps the points that are complete
-        if points:
-            _present(options, simulator, points, finished - started)
-    return DONE
+    Threads(1 if options.threads is None else options.threads).prepare(experiment)
+    _check_outputs(options, experiment)
+    with open_pool(options.scheduler, options.threads) as pool:
+        sweep = Sweep(experiment, options.snr, options.frames, options.errors, options.out)
+        started = time.perf_counter()
+        try:
+            return DONE if running.run_to_end([sweep], pool) else FAILED
+        finally:  # the points that are complete are shown, whatever happened
+            _present(options, sweep, pool.threads, time.perf_counter() - started)

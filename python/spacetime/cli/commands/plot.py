@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Overlays the result files of sim in one picture, with 95 % intervals, or exports them as CSV."""
+
+import argparse
+from pathlib import Path
+
+from ...sweep import Curve, Panel, read_result
+from .. import plots, results
+from ..endpoints import refuse_overlap
+from ..output import DONE, print_json
+
+SUMMARY = "draw or export result files"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", metavar="RESULT", help="from sim --out")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="a .png, .svg or .pdf picture")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="a table with a row per point")
+    parser.add_argument("--ber", action="store_true", help="draw bit errors, not word errors")
+    parser.add_argument("--ebn0", action="store_true", help="draw against Eb/N0, not the SNR")
+    parser.add_argument("--title", metavar="TEXT")
+    parser.add_argument(
+        "--label", action="append", metavar="TEXT",
+        help="once for each file, in order (default: the settings in which they differ)")
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    if not (options.out or options.csv):
+        raise ValueError("give --out for a picture, or --csv for a table")
+    if options.out:
+        plots.check_target("--out", options.out)
+    if options.csv:
+        plots.check_target("--csv", options.csv, ())
+    refuse_overlap(options.files, filter(None, (options.out, options.csv)))
+    if options.label and len(options.label) != len(options.files):
+        raise ValueError(f"there are {len(options.files)} files, but {len(options.label)} --label")
+
+
+def run(options: argparse.Namespace) -> int:
+    _check_outputs(options)
+    stored = [read_result(path) for path in options.files]
+    for path, result in zip(options.files, stored):
+        if not result.counts:
+            raise ValueError(f"{path} has no points yet")
+    title, shared, labels = results.describe(stored)
+    if len(set(labels)) < len(labels) or not all(labels):
+        labels = [f"{path} {label}".strip() for path, label in zip(options.files, labels)]
+    labels = options.label or labels
+    if options.csv:
+        results.write_csv(options.csv, stored)
+    if options.out:
+        x, y = "ebn0_db" if options.ebn0 else "snr_db", "ber" if options.ber else "wer"
+        curves = [Curve.measured(label, result.points, y, color, x)
+                  for color, (label, result) in enumerate(zip(labels, stored))]
+        plots.draw(options.out, options.title or title, shared, [Panel(x, y, curves)])
+    if options.json:
+        print_json({"curves": [{"label": label, "points": result.as_json()["points"]}
+                               for label, result in zip(labels, stored)]})
+    return DONE

@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error rates over a list of SNRs, on threads or on Dask, kept in files that can be resumed.
+
+This serves Simulator and the commands, and is not a public interface.
+"""
+
+from ._cluster import ClusterFailure, open_pool
+from ._curve import Curve, Panel
+from ._experiment import Experiment, Point
+from ._pool import Pool, Threads
+from ._result import Result, read_result
+from ._sweep import Sweep, run_sweeps
+
+__all__ = [
+    "ClusterFailure",
+    "Curve",
+    "Experiment",
+    "Panel",
+    "Point",
+    "Pool",
+    "Result",
+    "Sweep",
+    "Threads",
+    "open_pool",
+    "read_result",
+    "run_sweeps",
+]

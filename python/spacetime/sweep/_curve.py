@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a plot shows, whether it was simulated or calculated."""
+
+import math
+from typing import NamedTuple, Optional, Sequence
+
+from ._experiment import Point
+
+
+class Curve(NamedTuple):
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]  # 0 where no error was seen
+    kind: str = "sim"  # or "bound", or "outage"
+    color: int = 0  # curves that belong together share one
+    interval: Optional[Sequence[tuple[float, float]]] = None
+
+    @classmethod
+    def measured(cls, label: str, points: Sequence[Point], rate: str, color: int,
+                 axis: str = "snr_db", iteration: Optional[int] = None) -> "Curve":
+        """`rate` is wer or ber. Bit errors come in bursts, so only the WER has an interval."""
+        points = sorted(points)
+        stages = points if iteration is None else [p.iterations[iteration] for p in points]
+        has_interval = rate == "wer" and iteration is None
+        return cls(label, [getattr(point, axis) for point in points],
+                   [getattr(stage, rate) for stage in stages], "sim", color,
+                   [(point.wer_low, point.wer_high) for point in points] if has_interval else None)
+
+    def crossing(self, level: float) -> Optional[float]:
+        """Where it first falls through `level`, by a straight line on the logarithmic plot."""
+        for x0, x1, y0, y1 in zip(self.x, self.x[1:], self.y, self.y[1:]):
+            if y0 >= level > y1 > 0:
+                return x0 + (x1 - x0) * math.log(y0 / level) / math.log(y0 / y1)
+        return None
+
+
+class Panel(NamedTuple):
+    """One pair of axes. `x` and `y` are names as in Point, or else the axes' own words."""
+
+    x: str
+    y: str
+    curves: list[Curve]
+    floor: Optional[float] = None  # the lowest value shown

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What is simulated, a link over a channel, and the rates that follow from its counts."""
+
+import functools
+import hashlib
+import json
+import math
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import spacetime_python as core
+from .._channel import Channel
+from .._link import Link, schemes
+from ._tally import Counts
+
+Json = dict[str, Any]
+
+
+class Iteration(NamedTuple):
+    """The errors that an iterative receiver would have made, had it stopped here."""
+
+    frame_errors: int
+    bit_errors: int
+    wer: float
+    ber: float
+
+
+class Point(NamedTuple):
+    """The counts at one SNR, the rates that follow, and a 95 % interval for the word error rate."""
+
+    snr_db: float
+    ebn0_db: float
+    frames: int
+    frame_errors: int
+    bit_errors: int
+    wer: float
+    ber: float
+    wer_low: float
+    wer_high: float
+    iterations: tuple[Iteration, ...] = ()
+
+
+def make_point(snr: float, counts: Counts, bits: int, nominal_rate: float) -> Point:
+    frames = counts[0]
+    final, *iterations = (
+        Iteration(wrong, wrong_bits, wrong / frames, wrong_bits / (frames * bits))
+        for wrong, wrong_bits in zip(counts[1::2], counts[2::2]))
+    low, high = core.wer_interval(frames, final.frame_errors)
+    return Point(
+        snr, snr - 10 * math.log10(nominal_rate), frames, *final, low, high, tuple(iterations))
+
+
+def _digest(path: str) -> str:
+    with open(path, "rb") as file:
+        digest = hashlib.sha256()
+        while chunk := file.read(1 << 20):
+            digest.update(chunk)
+    return digest.hexdigest()
+
+
+def _names_a_file(name: str, value: Any) -> bool:
+    if not isinstance(value, str):
+        return False
+    return name in ("trellis", "dispersion") or name == "channel" and value.lower().endswith(".npy")
+
+
+class Experiment:
+    def __init__(self, link: Link, channel: Channel) -> None:
+        self.link, self.channel = link, channel
+
+    @classmethod
+    def fitted(cls, link_settings: Json, channel_settings: Json) -> "Experiment":
+        """Makes a link and a channel that fit: a file sets the antennas, multipath the guard."""
+        if _names_a_file("channel", channel_settings.get("channel")):
+            measured = Channel(**channel_settings)
+            link_settings = {"tx": measured.tx, "rx": measured.rx, **link_settings}
+        link = Link(**link_settings)
+        channel = Channel(tx=link.tx, rx=link.rx, sps=link.sps, **channel_settings)
+        if "guard" in next(scheme.options for scheme in schemes() if scheme.name == link.scheme):
+            link = Link(**{"guard": channel.span - 1, **link_settings})
+        return cls(link, channel)
+
+    @functools.cached_property
+    def setup(self) -> Json:
+        """All that the counts depend on, as JSON holds it. `files` has each input's SHA-256."""
+        link, channel = self.link.settings, self.channel.settings
+        if not isinstance(channel["channel"], str):
+            matrix = np.asarray(channel["channel"])
+            channel["channel"] = np.stack([matrix.real, matrix.imag], axis=-1).tolist()
+        files = {name: _digest(value) for name, value in {**link, **channel}.items()
+                 if _names_a_file(name, value)}
+        return json.loads(json.dumps(
+            {"version": core.version(), "link": link, "channel": channel, "files": files}))
+
+    @functools.cached_property
+    def packed(self) -> str:
+        """The setup for another process, whose working folder may differ."""
+        setup = dict(self.setup)
+        for part in "link", "channel":
+            setup[part] = {name: os.path.abspath(value) if name in setup["files"] else value
+                           for name, value in setup[part].items()}
+        return json.dumps(setup)
+
+    @classmethod
+    def unpacked(cls, packed: str) -> "Experiment":
+        setup = json.loads(packed)
+        link, channel = setup["link"], setup["channel"]
+        for name, digest in setup["files"].items():
+            path = {**link, **channel}[name]
+            if not os.path.isfile(path) or _digest(path) != digest:
+                raise ValueError(f"{path} is missing there, or has other contents")
+        if not isinstance(channel["channel"], str):
+            channel["channel"] = np.array(channel["channel"]) @ [1, 1j]
+        return cls(Link(**link), Channel(**channel))
+
+    def point(self, snr: float, counts: Counts) -> Point:
+        return make_point(snr, counts, self.link.bits, self.link.nominal_rate)
