@@ -98,6 +98,11 @@ def test_plot(sim, tmp_path):
     assert "upper limit" in (tmp_path / "curve.svg").read_text()
 
 
+def test_plot_with_bounds(sim, tmp_path):
+    assert sim(QUICK + f"--snr 0,6 --plot {tmp_path}/curve.svg --bounds Outage")[0] == 0
+    assert "outage at rate 2" in (tmp_path / "curve.svg").read_text()
+
+
 @pytest.mark.parametrize("arguments, cause", [
     ("--snr 5:1:0", "never reaches"),
     ("--snr nan", "not a number"),
@@ -113,6 +118,8 @@ def test_plot(sim, tmp_path):
     ("--out /dev/null", "regular file"),
     ("--out same.json --csv same.json", "already in use"),
     ("--scheduler ''", "needs an address"),
+    ("--bounds", "needs --plot"),
+    ("--plot curve.png --bounds tight", "choose from outage"),
     ("--plot curve.txt", "must end in"),
     ("--plot nowhere/curve.png", "folder that exists"),
 ])

@@ -162,7 +162,7 @@ def test_a_full_disk_keeps_the_earlier_file_and_shows_the_new_points(sim, comman
 def test_a_file_of_the_first_format_is_read_however_it_is_saved(out, encoding):
     out.write_text(KEPT.read_text().replace(": 1000,", ": 1e3,"), encoding, newline="\r\n")
     result = read_result(out)
-    assert result.counts == {0: (1000, 782, 15894), 9: (1000, 7, 56)}
+    assert result.counts == {0: (1000, 782, 15894, 782), 9: (1000, 7, 56, 7)}
     assert (result.points[1].wer, result.points[1].ber) == (0.007, 56 / 64_000)
 
 

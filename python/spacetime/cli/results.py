@@ -5,7 +5,7 @@ import csv
 import io
 import json
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Iterable, Sequence
 
 from .._staging import StagedFile
 from ..sweep import Point, Result
@@ -45,6 +45,14 @@ def _cell(value: Any) -> Any:
     return "'" + text if text.lstrip().startswith(tuple("=+-@")) else text
 
 
+def write_table(path: Path, rows: Iterable[Sequence[Any]]) -> None:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    with StagedFile(path) as file:
+        file.write(text.getvalue().encode())
+        file.commit()
+
+
 def write_csv(path: Path, results: Sequence[Result]) -> None:
     """A row for each point: its counts and rates, those after each iteration, and the settings."""
     rows = []
@@ -55,10 +63,4 @@ def write_csv(path: Path, results: Sequence[Result]) -> None:
                 row |= {f"wer_{number}": iteration.wer, f"ber_{number}": iteration.ber}
             rows.append({**row, **result.settings, **row})
     columns = list(dict.fromkeys(_POINT_COLUMNS + [name for row in rows for name in row]))
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(name, "")) for name in columns] for row in rows)
-    with StagedFile(path) as file:
-        file.write(text.getvalue().encode())
-        file.commit()
+    write_table(path, [columns, *([row.get(name, "") for name in columns] for row in rows)])

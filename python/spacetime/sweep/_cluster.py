@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs ranges of frames as Dask tasks. Dask itself runs again what a dead worker held."""
 
+import asyncio
 import concurrent.futures
 import contextlib
 import functools
@@ -112,6 +113,13 @@ class Cluster:
             raise ClusterFailure(f"a worker failed: {type(error).__name__}: {error}") from None
 
 
+async def _knock(distributed: Any, address: str) -> None:
+    """A Client that fails to start can hang as it is collected, so the address is tried first."""
+    security = distributed.Security().get_connection_args("client")
+    connection = await distributed.comm.connect(address, CONNECT_SECONDS, **security)
+    await connection.close()
+
+
 def _connect(address: str) -> Any:
     if not address.strip():
         raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
@@ -119,12 +127,12 @@ def _connect(address: str) -> Any:
         import distributed  # slow to load, and needed only here
     except ImportError:
         raise ValueError("--scheduler needs Dask: apt install python3-distributed") from None
-    for name in "distributed", "distributed.client", "tornado":  # they repeat our one message
-        logging.getLogger(name).setLevel(logging.CRITICAL)
+    logging.disable(logging.ERROR)  # Dask's tracebacks would only repeat our one message
     try:
+        asyncio.run(_knock(distributed, address))
         return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # Dask raises many kinds for an address or a certificate
-        raise ValueError(f"--scheduler {address}: {error or type(error).__name__}") from None
+        raise ValueError(f"--scheduler {address}: {str(error) or type(error).__name__}") from None
 
 
 @contextlib.contextmanager

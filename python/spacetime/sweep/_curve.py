@@ -4,7 +4,10 @@
 import math
 from typing import NamedTuple, Optional, Sequence
 
+from .. import theory
 from ._experiment import Point
+
+_MOST_DEVIATION = 0.3  # of a calculated value that is shown
 
 
 class Curve(NamedTuple):
@@ -25,6 +28,14 @@ class Curve(NamedTuple):
         return cls(label, [getattr(point, axis) for point in points],
                    [getattr(stage, rate) for stage in stages], "sim", color,
                    [(point.wer_low, point.wer_high) for point in points] if has_interval else None)
+
+    @classmethod
+    def calculated(cls, label: str, name: str, curve: theory.Curve, color: int) -> "Curve":
+        """`name` is the bound's. Values that rest on too few samples are left out."""
+        sound = sorted((snr, value) for snr, value, deviation in zip(*(
+            array.tolist() for array in curve[2:])) if deviation < _MOST_DEVIATION * value)
+        return cls(label, [snr for snr, _ in sound], [value for _, value in sound],
+                   "outage" if name.startswith("outage") else "bound", color)
 
     def crossing(self, level: float) -> Optional[float]:
         """Where it first falls through `level`, by a straight line on the logarithmic plot."""

@@ -23,6 +23,7 @@ class Iteration(NamedTuple):
 
     frame_errors: int
     bit_errors: int
+    word_errors: int
     wer: float
     ber: float
 
@@ -39,17 +40,19 @@ class Point(NamedTuple):
     ber: float
     wer_low: float
     wer_high: float
-    iterations: tuple[Iteration, ...] = ()
+    word_errors: int  # among the code words, of which a frame has link.code_words
+    iterations: tuple[Iteration, ...]
 
 
 def make_point(snr: float, counts: Counts, bits: int, nominal_rate: float) -> Point:
     frames = counts[0]
     final, *iterations = (
-        Iteration(wrong, wrong_bits, wrong / frames, wrong_bits / (frames * bits))
-        for wrong, wrong_bits in zip(counts[1::2], counts[2::2]))
+        Iteration(wrong, wrong_bits, wrong_words, wrong / frames, wrong_bits / (frames * bits))
+        for wrong, wrong_bits, wrong_words in zip(counts[1::3], counts[2::3], counts[3::3]))
     low, high = core.wer_interval(frames, final.frame_errors)
     return Point(
-        snr, snr - 10 * math.log10(nominal_rate), frames, *final, low, high, tuple(iterations))
+        snr, snr - 10 * math.log10(nominal_rate), frames, final.frame_errors, final.bit_errors,
+        final.wer, final.ber, low, high, final.word_errors, tuple(iterations))
 
 
 def _digest(path: str) -> str:

@@ -36,7 +36,7 @@ class Pool(Protocol):
 
 def timed(simulator: Any, part: Range) -> Outcome:
     started = time.perf_counter()
-    counts = simulator.run(*part)
+    counts = tuple(simulator.run(*part))
     return Outcome(counts, time.perf_counter() - started, core.simd())
 
 

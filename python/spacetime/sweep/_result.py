@@ -76,7 +76,8 @@ def _parse_counts(point: Any, bits: int) -> Counts:
     counts = [_count(point, "frames", 1, 2**63 - 1)]
     for stage in point, *(_member(point, "iterations", list) if "iterations" in point else ()):
         wrong = _count(stage, "frame_errors", 0, counts[0])
-        counts += wrong, _count(stage, "bit_errors", wrong, wrong * bits)
+        wrong_bits = _count(stage, "bit_errors", wrong, wrong * bits)
+        counts += wrong, wrong_bits, _count(stage, "word_errors", wrong, wrong_bits)
     return tuple(counts)
 
 
@@ -100,7 +101,8 @@ def _parse(document: Json) -> Result:
         except ValueError as error:
             raise ValueError(f"in point {number}, {error}") from None
     nominal, true = (_real(document, key, 1e-12, 1e6) for key in ("nominal_rate", "true_rate"))
-    return Result(setup, nominal, true, frozenset(map(str, _member(document, "simd", list))), counts)
+    simd = frozenset(map(str, _member(document, "simd", list)))
+    return Result(setup, nominal, true, simd, counts)
 
 
 def read_result(path: Path) -> Result:

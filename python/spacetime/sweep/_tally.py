@@ -8,9 +8,9 @@ reaches them. So neither the sizes of the ranges, nor who ran them, nor a resume
 import itertools
 from typing import NamedTuple, Optional
 
-# Frames, frame errors and bit errors; then the last two again for each of a receiver's iterations.
+# Frames; then the wrong frames, bits and code words, of the result and after each iteration.
 Counts = tuple[int, ...]
-NOTHING: Counts = (0, 0, 0)
+NOTHING: Counts = (0, 0, 0, 0)
 
 _GROWTH = 16  # most from one range to the next
 _MARGIN = 1.1  # frames handed out, over those that the errors so far suggest

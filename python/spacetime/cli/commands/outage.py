@@ -7,10 +7,10 @@ import math
 from typing import Any, Optional
 
 from ... import Channel, Link, __version__, theory
+from ...sweep import Experiment
 from .. import flags
 from ..output import DONE, print_json, print_table, say
 from ..theory_flags import AIR_FLAGS, SENDER_FLAGS, add_effort
-from .sim import set_up
 
 SUMMARY = "outage probability and capacity of a channel"
 
@@ -38,7 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _link_and_channel(options: argparse.Namespace) -> tuple[Optional[Link], Channel]:
     sender, air = flags.given(options, SENDER_FLAGS), flags.given(options, AIR_FLAGS)
     if options.scheme is not None:
-        return set_up(sender, air)
+        fitted = Experiment.fitted(sender, air)
+        return fitted.link, fitted.channel
     for name in sender:
         if name not in WITHOUT_SCHEME:
             raise ValueError(f"{flags.as_flags({name: sender[name]}, SENDER_FLAGS)} needs --scheme")

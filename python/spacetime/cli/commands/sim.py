@@ -5,7 +5,9 @@ workers, and after a resume."""
 import argparse
 import time
 from pathlib import Path
+from typing import Optional
 
+from ... import theory
 from ...sweep import Curve, Experiment, Panel, Point, Result, Sweep, Threads, open_pool
 from .. import flags, plots, results, running
 from ..endpoints import refuse_overlap
@@ -37,11 +39,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write a row per point")
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="draw the curve as .png, .svg or .pdf")
+    parser.add_argument(
+        "--bounds", nargs="?", const="", metavar="NAME,...",
+        help="draw outage and bounds too: those that suit the link, or those named")
+
+
+def _bounds(names: Optional[str], experiment: Experiment, snrs: list[float]) -> list[Curve]:
+    if names is None:
+        return []
+    wanted = names.lower().replace(",", " ").split() or None
+    found = theory.bounds(experiment.link, experiment.channel, snrs, wanted)
+    if not found:
+        raise ValueError("--bounds: there is none for this link and channel")
+    return [Curve.calculated(curve.label, name, curve, color)
+            for color, (name, curve) in enumerate(found.items(), 2)]
 
 
 def _check_outputs(options: argparse.Namespace, experiment: Experiment) -> None:
     if options.plot:
         plots.check_target("--plot", options.plot)
+    elif options.bounds is not None:
+        raise ValueError("--bounds needs --plot")
+    _bounds(options.bounds, experiment, [])  # only checks the names
     for flag, path in ("--out", options.out), ("--csv", options.csv):
         if path:
             plots.check_target(flag, path, ())
@@ -76,10 +95,10 @@ def _print_report(experiment: Experiment, points: list[Point]) -> None:
         _print_iterations(points)
 
 
-def _plot(path: Path, result: Result) -> None:
+def _plot(path: Path, result: Result, bounds: list[Curve]) -> None:
     points = result.points
     curves = [Curve.measured("word errors, with 95 % interval", points, "wer", 0),
-              Curve.measured("bit errors", points, "ber", 1)]
+              Curve.measured("bit errors", points, "ber", 1), *bounds]
     title, settings, _ = results.describe([result])
     plots.draw(path, title, settings, [Panel("snr_db", "error rate", curves)])
 
@@ -98,7 +117,7 @@ def _present(options: argparse.Namespace, sweep: Sweep, threads: int, seconds: f
     if options.csv:
         results.write_csv(options.csv, [result])
     if options.plot:
-        _plot(options.plot, result)
+        _plot(options.plot, result, _bounds(options.bounds, sweep.experiment, list(result.counts)))
 
 
 def run(options: argparse.Namespace) -> int:
