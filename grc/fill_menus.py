@@ -149,8 +149,9 @@ def main(folder: str, *templates: str) -> None:
     values = menus()
     for source in map(pathlib.Path, templates):
         text = source.read_text()
-        block = re.findall(r"make:.*?spacetime\.(\w+)\(", text, re.DOTALL)[0]
-        values["PROBLEM"] = parameters(problem_parameter(block))
+        if "@PROBLEM@" in text:
+            block = re.findall(r"make:.*?spacetime\.(\w+)\(", text, re.DOTALL)[0]
+            values["PROBLEM"] = parameters(problem_parameter(block))
         text = re.sub(r"@([A-Z_]+)@", lambda name: values[name[1]], text)
         target = pathlib.Path(folder, source.name.removesuffix(".in"))
         # An unchanged file keeps its date, so the examples are not compiled again.

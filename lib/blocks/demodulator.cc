@@ -46,20 +46,19 @@ public:
                now.unsupported + now.broken;
     }
 
-    bool start() override
-    {
-        if (nitems_read(0) == 0) { // a restart, not an unlock
-            stc_demodulator_reset(d_core.get());
-            d_clock = {};
-            d_streaming = false;
-        }
-        return frame_producer::start();
-    }
-
 private:
     enum output { bytes_port, symbols_port };
 
     bool holds_input() const override { return d_streaming; }
+
+    bool forget_input() override
+    {
+        stc_demodulator_reset(d_core.get());
+        take_counts();
+        d_clock = {};
+        d_streaming = false;
+        return false;
+    }
 
     //! Takes the samples up to the next "rx_time" tag.
     bool step(frame_input &input) override

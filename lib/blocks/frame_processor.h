@@ -19,14 +19,6 @@ namespace gr::spacetime
 
 class frame_processor : public frame_producer
 {
-public:
-    bool start() override
-    {
-        if (nitems_read(0) == 0)
-            d_reader.reset();
-        return frame_producer::start();
-    }
-
 protected:
     //! See frame_reader for `fixed_length`.
     explicit frame_processor(const std::string &length_tag_key, size_t fixed_length = 0)
@@ -39,6 +31,8 @@ protected:
 
 private:
     bool holds_input() const final { return d_reader.inside_frame(); }
+
+    bool forget_input() final { return d_reader.abandon_frame(); }
 
     bool step(frame_input &input) final
     {

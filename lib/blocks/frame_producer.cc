@@ -2,6 +2,7 @@
 #include "frame_producer.h"
 
 #include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 
 #include <algorithm>
@@ -17,11 +18,34 @@ frame_producer::frame_producer(const std::string &length_tag_key)
     set_tag_propagation_policy(TPP_DONT);
 }
 
+//! True if the reader had items waiting. Both ends of a wire may ask, each from its own thread.
+static bool discard_waiting(buffer_reader &reader)
+{
+    static std::mutex mutex;
+    const std::lock_guard lock(mutex);
+    const int waiting = reader.items_available() - static_cast<int>(reader.link()->history() - 1);
+    if (waiting <= 0)
+        return false;
+    reader.update_read_pointer(waiting);
+    reader.reset_nitem_counter();
+    return true;
+}
+
+// An unlock keeps the items in GNU Radio's buffers, but erases their tags and restarts the count at
+// both ends, which would shift every later tag against its item. So those items must go. No block
+// works until all have started.
 bool frame_producer::start()
 {
-    // A restart brings new, empty buffers. An unlock keeps the old ones, so its frames go on.
-    if (nitems_written(0) == 0)
-        d_writer.reset();
+    const block_detail_sptr ports = detail();
+    bool lost = d_writer.abandon_frame();
+    for (int port = 0; port < ports->ninputs(); port++)
+        lost |= discard_waiting(*ports->input(port));
+    for (int port = 0; port < ports->noutputs(); port++)
+        for (size_t index = 0; index < ports->output(port)->nreaders(); index++)
+            lost |= discard_waiting(*ports->output(port)->reader(index));
+    lost |= forget_input();
+    if (lost)
+        drop("it was on its way when the flowgraph was stopped or locked");
     return true;
 }
 

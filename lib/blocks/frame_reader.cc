@@ -18,10 +18,10 @@ frame_reader::frame_reader(frame_block &block, pmt::pmt_t length_key, size_t fix
 {
 }
 
-void frame_reader::reset()
+bool frame_reader::abandon_frame()
 {
-    d_missing = 0;
     d_skipping = false;
+    return std::exchange(d_missing, 0) > 0;
 }
 
 frame *frame_reader::next(frame_input &input)

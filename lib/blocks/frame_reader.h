@@ -16,8 +16,8 @@ public:
     //! length, and the last may be shorter.
     frame_reader(frame_block &block, pmt::pmt_t length_key, size_t fixed_length);
 
-    //! Forgets a frame that is half read.
-    void reset();
+    //! Forgets a frame that is half read, and tells whether there was one.
+    bool abandon_frame();
 
     bool inside_frame() const { return d_missing > 0; }
 

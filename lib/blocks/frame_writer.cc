@@ -13,9 +13,12 @@ frame_writer::frame_writer(frame_block &block, pmt::pmt_t length_key)
 {
 }
 
-void frame_writer::reset()
+bool frame_writer::abandon_frame()
 {
-    d_first = d_end = d_written = 0;
+    if (std::exchange(d_written, 0) == 0)
+        return false;
+    d_first++;
+    return true;
 }
 
 frame &frame_writer::prepare(size_t first_port, size_t ports, size_t length)
@@ -61,7 +64,7 @@ bool frame_writer::write()
         d_first++;
         d_written = 0;
     }
-    reset();
+    d_first = d_end = 0;
     return true;
 }
 

@@ -14,8 +14,8 @@ class frame_writer
 public:
     frame_writer(frame_block &block, pmt::pmt_t length_key);
 
-    //! Forgets the frames that wait.
-    void reset();
+    //! Forgets a frame that is half written, and tells whether there was one.
+    bool abandon_frame();
 
     bool empty() const { return d_first == d_end; }
 

@@ -17,7 +17,7 @@ pmt::pmt_t make_report(const stc_packet &packet, size_t rx, const pmt::pmt_t &rx
     add("crc_ok", pmt::from_bool(packet.crc_ok));
     add("bytes", pmt::from_long(static_cast<long>(packet.bytes)));
     add("scheme", pmt::intern(packet.link.scheme));
-    add("code", pmt::intern(packet.link.code));
+    add("code", packet.link.code ? pmt::intern(packet.link.code) : pmt::PMT_NIL);
     add("mod", pmt::intern(packet.link.mod));
     add("start", pmt::from_uint64(packet.start));
     add("snr_db", pmt::from_double(packet.snr_db));

@@ -152,8 +152,6 @@ def test_snr_and_model_change_while_running():
             channel.set_channel(spacetime.Channel(tx=2))
         with pytest.raises(ValueError, match="(?i)snr"):
             channel.set_snr(float("nan"))
-        top.lock()
-        top.unlock()
         wait_for(lambda: shows((1, 1, 4), 0.01))
     finally:
         top.stop()

@@ -223,3 +223,38 @@ def test_the_adaptive_example_changes_its_constellation():
         top.wait()
     arrived = collections.Counter(report["mod"] for report in reports() if report["crc_ok"])
     assert len(arrived) >= 3
+
+
+def test_packets_flow_again_after_an_unlock_or_a_restart():
+    transmitter, receiver = spacetime.transmitter(LINK), spacetime.receiver()
+    top = chain(transmitter, air(), receiver)
+    out = listen(top, receiver, "out")
+    payloads = random_payloads([300, 3000] * 10)
+    for last in (b"first run", b"second run"):
+        top.start()
+        try:
+            for payload in payloads:
+                transmitter.send(payload)
+                top.lock()
+                top.unlock()
+            transmitter.send(last)
+            wait_for(lambda: last in [vector.tobytes() for _, vector in out()])
+        finally:
+            top.stop()
+            top.wait()
+    assert {vector.tobytes() for _, vector in out()} <= {*payloads, b"first run", b"second run"}
+
+
+def test_frames_lost_to_an_unlock_are_counted():
+    modulator, heard = spacetime.modulator(LINK), blocks.null_sink(gr.sizeof_gr_complex)
+    queue, slow = spacetime.pdu_queue(), blocks.throttle(gr.sizeof_gr_complex, 1e5)
+    top = chain(queue, modulator, slow, heard)
+    top.connect((modulator, 1), blocks.null_sink(gr.sizeof_gr_complex))
+    queue.send(as_pdu(bytes(65535)))
+    top.start()
+    wait_for(lambda: heard.nitems_read(0) > 0)
+    top.lock()
+    top.unlock()
+    top.stop()
+    top.wait()
+    assert modulator.dropped_frames() == 1

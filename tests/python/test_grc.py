@@ -104,6 +104,12 @@ def test_every_model_makes_a_channel_and_its_callback_works(platform, signal):
         assert "'cfo': 0.01" in callback
 
 
+def test_a_callback_can_read_the_link():
+    from gnuradio.spacetime.examples import trstbc_loopback
+
+    assert "'taps': (self.link).guard + 1" in Path(trstbc_loopback.__file__).read_text()
+
+
 def test_the_channel_hides_what_its_model_lacks(platform):
     block = drop(platform.make_flow_graph(), "spacetime_mimo_channel", "air", channel="'awgn'")
     assert block.params["doppler"].hide == block.params["tx_spacing"].hide == "all"
