@@ -55,11 +55,11 @@ def test_caire_and_colavolpes_bound(code, mod, snrs, figures):
     assert found.values == pytest.approx(figures, 0.12)  # an independent simulator's
 
 
-def test_the_whitened_bound_is_within_a_db_of_the_simulation():
+def test_the_whitened_bound_lies_above_the_simulation():
     link, channel = Link(tx=2, rx=3, delay=16, bits=128, receiver="wmf-psp"), Channel(tx=2, rx=3)
     simulated = Simulator(link, channel).run(6, frames=20000).wer
-    at, a_db_later = theory.bounds(link, channel, [6, 7], effort=0.1)["union-wmf"].values
-    assert a_db_later < simulated < at
+    bound = theory.bounds(link, channel, 6, effort=0.1)["union-wmf"].values[0]
+    assert simulated < bound < 3 * simulated
 
 
 def test_the_receiver_lies_between_kobayashi_and_caires_curves():

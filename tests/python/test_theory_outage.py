@@ -70,10 +70,15 @@ def test_other_channels_against_counting(settings):
 
 
 def test_the_standard_error_is_the_spread_over_seeds():
-    curves = [theory.outage(Channel(tx=2, rx=3, seed=seed), 6, 13) for seed in range(16)]
+    curves = [theory.outage(Channel(tx=2, rx=3, seed=n), 6, 13, effort=0.01) for n in range(200)]
     values, deviations = np.concatenate([curve[-2:] for curve in curves], axis=1)
-    assert 0.5 < values.std() / deviations.mean() < 1.6
-    assert 0.003 < values.mean() < 0.03 and deviations.mean() < 0.01 * values.mean()
+    assert values.std() == pytest.approx(deviations.mean(), 0.2)
+
+
+def test_the_default_precision():
+    found = theory.outage(Channel(tx=2, rx=2, taps=2), 3.537, 10)
+    assert found.values == pytest.approx([0.01038], 0.02)  # counted on 5 million channels
+    assert found.deviations <= 0.005 * found.values
 
 
 def test_capacity_of_a_fixed_multipath_channel(rng):
