@@ -14,6 +14,9 @@ static std::shared_ptr<stc_adapter> make_adapter(const link &link, double target
 {
     stc_adapter_config config = stc_adapter_defaults();
     config.code = link.info().config.code;
+    if (!config.code)
+        throw std::invalid_argument(
+            "the link must have a code from tcm4 to tcm64, not a trellis file");
     config.target_per = target_per;
     return create(stc_adapter_create, stc_adapter_destroy, &config);
 }

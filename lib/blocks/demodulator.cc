@@ -166,7 +166,7 @@ private:
     stc_demodulator_counts d_counts{}; // only the block's thread writes it
 };
 
-demodulator::sptr demodulator::make(int tx, int rx, int sps, bool symbols,
+demodulator::sptr demodulator::make(int tx, int rx, int sps, bool symbols, const link::sptr &tables,
                                     const std::string &length_tag_key)
 {
     stc_demodulator_config config = stc_demodulator_defaults();
@@ -174,6 +174,10 @@ demodulator::sptr demodulator::make(int tx, int rx, int sps, bool symbols,
     config.rx = rx;
     config.sps = sps;
     config.symbols = symbols;
+    if (tables) {
+        config.trellis = tables->info().config.trellis;
+        config.dispersion = tables->info().config.dispersion;
+    }
     const demodulator_handle core =
         create(stc_demodulator_create, stc_demodulator_destroy, &config);
     return gnuradio::make_block_sptr<demodulator_impl>(core, *stc_demodulator_describe(core.get()),

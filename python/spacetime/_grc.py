@@ -85,15 +85,17 @@ def _make(block: str, parameters: Parameters) -> None:
     if block == "Link":
         Link(**_link_settings(parameters))
         return
-    if isinstance(parameters.get("link"), BrokenLink):
-        return  # the variable shows the reason
-    if "link" in parameters and not isinstance(parameters["link"], Link):
-        raise TypeError("Link must be the ID of a Space-Time Link variable")
+    arguments = {name: parameters[name] for name in ARGUMENTS if name in parameters}
+    if parameters.get("tables") is not None:
+        arguments["tables"] = parameters["tables"]
+    for name in arguments.keys() & {"link", "tables"}:
+        if isinstance(arguments[name], BrokenLink):
+            return  # the variable shows the reason
+        if not isinstance(arguments[name], Link):
+            raise TypeError(f"{name} must be the ID of a Space-Time Link variable")
     if block == "mimo_channel":
         arguments = {"channel": _make_channel(parameters)}
         arguments.update({name: parameters[name] for name in ("snr", "length_tag_key")})
-    else:
-        arguments = {name: parameters[name] for name in ARGUMENTS if name in parameters}
     if None not in arguments.values():  # else GRC could not evaluate one, and says so itself
         getattr(spacetime, block)(**arguments)
 

@@ -61,13 +61,21 @@ class receiver(gr.hier_block2):
     """Finds bursts from `tx` antennas in `rx` streams, and gives their payloads on the port "out".
 
     The port "report" describes every burst whose header was valid. With `symbols` there is one
-    output: each burst's equalised symbols.
+    output: each burst's equalised symbols. If the sender has its own trellis or dispersion code,
+    `tables` must be its link.
     """
 
-    def __init__(self, tx: int = 2, rx: int = 2, sps: int = 2, symbols: bool = False) -> None:
+    def __init__(
+        self,
+        tx: int = 2,
+        rx: int = 2,
+        sps: int = 2,
+        symbols: bool = False,
+        tables: Optional[Link] = None,
+    ) -> None:
         from gnuradio import pdu  # slow to load, so only when needed
 
-        self._demodulator = demodulator(tx, rx, sps, symbols)
+        self._demodulator = demodulator(tx, rx, sps, symbols, tables)
         self._demodulator.set_min_output_buffer(0, PAYLOAD_BUFFER_BYTES)
         self._to_pdu = pdu.tagged_stream_to_pdu(gr.types.byte_t, "packet_len")
         super().__init__("spacetime_receiver", _antennas(rx), _antennas(int(symbols)))

@@ -7,7 +7,7 @@ import threading
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr, pdu, spacetime
+from gnuradio import blocks, gr, pdu, spacetime, trellis
 
 from flowgraphs import Frames, chain, frame_source, random_payloads, run, tag, wait_for
 
@@ -157,6 +157,16 @@ def test_the_link_and_the_constellation_can_change():
         ("tcm-trstbc", "16qam", True)]
 
 
+@pytest.mark.parametrize("shared", [True, False])
+def test_a_users_trellis_is_received_only_with_its_tables(shared, tmp_path):
+    trellis.fsm(1, 2, [0o13, 0o17]).write_fsm_txt(str(tmp_path / "own.fsm"))
+    link = spacetime.Link("wstc", tx=2, rx=2, trellis=tmp_path / "own.fsm")
+    demodulator, received = spacetime.demodulator(tables=link if shared else None), Frames(np.uint8)
+    run(chain(frame_source([b"own"]), spacetime.modulator(link), air(), demodulator, received))
+    assert received.as_bytes() == [b"own"] * shared
+    assert demodulator.counts()["unsupported"] == (not shared)
+
+
 def test_after_an_overflow_the_broken_burst_is_dropped_and_the_next_is_timed():
     payloads = random_payloads([1500] * 3)
     first, second, third = bursts(payloads)
@@ -185,7 +195,7 @@ def test_bad_samples_and_tags_do_not_stop_the_demodulator():
 
 
 def test_the_adapter_follows_the_snr_and_drops_bad_reports():
-    transmitter, channel = spacetime.transmitter(TCM), air(TCM, snr=15.5)
+    transmitter, channel = spacetime.transmitter(TCM), air(TCM, snr=30)
     receiver, adapter = spacetime.receiver(), spacetime.adaptive_modulation(TCM)
     top = chain(transmitter, channel, receiver)
     top.msg_connect(receiver, "report", adapter, "report")

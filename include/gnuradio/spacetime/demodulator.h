@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/spacetime/frame_block.h>
+#include <gnuradio/spacetime/link.h>
 #include <spacetime/modem.h>
 
 namespace gr::spacetime
@@ -18,7 +19,9 @@ class SPACETIME_API demodulator : virtual public frame_block
 public:
     using sptr = std::shared_ptr<demodulator>;
 
+    //! `tables` is needed only if the sender has its own trellis or dispersion code: its link.
     static sptr make(int tx = 2, int rx = 2, int sps = 2, bool symbols = false,
+                     const link::sptr &tables = nullptr,
                      const std::string &length_tag_key = default_length_tag_key);
 
     //! Any thread may ask.

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "counts.h"
 #include "module.h"
 
 #include <gnuradio/spacetime/adaptive_modulation.h>
@@ -47,13 +48,9 @@ static void wait_without_gil(const std::function<void()> &wait)
 
 static py::dict counts(const demodulator &self)
 {
-    const stc_demodulator_counts counts = self.counts();
-    using namespace py::literals;
-    return py::dict("samples"_a = counts.samples, "bad_samples"_a = counts.bad_samples,
-                    "packets_ok"_a = counts.packets_ok, "packets_bad"_a = counts.packets_bad,
-                    "headers_bad"_a = counts.headers_bad, "unsupported"_a = counts.unsupported,
-                    "broken"_a = counts.broken, "retries"_a = counts.retries,
-                    "rescued"_a = counts.rescued, "gaps"_a = self.gaps());
+    py::dict all = counts_as_dict(self.counts());
+    all["gaps"] = self.gaps();
+    return all;
 }
 
 static void bind_modem_blocks(py::module &module)
@@ -72,7 +69,7 @@ static void bind_modem_blocks(py::module &module)
 
     block_class<demodulator>(module, "demodulator", "Finds bursts, and gives their payloads.")
         .def(py::init(&demodulator::make), py::arg("tx") = 2, py::arg("rx") = 2, py::arg("sps") = 2,
-             py::arg("symbols") = false, length_tag_key())
+             py::arg("symbols") = false, py::arg("tables") = py::none(), length_tag_key())
         .def("counts", &counts, "What became of the samples and bursts so far.");
 
     py::class_<adaptive_modulation, gr::block, gr::basic_block, adaptive_modulation::sptr>(
