@@ -1,37 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the tests on the virtual USRP share. Import it before anything opens UHD."""
 
-import ctypes
-import fcntl
 import itertools
 import os
 import signal
-import socket
-import struct
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 
+import background
+from background import PATIENCE, leave_the_network, wait_until
+
 RATE = 250e3  # every product can make it, and a busy host can keep up with it
 FREQ = 433e6
 RADIO = {"freq": FREQ, "samp_rate": RATE}
-PATIENCE = 120  # seconds
-
-
-def _leave_the_network():
-    """UHD can broadcast as it looks for devices. It does not for type=virtual, but make sure."""
-    new_network, set_flags, up_and_loopback = 0x40000000, 0x8914, 0x9
-    if ctypes.CDLL(None).unshare(new_network) == 0:
-        with socket.socket() as handle:
-            fcntl.ioctl(handle, set_flags, struct.pack("16sH22x", b"lo", up_and_loopback))
+COMMAND = background.COMMAND[1:]  # for start(), which adds the interpreter
 
 
 @pytest.fixture(scope="module", autouse=True)
 def virtual_usrp():
-    _leave_the_network()
+    leave_the_network()  # UHD can broadcast, though it does not for type=virtual
     pytest.importorskip("gnuradio.uhd")
     from gnuradio.spacetime.usrp._uhd import VIRTUAL_USRP
 
@@ -62,13 +52,6 @@ def air():
     return Air()
 
 
-def eventually(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.05)
-
-
 class Program:
     """A Python program in a process of its own, with its output in files."""
 
@@ -87,7 +70,7 @@ class Program:
             assert self.process.poll() is None, self.err
             return condition()
 
-        eventually(met)
+        wait_until(met)
 
     def wait(self):
         return self.process.wait(PATIENCE)
@@ -110,6 +93,3 @@ def start(tmp_path):
     for program in programs:
         program.process.kill()
         program.process.wait()
-
-
-COMMAND = ("-c", "import sys; from gnuradio.spacetime.cli import main; sys.exit(main())")

@@ -12,7 +12,8 @@ import pmt
 import pytest
 from gnuradio import blocks, gr
 
-from radios import COMMAND, FREQ, RADIO, RATE, Air, air, eventually, start, virtual_usrp
+from background import wait_until
+from radios import COMMAND, FREQ, RADIO, RATE, Air, air, start, virtual_usrp
 
 uhd = pytest.importorskip("gnuradio.uhd")
 __all__ = ["air", "start", "virtual_usrp"]  # fixtures
@@ -180,7 +181,7 @@ def test_a_killed_transmitter_leaves_nothing_behind(air, start, tmp_path):
     source.start()
     source.stop()
     sender = start(*COMMAND, "tx", "file", to=air.usrp(serial="victim"), **RADIO)
-    eventually(lambda: np.abs(source.finite_acquisition(2000) or [0]).max() > 0.04)
+    wait_until(lambda: np.abs(source.finite_acquisition(2000) or [0]).max() > 0.04)
     sender.process.kill()
     sender.wait()
     heir = open_block(air.address(serial="heir"), [0, 1], True)  # withdraws what was queued
