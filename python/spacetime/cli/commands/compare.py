@@ -60,7 +60,7 @@ def _check(options: argparse.Namespace) -> None:
     if options.plot:
         if options.source is None:
             raise ValueError("--plot needs --from")
-        plots.check_target(options.plot)
+        plots.check_target("--plot", options.plot)
     Demodulator(tx=options.tx, sps=options.sps)  # refuses bad values before a radio is opened
 
 
