@@ -7,3 +7,4 @@
 #include <spacetime/link.h>
 #include <spacetime/modem.h>
 #include <spacetime/sim.h>
+#include <spacetime/theory.h>

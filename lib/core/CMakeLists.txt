@@ -33,6 +33,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
     endif()
 else()
     set(instruction_sets baseline)
+    # GCC 12 for ARM crashes when it vectorises a loop that looks for an extreme with these.
+    target_compile_options(core_settings INTERFACE
+        -fno-builtin-fmax -fno-builtin-fmaxf -fno-builtin-fmin -fno-builtin-fminf)
 endif()
 foreach(set ${instruction_sets})
     add_library(core_${set} OBJECT ${vector_sources})
