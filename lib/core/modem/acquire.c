@@ -7,7 +7,11 @@
 #include <string.h>
 
 #define CARRIER_RANGE 0.035 /* cycles per sample, to either side */
-#define EVIDENCE 14.0       /* the log-likelihood ratio that confirms a burst */
+
+/* The log-likelihood ratio that confirms a burst. One within another needs more: data gives false
+ * peaks more often than noise does, and a mistake there could cost a packet. */
+#define EVIDENCE 14.0
+#define EVIDENCE_TO_INTRUDE 40.0
 
 enum {
     EARLY_TAPS = 6, /* of the response, before the centre of its power */
@@ -151,7 +155,7 @@ bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_can
     const peak narrow = find_peak(acquirer, NARROW), wide = find_peak(acquirer, WIDE);
     const peak *found = narrow.evidence > wide.evidence ? &narrow : &wide;
     const double terms = independent_terms(acquirer, found->carrier, live * acquirer->tx);
-    if (!(found->evidence * terms > EVIDENCE))
+    if (!(found->evidence * terms > (candidate->intrudes ? EVIDENCE_TO_INTRUDE : EVIDENCE)))
         return false;
 
     const double centre = centre_of(acquirer->profiles + found->carrier * STC_LAGS, found, terms);

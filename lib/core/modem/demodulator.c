@@ -130,13 +130,21 @@ static stc_status end_burst(stc_demodulator *self, burst *ended, uint64_t *outco
     return STC_OK;
 }
 
+static stc_status begin_section(stc_demodulator *self, burst *now, const stc_trainer *after,
+                                stc_codec *codec, stc_section layout, stc_error *error)
+{
+    const int64_t end = now->path.tuning.origin + (int64_t)stc_section_end(&layout);
+    if (end > self->detector.busy_until)
+        self->detector.busy_until = end;
+    return stc_section_begin(&now->reader, &self->stream, &now->path, after, codec, layout, error);
+}
+
 static stc_status begin_header_block(stc_demodulator *self, stc_error *error)
 {
     burst *now = self->in_header;
     const size_t block = self->header.blocks;
-    return stc_section_begin(&now->reader, &self->stream, &now->path, block ? NULL : &self->trainer,
-                             &self->header_codec,
-                             stc_header_section(self->header_codec.info, block), error);
+    return begin_section(self, now, block ? NULL : &self->trainer, &self->header_codec,
+                         stc_header_section(self->header_codec.info, block), error);
 }
 
 /* The search lags, so that the training of any candidate that it settles has already arrived. */
@@ -188,9 +196,7 @@ static stc_status begin_payload(stc_demodulator *self, stc_error *error)
     self->in_header = self->in_payload;
     self->in_payload = now;
     self->bytes = plan.bytes;
-    self->detector.busy_until = now->path.tuning.origin + (int64_t)stc_section_end(&plan.payload);
-    return stc_section_begin(&now->reader, &self->stream, &now->path, NULL, plan.codec,
-                             plan.payload, error);
+    return begin_section(self, now, NULL, plan.codec, plan.payload, error);
 }
 
 static stc_status decode(stc_demodulator *self, burst *now, stc_frames *frames, stc_error *error)

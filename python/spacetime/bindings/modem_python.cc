@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The modem for NumPy arrays. Calls run without the GIL, so each object has a lock. */
 #include "core_error.h"
+#include "counts.h"
 #include "module.h"
 #include "settings.h"
 
@@ -23,22 +24,6 @@ void read_optional(const py::dict &settings, const char *name, int32_t &setting)
 {
     if (!settings[name].is_none())
         read_setting(name, settings[name], setting);
-}
-
-//! _tables.py has made them dense arrays of the right shape and type.
-void point_to_tables(const py::dict &settings, stc_demodulator_config &config)
-{
-    if (!settings["trellis"].is_none()) {
-        const auto [outputs, table] =
-            settings["trellis"].cast<std::pair<int32_t, dense_array<int32_t>>>();
-        config.trellis = {int32_t(table.shape(2)), int32_t(table.shape(1)), outputs, table.data(0),
-                          table.data(1)};
-    }
-    if (!settings["dispersion"].is_none()) {
-        const auto table = settings["dispersion"].cast<samples>();
-        config.dispersion = {int32_t(table.shape(1)), int32_t(table.shape(2)),
-                             int32_t(table.shape(3)), table.data()};
-    }
 }
 
 //! Runs `work` with the lock and without the GIL.
@@ -143,7 +128,8 @@ public:
         read_optional(settings, "tx", config.tx);
         read_optional(settings, "rx", config.rx);
         read_optional(settings, "sps", config.sps);
-        point_to_tables(settings, config);
+        config.trellis = read_fsm(settings["trellis"]);
+        config.dispersion = read_dispersion(settings["dispersion"]);
         config.retry = retry;
         config.symbols = symbols;
         d_core = create(stc_demodulator_create, stc_demodulator_destroy, &config);
@@ -184,11 +170,7 @@ public:
     {
         stc_demodulator_counts now{};
         alone(d_mutex, [&] { now = *stc_demodulator_count(core()); });
-        return py::dict("samples"_a = now.samples, "bad_samples"_a = now.bad_samples,
-                        "packets_ok"_a = now.packets_ok, "packets_bad"_a = now.packets_bad,
-                        "headers_bad"_a = now.headers_bad, "unsupported"_a = now.unsupported,
-                        "broken"_a = now.broken, "retries"_a = now.retries,
-                        "rescued"_a = now.rescued);
+        return counts_as_dict(now);
     }
 
 private:
