@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block between the UHD sources and a receiver."""
 
+import time
 from typing import Any, Optional, Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from ._uhd import tag_samples, time_tag, widen_buffers
 
 TIME_KEY = pmt.intern("rx_time")
 RATE_KEY = pmt.intern("rx_rate")
+BATCH_SECONDS, MAX_BATCH = 0.01, 1 << 14
 OVERFLOW = ("lost samples (overflow), and with them any burst on the air. The host or its link to "
             "the radio is too slow: lower the sample rate, or close other programs.")
 
@@ -46,7 +48,7 @@ class stream_aligner(gr.basic_block):
         self._rig.now()  # also watches the locks
         unbroken = [self._read_tags(port, len(samples)) for port, samples in enumerate(inputs)]
         latest = max(self._times)
-        behind = [round(latest - time) for time in self._times]
+        behind = [round(latest - own) for own in self._times]
         if any(behind):
             self._advance([min(pair) for pair in zip(behind, unbroken)])
             return 0
@@ -57,12 +59,19 @@ class stream_aligner(gr.basic_block):
             out[:count] = samples[:count]
         self._advance([count] * len(inputs))
         self._expected = latest + count
+        self._await_batch(min(map(len, inputs)))
         return count
 
     def stop(self) -> bool:
         if gaps := self._counts["overflows"]:
             self._rig.warn(f"{'Once' if gaps == 1 else f'{gaps} times'} the receiver {OVERFLOW}")
         return True
+
+    def _await_batch(self, available: int) -> None:
+        """Waking for each of the radio's packets would cost more than all the rest."""
+        batch = min(BATCH_SECONDS * self._rig.samp_rate, MAX_BATCH)
+        if available < 2 * batch:
+            time.sleep(batch / self._rig.samp_rate)
 
     def _read_tags(self, port: int, available: int) -> int:
         """Sets a port's time from a tag on its next sample. Returns the samples before the next."""
@@ -79,15 +88,15 @@ class stream_aligner(gr.basic_block):
             self.consume(port, count)
             self._times[port] += count
 
-    def _mark_gap(self, time: float) -> None:
+    def _mark_gap(self, latest: float) -> None:
         if self._expected is not None:
             self._counts["overflows"] += 1
-            self._counts["samples_lost"] += max(0, round(time - self._expected))
+            self._counts["samples_lost"] += max(0, round(latest - self._expected))
             self._rig.warn(f"The receiver {OVERFLOW}", final=False)
-        if time - min(self._times) > 0.1:
+        if latest - min(self._times) > 0.1:
             self._rig.warn("The radios now sample a fraction of a sample apart, which harms all "
                            "schemes but tcm-trstbc. Start again, at a lower sample rate.")
-        value, rate = time_tag(time, self._rig.samp_rate), pmt.from_double(self._rig.samp_rate)
+        value, rate = time_tag(latest, self._rig.samp_rate), pmt.from_double(self._rig.samp_rate)
         for port in range(len(self._times)):
             self.add_item_tag(port, self.nitems_written(port), TIME_KEY, value)
             self.add_item_tag(port, self.nitems_written(port), RATE_KEY, rate)

@@ -17,7 +17,7 @@ from ._ledger import FATES
 from ._queues import Collector, Feeder
 from ._rig import Rig, require_freq
 from ._timer import burst_timer
-from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd, widen_buffers
+from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd
 
 START_LEAD = 0.4  # seconds from the stream command to the first sample
 STALL = 15.0  # seconds without progress after which a radio counts as gone
@@ -157,7 +157,6 @@ class Radio:
             self._graph.connect(source_port, (self._aligner, row))
             self._graph.connect((self._aligner, row), (self._collector, row))
         for block, used in sources:
-            widen_buffers(block, 1 << 18)
             for port in ports(block)[used:]:
                 self._graph.connect((block, port), blocks.null_sink(gr.sizeof_gr_complex))
 

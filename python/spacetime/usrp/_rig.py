@@ -9,11 +9,12 @@ from typing import Any, Callable, NamedTuple, Optional, Sequence
 
 from ._clocks import LOCK_WAIT, TimeBase, serials
 from ._flags import DEFAULT_RATE
-from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd
+from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd, widen_buffers
 
 TUNE_LEAD = 0.3  # seconds for the commands to reach all boards
 START_LEAD = 4.0  # for separate sources: a B210 waits for a PPS edge as it starts
 REFRESH = 1.0  # seconds between readings of the radio's clock and locks
+SOURCE_BUFFER = 1 << 18  # samples, to bridge the pauses of a Python block
 FREQ_TOLERANCE = 100.0  # Hz
 
 
@@ -103,6 +104,8 @@ class Rig:
             self._set_gain(side, sides[side], given[side][1])
         time_base.synchronise()
         self._tune({side: (sides[side], freq) for side, freq in freqs.items()}, lo_offset)
+        for source in sources:
+            widen_buffers(source, SOURCE_BUFFER)
         if len(sources) > 1:  # or their samples would be a fraction of a sample apart
             start = uhd.time_spec(float(math.ceil(self.now() + START_LEAD)))
             for source in sources:
