@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-pkg_check_modules(CORE REQUIRED IMPORTED_TARGET volk lapacke zlib)
+pkg_check_modules(CORE REQUIRED IMPORTED_TARGET volk lapacke zlib fftw3f)
+find_library(FFTW3F_THREADS fftw3f_threads HINTS ${CORE_LIBRARY_DIRS} REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 find_package(Threads REQUIRED)
 
@@ -7,7 +8,7 @@ find_package(Threads REQUIRED)
 add_library(core_settings INTERFACE)
 target_include_directories(core_settings INTERFACE
     ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR} ${RANDOM123_INCLUDE_DIR})
-target_link_libraries(core_settings INTERFACE PkgConfig::CORE Threads::Threads m)
+target_link_libraries(core_settings INTERFACE ${FFTW3F_THREADS} PkgConfig::CORE Threads::Threads m)
 # Contraction would make a result depend on how the compiler happened to unroll a loop.
 target_compile_options(core_settings INTERFACE -ffp-contract=off -fno-math-errno
     $<$<C_COMPILER_ID:GNU>:-fcx-limited-range>)

@@ -80,7 +80,8 @@ static void set_up(bench *b, trial t, input kind, size_t frames)
 {
     uint64_t seed = t.bits + kind;
     *b = (bench){.frames = frames};
-    assert_int_equal(stc_code_parse(&b->code, t.code, t.mod, NULL), STC_OK);
+    stc_link_config config = {.code = t.code, .mod = t.mod};
+    assert_int_equal(stc_code_make(&b->code, &config, &b->pool, NULL), STC_OK);
     assert_int_equal(stc_code_trellis(&b->trellis, &b->code, t.bits, &b->pool, NULL), STC_OK);
     const size_t steps = b->trellis.steps, rows = t.order + 1, width = stc_divide_up(steps, rows);
     b->shape = (stc_causal_shape){steps,
@@ -94,7 +95,7 @@ static void set_up(bench *b, trial t, input kind, size_t frames)
         b->shape.at[step] =
             (stc_place){(uint32_t)(step % rows * width + step / rows), (uint32_t)(step % rows),
                         (uint32_t)stc_min(t.order - step % rows, step / t.stride)};
-    b->task = (stc_search_task){&b->trellis, &b->code.constellation, &b->shape, t.survivors};
+    b->task = (stc_search_task){&b->trellis, &b->code.constellation, &b->shape, t.survivors, 0, 0};
     b->x = STC_TAKE(&b->pool, stc_complex, steps);
     for (size_t f = 0; f < frames; f++)
         draw_frame(b, f, kind, &seed);

@@ -3,12 +3,13 @@
 #pragma once
 
 #include "code/convolutional.h"
+#include "code/fsm.h"
 #include "code/tcm.h"
 
-typedef enum { STC_CONVOLUTIONAL, STC_TCM } stc_code_family;
+typedef enum { STC_CONVOLUTIONAL, STC_TCM, STC_TABLE } stc_code_family;
 
 typedef struct {
-    char name[4 * STC_MAX_GENERATORS]; /* in standard spelling */
+    char name[STC_MAX_SPELLING], puncture[STC_MAX_SPELLING];
     stc_constellation constellation;
     size_t states;
     double rate; /* bits per symbol, without the tail */
@@ -16,16 +17,36 @@ typedef struct {
     union {
         stc_convolutional convolutional; /* "none" is the one with the single generator 1 */
         stc_tcm tcm;
+        stc_table_code table;
     };
 } stc_code;
 
-stc_status stc_code_parse(stc_code *code, const char *text, const char *mod, stc_error *error);
+/* Makes the code from the settings code or trellis, mod, puncture and labels, and points those at
+ * their standard forms. The systematic code also settles tx. */
+stc_status stc_code_make(stc_code *code, stc_link_config *config, stc_pool *pool, stc_error *error);
 
-/* The symbols of a frame, tail included. */
+bool stc_is_uncoded(const stc_code *code);
+
+/* The symbols of a word, tail included. */
 size_t stc_code_symbols(const stc_code *code, size_t bits);
 
 /* The most bits that fit into `symbols`; 0 if the tail leaves no room. */
 size_t stc_code_capacity(const stc_code *code, size_t symbols);
 
+/* One symbol per step. */
 stc_status stc_code_trellis(stc_trellis *trellis, const stc_code *code, size_t bits, stc_pool *pool,
                             stc_error *error);
+
+/* For an interleaver, the code is a source of bits. Its binary trellis has labels of this size, is
+ * not punctured, and is as small as the code allows. */
+unsigned stc_code_label_bits(const stc_code *code);
+stc_status stc_code_binary_trellis(stc_trellis *trellis, const stc_code *code, size_t bits,
+                                   stc_pool *pool, stc_error *error);
+
+/* The code bits of a word that are sent, and where one of them is among the binary trellis's. */
+size_t stc_code_length(const stc_code *code, size_t bits);
+size_t stc_code_position(const stc_code *code, size_t sent_bit);
+
+/* `steps` labels of `label_bits` information bits each. */
+stc_status stc_uncoded_trellis(stc_trellis *trellis, unsigned label_bits, size_t steps,
+                               stc_pool *pool, stc_error *error);

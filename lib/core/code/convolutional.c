@@ -1,105 +1,103 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "code/convolutional.h"
 
-#include "base/error.h"
 #include "base/numbers.h"
 
-#include <stdio.h>
-#include <string.h>
-
-#define SEPARATORS " \t\r\n,"
-
-static unsigned degree(uint32_t polynomial)
+static uint32_t shift(const stc_convolutional *code, uint32_t registers)
 {
-    return stc_bits_for((size_t)polynomial + 1) - 1;
+    registers >>= 1;
+    for (unsigned input = 0; input < code->inputs; input++)
+        registers &= ~code->newest[input];
+    return registers;
 }
 
-/* Over GF(2). */
-static uint32_t common_factor(uint32_t a, uint32_t b)
+static unsigned code_bit(const stc_convolutional *code, uint32_t registers, size_t position)
 {
-    while (b) {
-        while (a && degree(a) >= degree(b))
-            a ^= b << (degree(a) - degree(b));
-        const uint32_t rest = a;
-        a = b;
-        b = rest;
+    return (unsigned)__builtin_parity(registers & code->generators[position % code->outputs]);
+}
+
+size_t stc_convolutional_position(const stc_convolutional *code, size_t sent_bit)
+{
+    return sent_bit / code->sent * code->period * code->outputs + code->kept[sent_bit % code->sent];
+}
+
+/* The bits that so many ticks send. */
+static size_t sent_by(const stc_convolutional *code, size_t ticks)
+{
+    size_t sent = ticks / code->period * code->sent;
+    while (stc_convolutional_position(code, sent) < ticks * code->outputs)
+        sent++;
+    return sent;
+}
+
+size_t stc_convolutional_length(const stc_convolutional *code, size_t bits)
+{
+    return sent_by(code, stc_divide_up(bits, code->inputs) + code->tail);
+}
+
+/* Numbers a state: its registers without their newest bits. */
+static size_t state_number(const stc_convolutional *code, uint32_t registers)
+{
+    for (unsigned input = code->inputs; input-- > 0;) {
+        const uint32_t below = code->newest[input] - 1;
+        registers = (registers & below) | (registers >> 1 & ~below);
     }
-    return a;
+    return registers;
 }
 
-static stc_status add_generator(stc_convolutional *code, const char *digits, size_t length,
-                                const char *text, stc_error *error)
+/* Lengthens the silent paths by one tick. weights[state] is the most ticks with a register other
+ * than zero on a silent path that ends there. */
+static void extend_silence(const stc_convolutional *code, size_t tick, int *weights)
 {
-    if (length > 2 && digits[0] == '0' && (digits[1] == 'o' || digits[1] == 'O')) {
-        digits += 2;
-        length -= 2;
+    int longer[1 << STC_MAX_MEMORY] = {0};
+    const size_t first = sent_by(code, tick), end = sent_by(code, tick + 1);
+    for (uint32_t registers = 0; registers >> (code->memory + code->inputs) == 0; registers++) {
+        size_t bit = first;
+        while (bit < end && !code_bit(code, registers, code->kept[bit]))
+            bit++;
+        if (bit < end)
+            continue;
+        const int weight = weights[state_number(code, registers)] + (registers != 0);
+        int *target = &longer[state_number(code, shift(code, registers))];
+        *target = weight > *target ? weight : *target;
     }
-    if (length == 0 || strspn(digits, "01234567") < length)
-        return stc_fail(error,
-                        "code='%.40s' is not octal; give generators with the digits 0 to 7 (such "
-                        "as 23,35), tcm4 to tcm64, or none",
-                        text);
-    uint32_t generator = 0;
-    for (size_t i = 0; i < length; i++) {
-        generator = 8 * generator + (uint32_t)(digits[i] - '0');
-        if (generator >> (STC_MAX_MEMORY + 1))
-            return stc_fail(error, "code='%.40s' has over %d states; generators may reach 777",
-                            text, 1 << STC_MAX_MEMORY);
+    for (size_t state = 0; state < STC_COUNT(longer); state++)
+        weights[state] = longer[state];
+}
+
+/* The weights only grow from period to period. Without a silent cycle they come to rest. */
+bool stc_is_catastrophic(const stc_convolutional *code)
+{
+    int weights[1 << STC_MAX_MEMORY] = {0};
+    long before = -1, total = 0;
+    for (size_t round = 0; round < (2U << code->memory) + 2 && total > before; round++) {
+        for (size_t tick = 0; tick < code->period; tick++)
+            extend_silence(code, tick, weights);
+        before = total;
+        total = 0;
+        for (size_t state = 0; state < STC_COUNT(weights); state++)
+            total += weights[state];
     }
-    if (generator == 0)
-        return stc_fail(error, "code='%.40s' has a generator of 0, which sends nothing", text);
-    if (code->outputs == STC_MAX_GENERATORS)
-        return stc_fail(error, "code='%.40s' has over %d generators", text, STC_MAX_GENERATORS);
-    code->generators[code->outputs++] = generator;
-    code->memory = (unsigned)stc_max(code->memory, degree(generator));
-    return STC_OK;
+    return total > before;
 }
 
-stc_status stc_convolutional_parse(stc_convolutional *code, const char *text, stc_error *error)
-{
-    *code = (stc_convolutional){0};
-    const char *rest = text + strspn(text, SEPARATORS "([");
-    do {
-        const size_t length = strcspn(rest, SEPARATORS ")]");
-        STC_TRY(add_generator(code, rest, length, text, error));
-        rest += length + strspn(rest + length, SEPARATORS ")]");
-    } while (*rest);
-
-    uint32_t factor = 0;
-    for (unsigned output = 0; output < code->outputs; output++)
-        factor = common_factor(code->generators[output], factor);
-    if (factor & (factor - 1)) /* a power of two is only a delay */
-        return stc_fail(error,
-                        "code='%.40s' is catastrophic: its generators share the factor %o, so a "
-                        "few channel errors can spoil any number of bits",
-                        text, factor);
-    return STC_OK;
-}
-
-void stc_convolutional_spell(const stc_convolutional *code, char *text, size_t capacity)
-{
-    size_t used = 0;
-    for (unsigned output = 0; output < code->outputs && used < capacity; output++)
-        used += (size_t)snprintf(text + used, capacity - used, "%s%o", output ? "," : "",
-                                 code->generators[output]);
-}
-
-size_t stc_convolutional_symbols(const stc_convolutional *code, unsigned label_bits, size_t bits)
-{
-    return stc_divide_up((bits + code->memory) * code->outputs, label_bits);
-}
-
-/* A symbol may end in the middle of an input's code bits. The state then keeps the whole shift
- * register, so that paths merge only where the code's own trellis lets them. */
+/* A symbol may end in the middle of a tick. The state then keeps the whole registers, so that paths
+ * merge only where the code's own trellis lets them. */
 typedef struct {
     const stc_convolutional *code;
     size_t label_bits, bits;
 } encoder;
 
-/* Information bits that the symbols before `step` depend on. */
+/* Those that the code bits before this one depend on. */
+static size_t ticks_before(const stc_convolutional *code, size_t sent_bit)
+{
+    return sent_bit ? stc_convolutional_position(code, sent_bit - 1) / code->outputs + 1 : 0;
+}
+
 static size_t bits_before(const encoder *rules, size_t step)
 {
-    return stc_min(rules->bits, stc_divide_up(step * rules->label_bits, rules->code->outputs));
+    return stc_min(rules->bits,
+                   ticks_before(rules->code, step * rules->label_bits) * rules->code->inputs);
 }
 
 static unsigned input_bits(const void *rules, size_t step)
@@ -112,13 +110,14 @@ static unsigned advance(const void *rules, size_t step, uint32_t *state, unsigne
     const stc_convolutional *code = ((const encoder *)rules)->code;
     const size_t label_bits = ((const encoder *)rules)->label_bits;
     unsigned unread = input_bits(rules, step), label = 0;
-    for (size_t code_bit = step * label_bits; code_bit < (step + 1) * label_bits; code_bit++) {
-        const size_t output = code_bit % code->outputs;
-        if (output == 0 && unread > 0)
-            *state |= (input >> --unread & 1) << code->memory;
-        label = 2 * label + (unsigned)__builtin_parity(*state & code->generators[output]);
-        if (output + 1 == code->outputs)
-            *state >>= 1;
+    for (size_t bit = step * label_bits; bit < (step + 1) * label_bits; bit++) {
+        const size_t ticks = ticks_before(code, bit + 1);
+        if (ticks > ticks_before(code, bit))
+            for (unsigned row = 0; row < code->inputs && unread > 0; row++)
+                *state |= (input >> --unread & 1) * code->newest[row];
+        label = 2 * label + code_bit(code, *state, stc_convolutional_position(code, bit));
+        if (ticks < ticks_before(code, bit + 2))
+            *state = shift(code, *state);
     }
     return label;
 }
@@ -128,9 +127,9 @@ stc_status stc_convolutional_trellis(stc_trellis *trellis, const stc_convolution
                                      stc_error *error)
 {
     const encoder rules = {code, label_bits, bits};
-    const stc_repetition steady = {.until = bits * code->outputs / label_bits,
-                                   .period = code->outputs / stc_gcd(code->outputs, label_bits)};
-    const stc_machine machine = {&rules, stc_convolutional_symbols(code, label_bits, bits), steady,
-                                 input_bits, advance};
+    const stc_repetition steady = {.until = sent_by(code, bits / code->inputs) / label_bits,
+                                   .period = code->sent / stc_gcd(code->sent, label_bits)};
+    const size_t steps = stc_divide_up(stc_convolutional_length(code, bits), label_bits);
+    const stc_machine machine = {&rules, steps, steady, input_bits, advance};
     return stc_trellis_build(trellis, &machine, pool, error);
 }

@@ -1,26 +1,48 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Feed-forward convolutional codes of rate 1/n. */
+/* Feed-forward convolutional codes of rate k/n, perhaps punctured.
+ *
+ * Each tick of the encoder's clock takes k bits and makes n. Each input has a shift register; they
+ * lie side by side in one word, the first input's lowest, each with its newest bit on top. */
 #pragma once
 
 #include "code/trellis.h"
 
+#define STC_MAX_INPUTS 7
 #define STC_MAX_GENERATORS 16
-#define STC_MAX_MEMORY 8 /* 256 states */
+#define STC_MAX_MEMORY 8  /* 256 states */
+#define STC_MAX_PERIOD 16 /* ticks of a puncturing pattern */
 
 typedef struct {
-    unsigned outputs, memory;
-    uint32_t generators[STC_MAX_GENERATORS]; /* bit `memory` is on the current input */
+    unsigned inputs, outputs;
+    unsigned memory, tail;                   /* of all registers together, and of the longest */
+    uint32_t newest[STC_MAX_INPUTS];         /* each input's bit in the word of registers */
+    uint32_t generators[STC_MAX_GENERATORS]; /* each output's taps on that word */
+    unsigned period, sent;                   /* `sent` bits are left of `period` ticks */
+    uint8_t kept[STC_MAX_PERIOD * STC_MAX_GENERATORS]; /* [sent]: which, in rising order */
 } stc_convolutional;
 
-/* Reads octal generators: "23,35", "(133, 171)", "0o133 0o171". */
+/* Reads octal generators: "23,35", "(133, 171)", "0o133 0o171". Rows, one per input, end with
+ * "/" or ";". The top bit of a row's longest generator is on the current input. */
 stc_status stc_convolutional_parse(stc_convolutional *code, const char *text, stc_error *error);
 
-/* The standard spelling. */
-void stc_convolutional_spell(const stc_convolutional *code, char *text, size_t capacity);
+/* Reads a pattern with a row per output and a digit per tick: "110,101". NULL keeps all bits. */
+stc_status stc_convolutional_puncture(stc_convolutional *code, const char *text, stc_error *error);
 
-/* The code bits, tail included, fill labels in order; zeros fill what is left of the last. */
-size_t stc_convolutional_symbols(const stc_convolutional *code, unsigned label_bits, size_t bits);
+/* The standard spellings. */
+#define STC_MAX_SPELLING (4 * STC_MAX_INPUTS * STC_MAX_GENERATORS)
+void stc_convolutional_spell(const stc_convolutional *code, char text[STC_MAX_SPELLING]);
+void stc_puncture_spell(const stc_convolutional *code, char text[STC_MAX_SPELLING]);
 
+/* Whether endless inputs other than zeros can send nothing but zeros. */
+bool stc_is_catastrophic(const stc_convolutional *code);
+
+/* The code bits that are sent. Zeros fill the last tick, and `tail` more ticks follow. */
+size_t stc_convolutional_length(const stc_convolutional *code, size_t bits);
+
+/* Where one of them stood before puncturing. */
+size_t stc_convolutional_position(const stc_convolutional *code, size_t sent_bit);
+
+/* The code bits fill labels in order; zeros fill what is left of the last. */
 stc_status stc_convolutional_trellis(stc_trellis *trellis, const stc_convolutional *code,
                                      unsigned label_bits, size_t bits, stc_pool *pool,
                                      stc_error *error);

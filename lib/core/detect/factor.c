@@ -54,6 +54,16 @@ void stc_factor_row(stc_factor *factor, size_t q, const double complex *gram, si
         factor->weights[m] = conj(*(row - m * width + m)) * (-over_gain * factor->unscale[q - m]);
 }
 
+void stc_factor_whiten(const stc_factor *factor, size_t count, double complex *y)
+{
+    for (size_t n = count; n-- > 0;) {
+        double complex rest = y[n];
+        for (size_t m = stc_min(factor->order, count - 1 - n); m > 0; m--)
+            rest -= conj(stc_lower_row(factor, count, n + m)[m]) * y[n + m];
+        y[n] = rest * (1 / creal(*stc_lower_row(factor, count, n)));
+    }
+}
+
 double stc_noise_precision(const stc_complex *h, size_t count, size_t links, double noise_var)
 {
     double power = 0;

@@ -36,6 +36,15 @@ stc_factor stc_factor_make(stc_criterion criterion, size_t rows, size_t order, s
 void stc_factor_row(stc_factor *factor, size_t q, const double complex *gram, size_t lags,
                     stc_complex *taps);
 
+/* L[n][n], L[n][n - 1], ... of a block of `count` symbols, where n counts from the first. */
+static inline const double complex *stc_lower_row(const stc_factor *factor, size_t count, size_t n)
+{
+    return factor->lower + (count - 1 - n) * (1 + factor->order);
+}
+
+/* Replaces y[count] by L^-H y. */
+void stc_factor_whiten(const stc_factor *factor, size_t count, double complex *y);
+
 /* One over the noise variance, but no more than floats resolve beside h[count], of `links`
  * responses. 0 if the frame cannot be decoded: h is zero, or a number is not finite, or the
  * variance negative. */

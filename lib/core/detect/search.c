@@ -14,7 +14,7 @@ stc_status stc_search_check(size_t steps, size_t states, size_t branches, size_t
                             size_t history, stc_error *error)
 {
     const size_t paths = stc_round_up(states, WIDEST_VECTOR) * survivors;
-    if (stc_bits_for(paths) + stc_bits_for(branches) > STC_MAX_BRANCH_BITS)
+    if (survivors > 1 && stc_bits_for(paths) + stc_bits_for(branches) > STC_MAX_BRANCH_BITS)
         return stc_fail(error,
                         "survivors=%zu is too many for %zu states of %zu branches each; the search "
                         "follows at most 2^%d branches per step",

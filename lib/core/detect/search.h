@@ -18,7 +18,22 @@ typedef struct {
     const stc_constellation *constellation;
     const stc_causal_shape *shape;
     size_t survivors; /* paths kept per state */
+    /* Unless 0: after every `column` steps, the inputs that are `depth` columns old become final,
+     * as the cheapest path then has them. The steps must be a whole number of columns. */
+    size_t column, depth;
 } stc_search_task;
+
+/* The steps from one decision to the next, and the first that a decision at step `end` covers. */
+static inline size_t stc_decision_interval(const stc_search_task *task)
+{
+    return task->column ? task->column : task->trellis->steps;
+}
+
+static inline size_t stc_first_undecided(const stc_search_task *task, size_t end)
+{
+    const size_t window = (task->depth + 1) * stc_decision_interval(task);
+    return end > window ? end - window : 0;
+}
 
 typedef struct {
     stc_causal channel;

@@ -8,8 +8,11 @@
 #include <string.h>
 
 #define USUAL_SURVIVORS 4
+#define MOST_DECISION_DEPTH 1024
 
-static const char *const receivers[] = {"mmse-psp", "wmf-psp", "list-psp", "genie", "mfb", "ml"};
+static const char *const names[] = {"mmse-psp", "wmf-psp",  "list-psp", "genie",    "mfb",
+                                    "ml",       "zf",       "mmse",     "mmse-dfe", "sphere",
+                                    "hard-sic", "mmse-sic", "mmse-ic",  "turbo"};
 
 stc_decoder_config stc_decoder_defaults(void)
 {
@@ -24,13 +27,12 @@ static stc_status choose_receiver(const stc_scheme_info *scheme, const char **na
                                   stc_error *error)
 {
     const size_t first_length = strcspn(scheme->receivers, " ");
-    for (size_t i = 0; i < STC_COUNT(receivers); i++) {
-        const bool is_first = strlen(receivers[i]) == first_length &&
-                              strncmp(receivers[i], scheme->receivers, first_length) == 0;
-        if (*name ? stc_same_name(*name, receivers[i]) &&
-                        stc_is_listed(receivers[i], scheme->receivers)
+    for (size_t i = 0; i < STC_COUNT(names); i++) {
+        const bool is_first = strlen(names[i]) == first_length &&
+                              strncmp(names[i], scheme->receivers, first_length) == 0;
+        if (*name ? stc_same_name(*name, names[i]) && stc_is_listed(names[i], scheme->receivers)
                   : is_first) {
-            *name = receivers[i];
+            *name = names[i];
             return STC_OK;
         }
     }
@@ -38,15 +40,44 @@ static stc_status choose_receiver(const stc_scheme_info *scheme, const char **na
                     *name ? *name : "", scheme->name, scheme->receivers);
 }
 
+bool stc_receiver_is(const stc_decoder_config *config, const char *receivers)
+{
+    return stc_is_listed(config->receiver, receivers);
+}
+
+/* A setting of some receivers alone. */
+static stc_status settle_for(const stc_decoder_config *config, const char *owners, const char *name,
+                             int32_t *value, int32_t usual, int32_t most, stc_error *error)
+{
+    if (stc_receiver_is(config, owners))
+        return stc_settle(name, value, usual, 1, most, error);
+    if (*value != STC_DEFAULT)
+        return stc_fail(error, "%s=%d does not apply to receiver=%s, only to %s", name, *value,
+                        config->receiver, owners);
+    return STC_OK;
+}
+
+static stc_status settle_receiver(const stc_link *link, stc_decoder_config *config,
+                                  stc_error *error)
+{
+    if (!config->receiver && link->scheme->usual_receiver)
+        config->receiver = link->scheme->usual_receiver(link);
+    STC_TRY(choose_receiver(link->menu, &config->receiver, error));
+    STC_TRY(settle_for(config, "list-psp", "survivors", &config->survivors, USUAL_SURVIVORS,
+                       STC_MAX_SURVIVORS, error));
+    STC_TRY(settle_for(config, "mmse-ic or turbo", "iterations", &config->iterations,
+                       stc_receiver_is(config, "turbo") ? 5 : 4, STC_MAX_ITERATIONS, error));
+    if (config->decision_depth == STC_DEFAULT)
+        return STC_OK;
+    if (!stc_is_listed("decision_depth", link->menu->options))
+        return stc_fail(error, "decision_depth=%d does not apply to scheme=%s",
+                        config->decision_depth, link->menu->name);
+    return stc_settle("decision_depth", &config->decision_depth, 0, 0, MOST_DECISION_DEPTH, error);
+}
+
 stc_status stc_decoder_complete(const stc_link *link, stc_decoder_config *config, stc_error *error)
 {
-    STC_TRY(choose_receiver(&link->scheme->info, &config->receiver, error));
-    if (strcmp(config->receiver, "list-psp") == 0)
-        STC_TRY(stc_settle("survivors", &config->survivors, USUAL_SURVIVORS, 1, STC_MAX_SURVIVORS,
-                           error));
-    else if (config->survivors != STC_DEFAULT)
-        return stc_fail(error, "survivors=%d does not apply to receiver=%s, only to list-psp",
-                        config->survivors, config->receiver);
+    STC_TRY(settle_receiver(link, config, error));
     STC_TRY(stc_settle("taps", &config->taps, 1, 1, STC_MAX_TAPS, error));
     if (config->rx != STC_DEFAULT)
         STC_TRY(stc_settle("rx", &config->rx, 1, 1, STC_MAX_ANTENNAS, error));
@@ -61,7 +92,7 @@ static stc_status build(stc_decoder *decoder, stc_error *error)
 {
     STC_TRY(stc_decoder_complete(decoder->link, &decoder->info.config, error));
     STC_TRY(stc_choose_isa(&decoder->isa, error));
-    decoder->info.needs_sent = stc_is_listed(decoder->info.config.receiver, "genie mfb");
+    decoder->info.needs_sent = stc_receiver_is(&decoder->info.config, "genie mfb");
     STC_TRY(decoder->link->scheme->open(decoder, error));
     return stc_check_pool(&decoder->pool, error);
 }
@@ -110,9 +141,11 @@ stc_status stc_decode(stc_decoder *decoder, const stc_received *received,
     return STC_OK;
 }
 
-stc_status stc_require_flat(const stc_link *link, const stc_decoder_config *config,
+stc_status stc_require_flat(const stc_link *link, stc_decoder_config *config, int32_t usual_rx,
                             stc_error *error)
 {
+    if (config->rx == STC_DEFAULT)
+        config->rx = usual_rx;
     if (config->taps > 1)
         return stc_fail(error, "taps=%d, but scheme=%s needs a flat channel; use tcm-trstbc",
                         config->taps, link->info.config.scheme);

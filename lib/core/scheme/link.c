@@ -2,11 +2,12 @@
 #include "base/error.h"
 #include "base/names.h"
 #include "base/numbers.h"
-#include "scheme/scheme.h"
+#include "scheme/arrange.h"
 
 #include <string.h>
 
 #define USUAL_BITS 1024
+#define MOST_WORDS 4096
 #define STACK_SYMBOLS 2048 /* a frame up to this long is encoded without the heap */
 
 stc_link_config stc_link_defaults(void)
@@ -32,53 +33,65 @@ static stc_status refuse_foreign_options(stc_link_config *config, const stc_sche
                    {"block", config->block},
                    {"depth", config->depth},
                    {"guard", config->guard},
+                   {"words", config->words},
+                   {"active", config->active},
                    {"sps", config->sps == 1 ? STC_DEFAULT : config->sps}};
     for (size_t i = 0; i < STC_COUNT(options); i++)
         if (options[i].value != STC_DEFAULT && !stc_is_listed(options[i].name, scheme->options))
             return stc_fail(error, "%s=%d does not apply to scheme=%s", options[i].name,
                             options[i].value, scheme->name);
+    if (config->precoder && !stc_is_listed("precoder", scheme->options))
+        return stc_fail(error, "precoder='%.40s' does not apply to scheme=%s", config->precoder,
+                        scheme->name);
+    if (config->dispersion.matrices && !stc_is_listed("dispersion", scheme->options))
+        return stc_fail(error, "dispersion does not apply to scheme=%s", scheme->name);
     return STC_OK;
 }
 
 static stc_status complete_config(stc_link *link, stc_error *error)
 {
     stc_link_config *config = &link->info.config;
-    STC_TRY(stc_find_scheme(config->scheme, &link->scheme, error));
-    const stc_scheme *scheme = link->scheme;
+    const stc_scheme *scheme = NULL;
+    STC_TRY(stc_find_scheme(config->scheme, &scheme, error));
     STC_TRY(refuse_foreign_options(config, &scheme->info, error));
-    STC_TRY(stc_code_parse(&link->code, config->code ? config->code : scheme->code,
-                           config->mod ? config->mod : scheme->mod, error));
+    link->menu = &scheme->info;
+    link->scheme = scheme->variant ? scheme->variant(config) : scheme;
     config->scheme = scheme->info.name;
-    config->code = link->code.name;
-    config->mod = link->code.constellation.name;
+    config->code = config->code || config->trellis.next ? config->code : scheme->code;
+    config->mod = config->mod ? config->mod : scheme->mod;
+    STC_TRY(stc_code_make(&link->code, config, &link->pool, error));
     STC_TRY(stc_settle("sps", &config->sps, 1, 1, 16, error));
-    STC_TRY(scheme->complete(config, &link->code, error));
+    if (config->words != STC_DEFAULT)
+        STC_TRY(stc_settle("words", &config->words, 1, 1, MOST_WORDS, error));
+    STC_TRY(link->scheme->complete(config, &link->code, error));
     return stc_settle("bits", &config->bits, USUAL_BITS, 1, STC_MAX_BITS, error);
 }
 
-static stc_status fail_too_long(const stc_link *link, size_t symbols, stc_error *error)
+stc_status stc_check_frame(const stc_link *link, size_t symbols, stc_error *error)
 {
-    return stc_fail(
-        error,
-        "a frame of %zu symbols on tx=%d antennas takes over %d samples; lower bits, or "
-        "the scheme's delay, guard or block",
-        symbols, link->info.config.tx, STC_MAX_SAMPLES);
+    if (stc_link_uses(link, symbols) == 0)
+        return stc_fail(error,
+                        "a frame of %zu symbols on tx=%d antennas takes over %d samples; lower "
+                        "bits, or the scheme's delay, guard or block",
+                        symbols, link->info.config.tx, STC_MAX_SAMPLES);
+    return STC_OK;
 }
 
 static stc_status build(stc_link *link, stc_error *error)
 {
     STC_TRY(complete_config(link, error));
     stc_link_info *info = &link->info;
-    info->symbols = stc_code_symbols(&link->code, (size_t)info->config.bits);
+    link->searched = &link->trellis;
+    link->alphabet = &link->code.constellation;
+    if (link->scheme->arrange)
+        STC_TRY(link->scheme->arrange(link, error));
+    else
+        STC_TRY(stc_arrange_words(link, stc_asked_words(&info->config), 0, 1, error));
     info->uses = stc_link_uses(link, info->symbols);
-    if (info->uses == 0)
-        return fail_too_long(link, info->symbols, error);
-    info->words = 1;
     info->states = link->code.states;
     info->nominal_rate = link->code.rate * link->scheme->rate(&info->config);
     info->true_rate = (double)info->config.bits * info->config.sps / (double)info->uses;
-    return stc_code_trellis(&link->trellis, &link->code, (size_t)info->config.bits, &link->pool,
-                            error);
+    return STC_OK;
 }
 
 stc_link *stc_link_create(const stc_link_config *config, stc_error *error)
@@ -99,8 +112,10 @@ stc_link *stc_link_create(const stc_link_config *config, stc_error *error)
 
 void stc_link_destroy(stc_link *link)
 {
-    if (link)
+    if (link) {
+        stc_fft_destroy(&link->fft);
         stc_release(&link->pool);
+    }
 }
 
 const stc_link_info *stc_link_describe(const stc_link *link)
@@ -116,11 +131,11 @@ size_t stc_link_uses(const stc_link *link, size_t count)
     return uses <= (uint64_t)(STC_MAX_SAMPLES / link->info.config.tx) ? (size_t)uses : 0;
 }
 
-static void format(const stc_link *link, const stc_complex *symbols, size_t count, stc_complex *x,
-                   size_t uses)
+void stc_format_frame(const stc_link *link, const stc_complex *symbols, size_t count,
+                      stc_complex *x, size_t uses)
 {
     memset(x, 0, (size_t)link->info.config.tx * uses * sizeof *x);
-    link->scheme->format(&link->info.config, symbols, count, x, uses);
+    link->scheme->format(link, symbols, count, x, uses);
 }
 
 stc_status stc_link_format(const stc_link *link, const stc_complex *symbols, size_t count,
@@ -128,19 +143,19 @@ stc_status stc_link_format(const stc_link *link, const stc_complex *symbols, siz
 {
     if (count == 0)
         return stc_fail(error, "count=0, but a frame needs at least one symbol");
+    STC_TRY(stc_check_frame(link, count, error));
     const size_t uses = stc_link_uses(link, count);
-    if (uses == 0)
-        return fail_too_long(link, count, error);
     STC_TRY(stc_check_capacity("x", capacity, (size_t)link->info.config.tx, uses, error));
-    format(link, symbols, count, x, uses);
+    stc_format_frame(link, symbols, count, x, uses);
     return STC_OK;
 }
 
-static void code_frame(const stc_link *link, const uint8_t *bits, size_t frame,
-                       stc_complex *symbols)
+void stc_code_frame(const stc_link *link, const uint8_t *bits, stc_complex *symbols)
 {
-    stc_trellis_encode(&link->trellis, link->code.constellation.points,
-                       bits + frame * link->trellis.bits, symbols);
+    if (link->interleaver.places)
+        stc_interleaver_encode(&link->interleaver, &link->trellis, bits, symbols);
+    else
+        stc_trellis_encode(&link->trellis, link->code.constellation.points, bits, symbols);
 }
 
 stc_status stc_link_code(const stc_link *link, const uint8_t *bits, size_t frames,
@@ -148,7 +163,8 @@ stc_status stc_link_code(const stc_link *link, const uint8_t *bits, size_t frame
 {
     STC_TRY(stc_check_capacity("symbols", capacity, frames, link->info.symbols, error));
     for (size_t frame = 0; frame < frames; frame++)
-        code_frame(link, bits, frame, symbols + frame * link->info.symbols);
+        stc_code_frame(link, bits + frame * link->trellis.bits,
+                       symbols + frame * link->info.symbols);
     return STC_OK;
 }
 
@@ -166,8 +182,8 @@ stc_status stc_link_encode(const stc_link *link, const uint8_t *bits, size_t fra
     if (!symbols)
         return stc_no_memory(error);
     for (size_t frame = 0; frame < frames; frame++) {
-        code_frame(link, bits, frame, symbols);
-        format(link, symbols, count, x + frame * samples, uses);
+        stc_code_frame(link, bits + frame * link->trellis.bits, symbols);
+        stc_format_frame(link, symbols, count, x + frame * samples, uses);
     }
     stc_release(&scratch);
     return STC_OK;
@@ -179,4 +195,10 @@ stc_status stc_require_antennas(stc_link_config *config, int32_t tx, stc_error *
         return stc_fail(error, "tx=%d must be %d for scheme=%s", config->tx, tx, config->scheme);
     config->tx = tx;
     return STC_OK;
+}
+
+stc_status stc_any_antennas(stc_link_config *config, const stc_code *code, stc_error *error)
+{
+    (void)code;
+    return stc_settle("tx", &config->tx, 2, 1, STC_MAX_ANTENNAS, error);
 }

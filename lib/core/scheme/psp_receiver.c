@@ -2,9 +2,8 @@
 #include "scheme/psp_receiver.h"
 
 #include "base/error.h"
-#include "base/names.h"
 #include "code/augment.h"
-#include "detect/search.h"
+#include "detect/sphere.h"
 
 #include <string.h>
 
@@ -16,13 +15,9 @@ typedef struct {
     stc_search *search;
     stc_search_frame batch[STC_SEARCH_BATCH];
     stc_complex *symbols; /* [steps] */
+    stc_complex *parts;   /* [steps], if those are not whole symbols */
     float *unwanted_sinr; /* [layers] */
 } psp_receiver;
-
-static bool is(const stc_decoder_config *config, const char *receivers)
-{
-    return stc_is_listed(config->receiver, receivers);
-}
 
 static size_t survivors(const stc_decoder_config *config)
 {
@@ -31,24 +26,30 @@ static size_t survivors(const stc_decoder_config *config)
 
 stc_criterion stc_psp_criterion(const stc_decoder_config *config, size_t order)
 {
-    if (is(config, "wmf-psp mfb"))
+    if (stc_receiver_is(config, "wmf-psp mfb"))
         return STC_WHITENED;
-    return order > 0 && is(config, "list-psp ml") ? STC_BIASED : STC_UNBIASED;
+    return order > 0 && stc_receiver_is(config, "list-psp ml sphere turbo") ? STC_BIASED
+                                                                            : STC_UNBIASED;
+}
+
+static bool augments(const stc_link *link, const stc_decoder_config *config, size_t memory)
+{
+    return memory > 0 && !link->merges_by_column && stc_receiver_is(config, "ml");
 }
 
 stc_status stc_psp_check(const stc_link *link, const stc_decoder_config *config, size_t memory,
                          stc_error *error)
 {
-    const stc_trellis *code = &link->trellis;
+    const stc_trellis *code = link->searched;
     size_t states = code->most_states;
-    memory = is(config, "genie mfb") ? 0 : stc_min(memory, code->steps);
-    if (is(config, "ml")) {
+    memory = stc_receiver_is(config, "genie mfb") ? 0 : stc_min(memory, code->steps);
+    if (augments(link, config, memory)) {
         size_t state_bits = 0, branch_bits = 0;
         stc_augmented_size(code, memory, &state_bits, &branch_bits);
         if (state_bits + code->most_input_bits > STC_MAX_BRANCH_BITS)
             return stc_fail(error,
                             "receiver=ml needs a trellis of 2^%zu states here, and the limit is "
-                            "2^%u; shorten the delay or the channel, or use list-psp",
+                            "2^%u; shorten the delay or the channel, or use list-psp or sphere",
                             state_bits, STC_MAX_BRANCH_BITS - code->most_input_bits);
         states = (size_t)1 << state_bits;
     }
@@ -59,7 +60,7 @@ stc_status stc_psp_check(const stc_link *link, const stc_decoder_config *config,
 static void encode(const psp_receiver *self, const uint8_t *bits, stc_complex *symbols)
 {
     const stc_link *link = self->decoder->link;
-    stc_trellis_encode(&link->trellis, link->code.constellation.points, bits, symbols);
+    stc_trellis_encode(link->searched, link->alphabet->points, bits, symbols);
 }
 
 /* Gives every symbol the gain of the last in its block, which is the matched filter's. */
@@ -88,7 +89,7 @@ static void cancel_known(const psp_receiver *self, const uint8_t *sent, const st
     for (size_t step = 0; step < shape->steps; step++)
         channel->z[shape->at[step].sample] =
             stc_causal_residual(shape, channel, self->symbols, step);
-    if (is(&self->decoder->info.config, "mfb"))
+    if (stc_receiver_is(&self->decoder->info.config, "mfb"))
         restore_energy(self, channel, sinr);
 }
 
@@ -96,31 +97,23 @@ static bool run_front_end(const psp_receiver *self, const stc_received *received
                           const stc_decoded *decoded, size_t frame, const stc_causal *channel)
 {
     const stc_decoder_info *info = &self->decoder->info;
-    const stc_link_info *link = &self->decoder->link->info;
-    const size_t rx = (size_t)info->config.rx;
-    const size_t response = rx * (size_t)link->config.tx * (size_t)info->config.taps *
-                            (info->config.varying ? link->uses : 1);
+    const stc_frame one = stc_frame_of(self->decoder, received, frame);
     float *sinr = decoded->sinr ? decoded->sinr + frame * info->layers : self->unwanted_sinr;
-    if (!self->front->run(self->front, received->y + frame * rx * link->uses,
-                          received->h + frame * response, received->noise_var[frame], channel,
-                          sinr))
+    if (!self->front->run(self->front, &one, channel, sinr))
         return false;
     if (info->needs_sent)
         cancel_known(self, received->sent + frame * self->trellis.bits, channel, sinr);
     return true;
 }
 
-static void give_up(const psp_receiver *self, const stc_decoded *decoded, size_t frame)
+/* A trellis of real and imaginary parts has two steps for each symbol. */
+static void equalise(const psp_receiver *self, const stc_search_frame *result, stc_complex *symbols)
 {
-    const size_t bits = self->trellis.bits, steps = self->trellis.steps;
-    const size_t layers = self->front->layers;
-    memset(decoded->bits + frame * bits, 0, bits);
-    if (decoded->usable)
-        decoded->usable[frame] = 0;
-    if (decoded->sinr)
-        memset(decoded->sinr + frame * layers, 0, layers * sizeof *decoded->sinr);
-    if (decoded->symbols)
-        memset(decoded->symbols + frame * steps, 0, steps * sizeof *decoded->symbols);
+    encode(self, result->bits, self->symbols);
+    stc_causal_equalise(&self->shape, &result->channel, self->symbols,
+                        self->parts ? self->parts : symbols);
+    for (size_t step = 0; self->parts && step < self->shape.steps; step += 2)
+        symbols[step / 2] = CMPLXF(crealf(self->parts[step]), crealf(self->parts[step + 1]));
 }
 
 static void report(const psp_receiver *self, const stc_search_frame *result,
@@ -128,11 +121,8 @@ static void report(const psp_receiver *self, const stc_search_frame *result,
 {
     if (decoded->usable)
         decoded->usable[frame] = 1;
-    if (decoded->symbols) {
-        encode(self, result->bits, self->symbols);
-        stc_causal_equalise(&self->shape, &result->channel, self->symbols,
-                            decoded->symbols + frame * self->shape.steps);
-    }
+    if (decoded->symbols)
+        equalise(self, result, decoded->symbols + frame * self->decoder->link->info.symbols);
 }
 
 static void decode(void *receiver, const stc_received *received, const stc_decoded *decoded)
@@ -145,62 +135,72 @@ static void decode(void *receiver, const stc_received *received, const stc_decod
             if (run_front_end(self, received, decoded, next, &self->batch[count].channel))
                 frames[count++] = next;
             else
-                give_up(self, decoded, next);
+                stc_give_up(self->decoder, decoded, next);
         }
         self->search->run(self->search, self->batch, count);
         for (size_t f = 0; f < count; f++) {
             if (self->batch[f].found)
                 report(self, &self->batch[f], decoded, frames[f]);
             else
-                give_up(self, decoded, frames[f]);
+                stc_give_up(self->decoder, decoded, frames[f]);
         }
     }
 }
 
-static stc_status choose_shape_and_trellis(psp_receiver *self, stc_decoder *decoder,
-                                           stc_error *error)
+static stc_status choose_shape(psp_receiver *self, stc_decoder *decoder, stc_error *error)
 {
     stc_causal_shape *shape = &self->shape;
     *shape = self->front->shape;
-    self->trellis = decoder->link->trellis;
-    if (decoder->info.needs_sent) {
-        shape->stride = 0;
-        shape->at = STC_TAKE(&decoder->pool, stc_place, shape->steps);
-        STC_TRY(stc_check_pool(&decoder->pool, error));
-        for (size_t step = 0; step < shape->steps; step++) {
-            shape->at[step] = self->front->shape.at[step];
-            shape->at[step].lags = 0;
-        }
+    if (!decoder->info.needs_sent)
+        return STC_OK;
+    shape->stride = 0;
+    shape->at = STC_TAKE(&decoder->pool, stc_place, shape->steps);
+    STC_TRY(stc_check_pool(&decoder->pool, error));
+    for (size_t step = 0; step < shape->steps; step++) {
+        shape->at[step] = self->front->shape.at[step];
+        shape->at[step].lags = 0;
     }
-    const size_t memory = stc_min(shape->order * shape->stride, shape->steps);
-    if (memory > 0 && is(&decoder->info.config, "ml"))
-        return stc_augment(&self->trellis, &decoder->link->trellis, memory, &decoder->pool, error);
     return STC_OK;
 }
 
-stc_status stc_psp_open(stc_decoder *decoder, stc_front_end *front, stc_error *error)
+static stc_status make_search(psp_receiver *self, stc_decoder *decoder, bool sphere,
+                              stc_error *error)
+{
+    const stc_link *link = decoder->link;
+    const stc_decoder_config *config = &decoder->info.config;
+    const size_t memory = stc_min(self->shape.order * self->shape.stride, self->shape.steps);
+    self->trellis = *link->searched;
+    if (!sphere && augments(link, config, memory))
+        STC_TRY(stc_augment(&self->trellis, link->searched, memory, &decoder->pool, error));
+
+    stc_search_task task = {&self->trellis, link->alphabet, &self->shape, survivors(config), 0, 0};
+    if (config->decision_depth != STC_DEFAULT) {
+        task.column = (size_t)link->info.config.tx;
+        task.depth = (size_t)config->decision_depth;
+    }
+    self->search = sphere ? stc_sphere_create(&task, &decoder->pool)
+                          : stc_search_create(&task, decoder->isa, &decoder->pool);
+    return self->search ? STC_OK : stc_no_memory(error);
+}
+
+static stc_status open_with(stc_decoder *decoder, stc_front_end *front, bool sphere,
+                            stc_error *error)
 {
     stc_pool *pool = &decoder->pool;
     psp_receiver *self = STC_TAKE(pool, psp_receiver, 1);
-    if (!self)
+    if (!self || !front)
         return stc_no_memory(error);
-    const stc_decoder_config *config = &decoder->info.config;
-    front->shape.biased = stc_psp_criterion(config, front->shape.order) == STC_BIASED;
     self->decoder = decoder;
     self->front = front;
-    STC_TRY(choose_shape_and_trellis(self, decoder, error));
+    STC_TRY(choose_shape(self, decoder, error));
+    STC_TRY(make_search(self, decoder, sphere, error));
 
-    const stc_causal_shape *shape = &self->shape;
-    const stc_search_task task = {&self->trellis, &decoder->link->code.constellation, shape,
-                                  survivors(config)};
-    self->search = stc_search_create(&task, decoder->isa, pool);
-    if (!self->search)
-        return stc_no_memory(error);
+    const size_t steps = self->shape.steps;
     for (size_t f = 0; f < self->search->batch; f++)
-        self->batch[f].channel =
-            (stc_causal){STC_TAKE(pool, stc_complex, shape->samples),
-                         STC_TAKE(pool, stc_complex, shape->rows * (1 + shape->order))};
-    self->symbols = STC_TAKE(pool, stc_complex, shape->steps);
+        self->batch[f].channel = stc_take_channel(&self->shape, pool);
+    self->symbols = STC_TAKE(pool, stc_complex, steps);
+    if (steps > decoder->link->info.symbols)
+        self->parts = STC_TAKE(pool, stc_complex, steps);
     self->unwanted_sinr = STC_TAKE(pool, float, front->layers);
 
     decoder->info.layers = front->layers;
@@ -208,4 +208,14 @@ stc_status stc_psp_open(stc_decoder *decoder, stc_front_end *front, stc_error *e
     decoder->receiver = self;
     decoder->decode = decode;
     return STC_OK;
+}
+
+stc_status stc_psp_open(stc_decoder *decoder, stc_front_end *front, stc_error *error)
+{
+    return open_with(decoder, front, false, error);
+}
+
+stc_status stc_sphere_open(stc_decoder *decoder, stc_front_end *front, stc_error *error)
+{
+    return open_with(decoder, front, true, error);
 }

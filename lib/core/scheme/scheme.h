@@ -4,7 +4,8 @@
 #pragma once
 
 #include "base/simd.h"
-#include "code/code.h"
+#include "code/interleaver.h"
+#include "detect/fft.h"
 
 #include <spacetime/decoder.h>
 
@@ -12,9 +13,18 @@ typedef struct stc_scheme stc_scheme;
 
 struct stc_link {
     stc_link_info info;
-    const stc_scheme *scheme;
+    const stc_scheme_info *menu; /* the scheme's row in the table */
+    const stc_scheme *scheme;    /* that row, or its variant */
     stc_code code;
-    stc_trellis trellis; /* of one frame */
+    stc_chain chain;
+    stc_trellis trellis; /* of one frame; a symbol per step, unless there is an interleaver */
+    stc_interleaver interleaver; /* all zeros if there is none */
+    bool merges_by_column;       /* the trellis needs no augmenting for ml */
+    /* What the search follows: `trellis` and the constellation, or their real-valued forms. */
+    const stc_trellis *searched;
+    const stc_constellation *alphabet;
+    const stc_complex *precoder; /* the scheme's own table */
+    stc_fft fft;
     stc_pool pool;
 };
 
@@ -28,20 +38,27 @@ struct stc_decoder {
     void (*decode)(void *receiver, const stc_received *received, const stc_decoded *decoded);
 };
 
+/* The functions marked optional may be NULL. */
 struct stc_scheme {
     stc_scheme_info info;
     const char *code, *mod; /* the defaults */
 
+    /* Optional: the form of the scheme that these settings ask for. */
+    const stc_scheme *(*variant)(const stc_link_config *config);
     /* Checks tx and the scheme's own options, and fills in their defaults. It may set `bits`. */
     stc_status (*complete)(stc_link_config *config, const stc_code *code, stc_error *error);
+    /* Optional: makes the frame with arrange.h, if it is not simply its words one after another. */
+    stc_status (*arrange)(stc_link *link, stc_error *error);
     /* Symbols per channel use, not counting guards and corners. */
     double (*rate)(const stc_link_config *config);
     /* Samples per antenna for `count` symbols, which are at most STC_MAX_SAMPLES. */
     uint64_t (*uses)(const stc_link_config *config, size_t count);
     /* symbols[count] -> x[tx][uses], which is all zeros beforehand */
-    void (*format)(const stc_link_config *config, const stc_complex *symbols, size_t count,
-                   stc_complex *x, size_t uses);
+    void (*format)(const stc_link *link, const stc_complex *symbols, size_t count, stc_complex *x,
+                   size_t uses);
 
+    /* Optional: the default receiver where it is not the first, or else NULL. */
+    const char *(*usual_receiver)(const stc_link *link);
     /* Checks what the receiver asks of the channel, and fills in the default of rx. */
     stc_status (*complete_decoder)(const stc_link *link, stc_decoder_config *config,
                                    stc_error *error);
@@ -52,9 +69,25 @@ struct stc_scheme {
 /* NULL stands for the default scheme. */
 stc_status stc_find_scheme(const char *name, const stc_scheme **scheme, stc_error *error);
 
+/* bits[config.bits] -> symbols[info.symbols] */
+void stc_code_frame(const stc_link *link, const uint8_t *bits, stc_complex *symbols);
+
+/* symbols[count] -> x[tx][uses] */
+void stc_format_frame(const stc_link *link, const stc_complex *symbols, size_t count,
+                      stc_complex *x, size_t uses);
+
+/* Fails unless a frame of so many symbols is within the limits. */
+stc_status stc_check_frame(const stc_link *link, size_t symbols, stc_error *error);
+
 /* For a scheme with a fixed number of transmit antennas: checks tx, or fills it in. */
 stc_status stc_require_antennas(stc_link_config *config, int32_t tx, stc_error *error);
 
-/* For a scheme that cannot equalise multipath. */
-stc_status stc_require_flat(const stc_link *link, const stc_decoder_config *config,
+/* The `complete` of a scheme that has no options, and takes any number of antennas. */
+stc_status stc_any_antennas(stc_link_config *config, const stc_code *code, stc_error *error);
+
+/* For a scheme that cannot equalise multipath. rx is by default `usual_rx`. */
+stc_status stc_require_flat(const stc_link *link, stc_decoder_config *config, int32_t usual_rx,
                             stc_error *error);
+
+/* Whether the receiver is in a list that is separated by spaces. */
+bool stc_receiver_is(const stc_decoder_config *config, const char *receivers);

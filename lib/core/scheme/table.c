@@ -5,13 +5,14 @@
 #include "base/numbers.h"
 #include "scheme/scheme.h"
 
-extern const stc_scheme stc_wstc, stc_trstbc, stc_siso, stc_alamouti;
+extern const stc_scheme stc_wstc, stc_trstbc, stc_zp_only, stc_cp_only, stc_lp_cp_only,
+    stc_ap_cp_only, stc_st_ofdm, stc_sttc, stc_tstc, stc_nstc, stc_pi_nstc, stc_nstc_dd, stc_vblast,
+    stc_dblast, stc_siso, stc_alamouti;
 
 static const stc_scheme *const schemes[] = {
-    &stc_wstc,
-    &stc_trstbc,
-    &stc_siso,
-    &stc_alamouti,
+    &stc_wstc,    &stc_trstbc, &stc_zp_only, &stc_cp_only,  &stc_lp_cp_only, &stc_ap_cp_only,
+    &stc_st_ofdm, &stc_sttc,   &stc_tstc,    &stc_nstc,     &stc_pi_nstc,    &stc_nstc_dd,
+    &stc_vblast,  &stc_dblast, &stc_siso,    &stc_alamouti,
 };
 
 const stc_scheme_info *stc_scheme_at(size_t index)

@@ -1,14 +1,32 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "scheme/time_reversal.h"
 
+#include "base/error.h"
+
 #include <stdlib.h>
 
 stc_reversal stc_reversal_of(const stc_link_config *config)
 {
     const stc_design design = stc_design_for((size_t)config->tx);
-    return (stc_reversal){design, config->block > 0 ? (size_t)config->block : 1,
-                          config->depth > 0 ? (size_t)config->depth : design.blocks,
-                          config->guard > 0 ? (size_t)config->guard : 0, (size_t)config->sps};
+    return (stc_reversal){.design = design,
+                          .block = config->block > 0 ? (size_t)config->block : 1,
+                          .depth = config->depth > 0 ? (size_t)config->depth : design.blocks,
+                          .guard = config->guard > 0 ? (size_t)config->guard : 0,
+                          .sps = (size_t)config->sps};
+}
+
+stc_status stc_reversal_check(const stc_reversal *layout, stc_decoder_config *config,
+                              stc_error *error)
+{
+    const size_t tail = ((size_t)config->taps - 1) / layout->sps;
+    if (config->rx == STC_DEFAULT)
+        config->rx = 1;
+    if (tail > layout->guard)
+        return stc_fail(error,
+                        "guard=%zu is too short for a response of taps=%d samples at sps=%zu; it "
+                        "must be at least %zu",
+                        layout->guard, config->taps, layout->sps, tail);
+    return STC_OK;
 }
 
 size_t stc_reversal_order(const stc_reversal *layout, size_t taps)
@@ -56,10 +74,10 @@ static void send_pass(const stc_reversal *layout, const stc_complex *symbols, si
         }
 }
 
-void stc_reversal_format(const stc_link_config *config, const stc_complex *symbols, size_t count,
+void stc_reversal_format(const stc_link *link, const stc_complex *symbols, size_t count,
                          stc_complex *x, size_t uses)
 {
-    const stc_reversal layout = stc_reversal_of(config);
+    const stc_reversal layout = stc_reversal_of(&link->info.config);
     for (size_t array = 0; array < count; array += layout.block * layout.depth)
         for (size_t column = 0; column < layout.depth; column += layout.design.blocks) {
             send_pass(&layout, symbols, array + column, count, x, uses);

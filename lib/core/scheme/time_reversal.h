@@ -12,6 +12,8 @@
 typedef struct {
     stc_design design;
     size_t block, depth, guard, sps;
+    size_t split;  /* so many symbols of a block are reversed apart from the rest */
+    bool prefixed; /* whether the guard is a cyclic prefix instead */
 } stc_reversal;
 
 /* A config without block, depth and guard gives Alamouti's code. */
@@ -31,8 +33,12 @@ static inline size_t stc_pass_length(const stc_reversal *layout)
 /* The parts of a stc_scheme. */
 double stc_reversal_rate(const stc_link_config *config);
 uint64_t stc_reversal_uses(const stc_link_config *config, size_t count);
-void stc_reversal_format(const stc_link_config *config, const stc_complex *symbols, size_t count,
+void stc_reversal_format(const stc_link *link, const stc_complex *symbols, size_t count,
                          stc_complex *x, size_t uses);
+
+/* Checks that the guard covers the response. rx is by default 1. */
+stc_status stc_reversal_check(const stc_reversal *layout, stc_decoder_config *config,
+                              stc_error *error);
 
 /* The earlier symbols of its block that disturb a symbol. */
 size_t stc_reversal_order(const stc_reversal *layout, size_t taps);

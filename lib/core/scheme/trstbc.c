@@ -15,7 +15,7 @@ static stc_status derive_bits(stc_link_config *config, const stc_code *code, stc
         return stc_fail(error,
                         "block=%d and depth=%d hold %zu bits beside the tail of code=%s, but a "
                         "frame must have from 1 to %d",
-                        config->block, config->depth, bits, config->code, STC_MAX_BITS);
+                        config->block, config->depth, bits, code->name, STC_MAX_BITS);
     config->bits = (int32_t)bits;
     return STC_OK;
 }
@@ -46,16 +46,10 @@ static stc_status complete_decoder(const stc_link *link, stc_decoder_config *con
                                    stc_error *error)
 {
     const stc_reversal layout = stc_reversal_of(&link->info.config);
-    const size_t taps = (size_t)config->taps, tail = (taps - 1) / layout.sps;
-    if (config->rx == STC_DEFAULT)
-        config->rx = 1;
+    const size_t taps = (size_t)config->taps;
     if (link->info.config.guard == STC_DEFAULT)
-        STC_TRY(stc_require_flat(link, config, error));
-    if (tail > layout.guard)
-        return stc_fail(error,
-                        "guard=%zu is too short for a response of taps=%zu samples at sps=%zu; it "
-                        "must be at least %zu",
-                        layout.guard, taps, layout.sps, tail);
+        STC_TRY(stc_require_flat(link, config, 1, error));
+    STC_TRY(stc_reversal_check(&layout, config, error));
     return stc_psp_check(link, config, stc_reversal_order(&layout, taps) * layout.depth, error);
 }
 
@@ -65,7 +59,7 @@ static stc_status open_receiver(stc_decoder *decoder, stc_error *error)
     const stc_reversal layout = stc_reversal_of(&decoder->link->info.config);
     const size_t order = stc_reversal_order(&layout, (size_t)config->taps);
     stc_front_end *front = stc_reversal_front_end(decoder, stc_psp_criterion(config, order));
-    return front ? stc_psp_open(decoder, front, error) : stc_no_memory(error);
+    return stc_psp_open(decoder, front, error);
 }
 
 const stc_scheme stc_trstbc = {

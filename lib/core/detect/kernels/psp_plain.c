@@ -8,7 +8,7 @@
 
 typedef struct {
     float cost;
-    uint16_t decision; /* the path that it extends << most_input_bits | its input */
+    uint16_t decision; /* the path that it extends << the step's input_bits | its input */
     uint8_t label;
 } path;
 
@@ -53,8 +53,7 @@ static void extend(const plain *self, const stc_causal *channel, size_t step, si
             stc_power(residual - crealf(taps[0]) * x) - (shape->biased ? stc_power(x) : 0);
         offer(self, section->next[branch],
               (path){self->before[p].cost + (float)cost,
-                     (uint16_t)(p << self->task.trellis->most_input_bits | input),
-                     section->label[branch]});
+                     (uint16_t)(p << section->input_bits | input), section->label[branch]});
     }
 }
 
@@ -79,11 +78,22 @@ static void take_step(plain *self, const stc_causal *channel, size_t step)
             extend(self, channel, step, p);
 
     for (size_t p = 0; p < self->paths; p++) {
-        const size_t source = self->after[p].decision >> self->task.trellis->most_input_bits;
+        const size_t source = self->after[p].decision >> self->task.trellis->at[step]->input_bits;
         uint8_t *past = self->labels[(step + 1) % 2] + p * self->memory;
         memcpy(past, self->labels[step % 2] + source * self->memory, self->memory);
         past[step % self->memory] = self->after[p].label;
         self->decisions[step * self->paths + p] = self->after[p].decision;
+    }
+}
+
+static void trace_back(const plain *self, size_t end)
+{
+    size_t p = best_path(self);
+    for (size_t step = end; step-- > stc_first_undecided(&self->task, end);) {
+        const unsigned input_bits = self->task.trellis->at[step]->input_bits;
+        const unsigned decision = self->decisions[step * self->paths + p];
+        self->inputs[step] = (uint8_t)(decision & ((1U << input_bits) - 1));
+        p = decision >> input_bits;
     }
 }
 
@@ -94,16 +104,12 @@ static void run(stc_search *search, stc_search_frame *frame, size_t count)
     for (; count > 0; count--, frame++) {
         for (size_t p = 0; p < self->paths; p++)
             self->after[p].cost = p == 0 ? 0 : INFINITY;
-        for (size_t step = 0; step < trellis->steps; step++)
+        for (size_t step = 0; step < trellis->steps; step++) {
             take_step(self, &frame->channel, step);
-
-        size_t p = best_path(self);
-        frame->found = self->after[p].cost < INFINITY;
-        for (size_t step = trellis->steps; step-- > 0;) {
-            const unsigned decision = self->decisions[step * self->paths + p];
-            self->inputs[step] = (uint8_t)(decision & ((1U << trellis->most_input_bits) - 1));
-            p = decision >> trellis->most_input_bits;
+            if ((step + 1) % stc_decision_interval(&self->task) == 0)
+                trace_back(self, step + 1);
         }
+        frame->found = self->after[best_path(self)].cost < INFINITY;
         stc_trellis_unpack(trellis, self->inputs, frame->bits);
     }
 }

@@ -7,7 +7,6 @@ typedef struct {
     const stc_search_task *task;
     const stc_section *section;
     size_t lanes, part_lanes;
-    unsigned path_bits;
 } bundler;
 
 /* The bundles that one target vector has so far. */
@@ -23,7 +22,8 @@ static void put_branch(const bundler *job, size_t branch, stc_bundle *bundle)
     const size_t lane = section->next[branch] % job->lanes, state = branch >> section->input_bits;
     const size_t input = branch - (state << section->input_bits), label = section->label[branch];
     const stc_complex point = job->task->constellation->points[label];
-    bundle->code[lane] = (int32_t)(state | input << job->path_bits | label << STC_LABEL_SHIFT);
+    bundle->code[lane] =
+        (int32_t)(state | input << stc_path_bits(section) | label << STC_LABEL_SHIFT);
     bundle->re[lane] = crealf(point);
     bundle->im[lane] = cimagf(point);
     bundle->extra_cost[lane] = job->task->shape->biased ? (float)-stc_power(point) : 0;
@@ -83,14 +83,13 @@ bool stc_psp_plan_make(stc_psp_plan *plan, const stc_search_task *task, size_t l
 {
     const stc_trellis *trellis = task->trellis;
     plan->vectors = stc_divide_up(trellis->most_states, lanes);
-    plan->path_bits = stc_bits_for(plan->vectors * lanes * task->survivors);
     plan->sections = STC_TAKE(pool, stc_section_plan, trellis->sections);
 
     stc_pool scratch = {0};
     progress *targets = STC_TAKE(&scratch, progress, plan->vectors);
     bool made = plan->sections && targets && stc_history_plan(&plan->history, task, 32, pool);
     for (size_t step = 0; made && step < trellis->steps; step++) {
-        const bundler job = {task, trellis->at[step], lanes, part_lanes, plan->path_bits};
+        const bundler job = {task, trellis->at[step], lanes, part_lanes};
         stc_section_plan *section = &plan->sections[job.section->number];
         made = section->bundles || plan_section(section, &job, targets, pool);
     }

@@ -7,9 +7,15 @@
 #define STC_MOST_LANES 16
 #define STC_LABEL_SHIFT 24
 
+/* A decision is 16 bits: the path that it extends, and above that the step's input. */
+static inline unsigned stc_path_bits(const stc_section *section)
+{
+    return STC_MAX_BRANCH_BITS - section->input_bits;
+}
+
 /* At most one branch into each lane of a vector of states, all from one part of a vector. */
 typedef struct {
-    /* source state | input << path_bits | label << STC_LABEL_SHIFT */
+    /* source state | input << stc_path_bits | label << STC_LABEL_SHIFT */
     _Alignas(STC_ALIGNMENT) int32_t code[STC_MOST_LANES];
     float re[STC_MOST_LANES], im[STC_MOST_LANES];
     float extra_cost[STC_MOST_LANES]; /* the bias; infinite in a lane without a branch */
@@ -23,8 +29,7 @@ typedef struct {
 } stc_section_plan;
 
 typedef struct {
-    size_t vectors;     /* per rank */
-    unsigned path_bits; /* a path is rank * vectors * lanes + state */
+    size_t vectors; /* per rank; a path is rank * vectors * lanes + state */
     stc_history history;
     stc_section_plan *sections; /* by their number */
 } stc_psp_plan;

@@ -151,7 +151,7 @@ INLINE void move_words(const step *now, const stc_bundle *first, const stc_bundl
                        size_t frames)
 {
     const size_t history = (HISTORY + word) * frames * LANES;
-    const int32_t path_mask = (1 << now->self->plan.path_bits) - 1;
+    const int32_t path_mask = (1 << stc_path_bits(now->self->task.trellis->at[now->index])) - 1;
     vfloat moved[WORDS_AT_ONCE][BATCH];
     UNROLL
     for (size_t w = 0; w < words; w++)
@@ -257,14 +257,15 @@ static void renormalise(vfloat *paths, size_t record, size_t vectors, size_t sta
         paths[v * record] -= least;
 }
 
-INLINE void trace_back(const engine *self, size_t *path, size_t ranks, size_t frames)
+INLINE void trace_back(const engine *self, size_t *path, size_t end, size_t ranks, size_t frames)
 {
     const size_t steps = self->task.trellis->steps;
     const size_t per_step = ranks * self->plan.vectors * frames;
-    const unsigned path_bits = self->plan.path_bits;
+    const size_t first = stc_first_undecided(&self->task, end);
     uint8_t *inputs = self->inputs;
-    const vdecision *decisions = self->decisions + steps * per_step;
-    for (size_t index = steps; index-- > 0;) {
+    const vdecision *decisions = self->decisions + end * per_step;
+    for (size_t index = end; index-- > first;) {
+        const unsigned path_bits = stc_path_bits(self->task.trellis->at[index]);
         decisions -= per_step;
         EACH_FRAME (f) {
             const size_t decision = decisions[path[f] / LANES * frames + f][path[f] % LANES];
@@ -284,6 +285,7 @@ INLINE void search_frames(const engine *self, stc_search_frame *frame, size_t ra
         EACH_FRAME (f)
             before[rank * vectors * record + f] = v_splat(rank == 0 ? 0 : INFINITY);
 
+    size_t next_decision = stc_decision_interval(&self->task);
     for (size_t index = 0; index < trellis->steps; index++) {
         const stc_section *section = trellis->at[index];
         step now = {self,   index,  vectors, record, &self->plan.sections[section->number],
@@ -297,13 +299,15 @@ INLINE void search_frames(const engine *self, stc_search_frame *frame, size_t ra
         take_step(&now, frame, self->decisions + index * ranks * vectors * frames, ranks, frames);
         after = before;
         before = now.after;
+        if (index + 1 < next_decision)
+            continue;
+        size_t best[BATCH];
+        EACH_FRAME (f)
+            frame[f].found =
+                least_cost(before + f, record, section->next_states, &best[f]) < INFINITY;
+        trace_back(self, best, next_decision, ranks, frames);
+        next_decision += self->task.column;
     }
-
-    const size_t last_states = trellis->at[trellis->steps - 1]->next_states;
-    size_t best[BATCH];
-    EACH_FRAME (f)
-        frame[f].found = least_cost(before + f, record, last_states, &best[f]) < INFINITY;
-    trace_back(self, best, ranks, frames);
     EACH_FRAME (f)
         stc_trellis_unpack(trellis, self->inputs + f * trellis->steps, frame[f].bits);
 }

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The one bit interleaver. It takes the code bits of a frame's words to places in the labels of its
+ * symbols: place p is bit p mod B of symbol p / B, counted from the top. Places left over carry
+ * known bits. The permutations depend on the sizes alone, and are part of the air format. */
+#pragma once
+
+#include "code/chain.h"
+#include "code/code.h"
+
+#define STC_NOT_SENT UINT32_MAX
+
+typedef struct {
+    const stc_code *code;
+    size_t symbols;
+    unsigned label_bits; /* of the trellis */
+    size_t word_bits;    /* a word's code bits in the trellis */
+    size_t sent_bits;    /* those of them that are sent */
+    uint32_t *places;    /* [code bits of the frame] */
+    uint8_t *fillers;    /* [symbols]: the known bits, and zeros in the places of code bits */
+    uint32_t *shuffled;  /* [places], for dealing */
+    uint32_t strands;    /* dealt so far */
+} stc_interleaver;
+
+/* Every `bit_stride`-th of the bits that a word sends, and the symbols that carry them. */
+typedef struct {
+    size_t word, first_bit, bit_stride;
+    size_t first_symbol, symbol_stride, symbols;
+} stc_strand;
+
+/* No bit is sent yet, and the fillers are zeros. */
+stc_status stc_interleaver_make(stc_interleaver *interleaver, const stc_code *code,
+                                const stc_chain *chain, size_t symbols, stc_pool *pool,
+                                stc_error *error);
+
+/* The strand's symbols must have room for its bits. */
+void stc_interleaver_deal(stc_interleaver *interleaver, stc_strand strand);
+
+/* bits[trellis.bits] -> symbols[interleaver.symbols] */
+void stc_interleaver_encode(const stc_interleaver *interleaver, const stc_trellis *trellis,
+                            const uint8_t *bits, stc_complex *symbols);

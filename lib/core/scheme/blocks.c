@@ -1,0 +1,268 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The five schemes of blocks.h. A coded frame has a bit interleaver for each of its words. */
+#include "scheme/blocks.h"
+
+#include "base/error.h"
+#include "base/names.h"
+#include "scheme/arrange.h"
+#include "scheme/soft_receiver.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define MOST_BLOCK 8192
+#define MOST_DENSE_BLOCK 512 /* a circulant G is factored whole, in K^3 / 6 steps */
+#define SEARCHING_RECEIVERS "mmse-dfe sphere ml"
+
+static const char *precoder_at(size_t index)
+{
+    static const char *const names[] = {"non-redundant", "redundant"};
+    return index < STC_COUNT(names) ? names[index] : NULL;
+}
+
+stc_blocks stc_blocks_of(const stc_link_config *config)
+{
+    const bool affine = strcmp(config->scheme, "ap-cp-only") == 0;
+    const bool padded = affine || (config->precoder && strcmp(config->precoder, "redundant") == 0);
+    stc_blocks blocks = {.layout = stc_reversal_of(config),
+                         .data = (size_t)config->block,
+                         .ofdm = strcmp(config->scheme, "st-ofdm") == 0};
+    blocks.layout.prefixed = strcmp(config->scheme, "zp-only") != 0;
+    blocks.layout.block += padded ? blocks.layout.guard : 0;
+    blocks.layout.split = blocks.ofdm ? 1 : blocks.data;
+    blocks.cyclic = blocks.layout.prefixed && !padded;
+    if (affine) {
+        stc_constellation constellation;
+        (void)stc_constellation_make(&constellation, config->mod, STC_GRAY, NULL);
+        blocks.known = constellation.points[0] / cabsf(constellation.points[0]);
+    }
+    return blocks;
+}
+
+static stc_status complete(stc_link_config *config, const stc_code *code, stc_error *error)
+{
+    STC_TRY(stc_settle("tx", &config->tx, 2, 1, STC_MAX_DESIGN_ANTENNAS, error));
+    STC_TRY(stc_settle("block", &config->block, 64, 1, MOST_BLOCK, error));
+    STC_TRY(stc_settle("guard", &config->guard, 8, 0, STC_MAX_TAPS, error));
+    if (config->bits != STC_DEFAULT)
+        return STC_OK;
+    const size_t words = stc_asked_words(config);
+    const size_t symbols =
+        (size_t)config->block * stc_design_for((size_t)config->tx).blocks / words;
+    config->bits = (int32_t)(words * stc_code_capacity(code, symbols));
+    if (config->bits == 0)
+        return stc_fail(error,
+                        "block=%d leaves each code word %zu symbols, too few for the tail of "
+                        "code=%s; raise block, or give bits",
+                        config->block, symbols, code->name);
+    return STC_OK;
+}
+
+static stc_status complete_precoded(stc_link_config *config, const stc_code *code, stc_error *error)
+{
+    size_t index = 0;
+    if (config->precoder)
+        STC_TRY(stc_find_name("precoder", config->precoder, precoder_at, &index, error));
+    config->precoder = precoder_at(index);
+    return complete(config, code, error);
+}
+
+/* The paper's rotation (22), made fine enough that no block of differences has a null on the FFT
+ * grid: the order of the turn is a power of two, and its degree over the constellation's own field
+ * is at least K. The redundant precoder is (23) with the roots of unity over this turn as its
+ * generators, the only ones that make it orthonormal; it comes to the same rotation, then zeros. */
+static stc_status make_precoder(stc_link *link, stc_error *error)
+{
+    const stc_link_config *config = &link->info.config;
+    const stc_constellation *constellation = &link->code.constellation;
+    const size_t data = (size_t)config->block;
+    const unsigned field = stc_is_listed(config->mod, "8psk 16psk") ? constellation->bits : 2;
+    const double turn =
+        config->precoder ? ldexp(2 * STC_PI, -(int)(field + stc_bits_for(data))) : 0;
+    stc_complex *rotation = STC_TAKE(&link->pool, stc_complex, data);
+    if (!rotation)
+        return stc_no_memory(error);
+    for (size_t n = 0; n < data; n++)
+        rotation[n] = (stc_complex)cexp(I * turn * (double)n);
+    link->precoder = rotation;
+    return stc_blocks_of(config).cyclic ? stc_fft_plan(&link->fft, data, error) : STC_OK;
+}
+
+static stc_status interleave(stc_link *link, size_t words, size_t per_pass, stc_error *error)
+{
+    const size_t needed = words * stc_code_symbols(&link->code, stc_word_bits(link, words));
+    const size_t symbols = stc_round_up(needed, per_pass);
+    STC_TRY(stc_arrange_bits(link, words, symbols, error));
+    for (size_t symbol = 0; symbol < symbols; symbol++)
+        link->interleaver.fillers[symbol] =
+            (uint8_t)stc_filler_label(symbol, link->code.constellation.bits);
+    for (size_t word = 0; word < words; word++)
+        stc_interleaver_deal(&link->interleaver,
+                             (stc_strand){.word = word,
+                                          .bit_stride = 1,
+                                          .first_symbol = word * (symbols / words),
+                                          .symbol_stride = 1,
+                                          .symbols = symbols / words});
+    return STC_OK;
+}
+
+static stc_status arrange(stc_link *link, stc_error *error)
+{
+    const stc_link_config *config = &link->info.config;
+    const size_t per_pass = (size_t)config->block * stc_design_for((size_t)config->tx).blocks;
+    STC_TRY(make_precoder(link, error));
+    if (stc_is_uncoded(&link->code))
+        return stc_arrange_words(link, stc_asked_words(config), 0, per_pass, error);
+    return interleave(link, stc_asked_words(config), per_pass, error);
+}
+
+static uint64_t uses(const stc_link_config *config, size_t count)
+{
+    const stc_blocks blocks = stc_blocks_of(config);
+    const uint64_t passes = stc_divide_up(count, blocks.data * blocks.layout.design.blocks);
+    return passes * stc_pass_length(&blocks.layout) * blocks.layout.sps;
+}
+
+/* Precodes symbols[count] into block[J], at one sample per symbol. */
+static void precode(const stc_link *link, const stc_blocks *blocks, const stc_complex *symbols,
+                    size_t count, bool reversed, stc_complex *block)
+{
+    for (size_t n = 0; n < count; n++) {
+        const stc_complex value = symbols[n] * link->precoder[n];
+        block[reversed && !blocks->ofdm ? blocks->data - 1 - n : n] =
+            reversed ? conjf(value) : value;
+    }
+    for (size_t n = blocks->data; n < blocks->layout.block; n++)
+        block[n] = reversed ? conjf(blocks->known) : blocks->known;
+    if (blocks->ofdm) /* the IFFT of the conjugates is P(1) of the IFFT's conjugate */
+        stc_fft_backward(&link->fft, block);
+}
+
+/* Adds the prefix to a slot that is at one sample per symbol, and scales and spreads it. */
+static void finish_slot(const stc_reversal *layout, float amplitude, stc_complex *slot)
+{
+    for (size_t n = layout->prefixed ? layout->guard : 0; n-- > 0;)
+        slot[n] = slot[n + layout->block];
+    for (size_t n = stc_slot_length(layout); n-- > 0;) {
+        const stc_complex value = amplitude * slot[n];
+        slot[n] = 0;
+        slot[n * layout->sps] = value;
+    }
+}
+
+static void format(const stc_link *link, const stc_complex *symbols, size_t count, stc_complex *x,
+                   size_t length)
+{
+    const stc_blocks blocks = stc_blocks_of(&link->info.config);
+    const stc_reversal *layout = &blocks.layout;
+    const stc_design *design = &layout->design;
+    const double amplitude = design->amplitude / (blocks.ofdm ? sqrt((double)blocks.data) : 1);
+    const size_t samples = stc_slot_length(layout) * layout->sps;
+    for (size_t slot = 0; slot < length / samples; slot++)
+        for (size_t antenna = 0; antenna < design->antennas; antenna++) {
+            const int8_t entry = design->entries[slot % design->slots][antenna];
+            if (entry == 0)
+                continue;
+            const size_t block = slot / design->slots * design->blocks + (size_t)abs(entry) - 1;
+            const size_t first = stc_min(block * blocks.data, count);
+            stc_complex *out = x + antenna * length + slot * samples;
+            precode(link, &blocks, symbols + first, stc_min(count - first, blocks.data),
+                    slot % design->slots >= design->plain_slots,
+                    out + (layout->prefixed ? layout->guard : 0));
+            finish_slot(layout, (float)copysign(amplitude, entry), out);
+        }
+}
+
+static const char *usual_receiver(const stc_link *link)
+{
+    return stc_is_uncoded(&link->code) ? NULL : "turbo";
+}
+
+static bool is_soft(const stc_link *link, const stc_decoder_config *config)
+{
+    return !stc_is_uncoded(&link->code) || stc_receiver_is(config, "turbo mmse-ic mfb");
+}
+
+/* No short trellis describes data that wrap around. */
+static bool uses_sphere(const stc_blocks *blocks, const stc_decoder_config *config)
+{
+    return stc_receiver_is(config, blocks->cyclic ? "sphere ml" : "sphere");
+}
+
+static stc_status complete_decoder(const stc_link *link, stc_decoder_config *config,
+                                   stc_error *error)
+{
+    const stc_blocks blocks = stc_blocks_of(&link->info.config);
+    STC_TRY(stc_reversal_check(&blocks.layout, config, error));
+    if (!stc_receiver_is(config, SEARCHING_RECEIVERS))
+        return is_soft(link, config) ? stc_soft_check(link, config, error)
+                                     : stc_psp_check(link, config, 0, error);
+    if (!stc_is_uncoded(&link->code))
+        return stc_fail(error,
+                        "receiver=%s needs code=none, for an interleaver follows a code; use turbo",
+                        config->receiver);
+    const size_t order = stc_blocks_order(&blocks, (size_t)config->taps);
+    if (order >= MOST_DENSE_BLOCK)
+        return stc_fail(error, "block=%zu is too long for receiver=%s, whose limit is %d; use mmse",
+                        blocks.data, config->receiver, MOST_DENSE_BLOCK);
+    return uses_sphere(&blocks, config) ? STC_OK : stc_psp_check(link, config, order, error);
+}
+
+static stc_status open_receiver(stc_decoder *decoder, stc_error *error)
+{
+    const stc_link *link = decoder->link;
+    const stc_decoder_config *config = &decoder->info.config;
+    const stc_blocks blocks = stc_blocks_of(&link->info.config);
+    const size_t order = stc_blocks_order(&blocks, (size_t)config->taps);
+    const bool map =
+        stc_receiver_is(config, "turbo") && !blocks.cyclic && stc_map_equaliser_fits(link, order);
+    const bool feeds_back = order > 0 && (map || stc_receiver_is(config, SEARCHING_RECEIVERS));
+    stc_front_end *front = feeds_back ? stc_block_dfe(decoder) : stc_block_equaliser(decoder);
+    if (is_soft(link, config))
+        return stc_soft_open(decoder, front, error);
+    if (feeds_back && !uses_sphere(&blocks, config))
+        return stc_psp_open(decoder, front, error);
+    return stc_sphere_open(decoder, front, error); /* without feedback it is a slicer */
+}
+
+#define OPTIONS "block guard sps words"
+#define AFTER_KNOWN "mmse-dfe zf mmse sphere ml turbo mmse-ic mfb"
+#define AFTER_PREFIX "mmse zf mmse-dfe sphere ml turbo mmse-ic mfb"
+#define PARTS                                                                                      \
+    .code = "none", .mod = "qpsk", .arrange = arrange, .rate = stc_reversal_rate, .uses = uses,    \
+    .format = format, .usual_receiver = usual_receiver, .complete_decoder = complete_decoder,      \
+    .open = open_receiver
+
+const stc_scheme stc_zp_only = {
+    .info = {"zp-only", "Single-carrier STBC with zero padding: full diversity in multipath",
+             OPTIONS, AFTER_KNOWN},
+    .complete = complete,
+    PARTS,
+};
+
+const stc_scheme stc_cp_only = {
+    .info = {"cp-only", "Single-carrier STBC with a cyclic prefix: equalised by FFT", OPTIONS,
+             AFTER_PREFIX},
+    .complete = complete,
+    PARTS,
+};
+
+const stc_scheme stc_lp_cp_only = {
+    .info = {"lp-cp-only", "Single-carrier STBC with a prefix and a precoder: full diversity",
+             OPTIONS " precoder", AFTER_PREFIX},
+    .complete = complete_precoded,
+    PARTS,
+};
+
+const stc_scheme stc_ap_cp_only = {
+    .info = {"ap-cp-only", "Single-carrier STBC between known symbols: constant modulus", OPTIONS,
+             AFTER_KNOWN},
+    .complete = complete,
+    PARTS,
+};
+
+const stc_scheme stc_st_ofdm = {
+    .info = {"st-ofdm", "OFDM with an orthogonal design on each subcarrier", OPTIONS, AFTER_PREFIX},
+    .complete = complete,
+    PARTS,
+};

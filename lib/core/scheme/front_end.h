@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A front end turns what was received of one frame into a causal channel. The receivers of
+ * psp_receiver.h and soft_receiver.h take it from there. */
+#pragma once
+
+#include "detect/causal.h"
+#include "scheme/scheme.h"
+
+typedef struct {
+    const stc_complex *y, *h; /* one frame of stc_received's */
+    double noise_var;
+    /* What is believed of each symbol, or NULL for nothing. Linear front ends cancel it. */
+    const stc_complex *mean;
+    const float *variance;
+} stc_frame;
+
+typedef struct stc_front_end stc_front_end;
+
+/* A scheme's own front end starts with this. */
+struct stc_front_end {
+    stc_causal_shape shape;
+    size_t layers;
+    size_t factor_rows; /* the shape's rows come in runs this long, each from one factorisation */
+    /* Fills in `channel` and sinr[layers]. False if the frame cannot be decoded. */
+    bool (*run)(stc_front_end *front, const stc_frame *frame, const stc_causal *channel,
+                float *sinr);
+};
+
+/* Room for one frame's channel. */
+stc_causal stc_take_channel(const stc_causal_shape *shape, stc_pool *pool);
+
+stc_frame stc_frame_of(const stc_decoder *decoder, const stc_received *received, size_t frame);
+
+/* Marks a frame as not usable, and zeroes its results. */
+void stc_give_up(const stc_decoder *decoder, const stc_decoded *decoded, size_t frame);

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The natural space-time code: code bit k goes to antenna k mod tx, and each antenna's bits fill
+ * its labels in order. With delay diversity, each antenna sends `delay` columns after the one
+ * before. */
+#include "base/error.h"
+#include "scheme/arrange.h"
+#include "scheme/wrapping.h"
+
+static stc_status complete_delayed(stc_link_config *config, const stc_code *code, stc_error *error)
+{
+    STC_TRY(stc_any_antennas(config, code, error));
+    return stc_settle("delay", &config->delay, 1, 1, STC_MOST_DELAY, error);
+}
+
+static stc_status arrange(stc_link *link, stc_error *error)
+{
+    link->merges_by_column = link->info.config.delay == STC_DEFAULT;
+    return stc_arrange_columns(link, true, link->merges_by_column, error);
+}
+
+static const char *usual_receiver(const stc_link *link)
+{
+    stc_decoder_config exact = stc_decoder_defaults();
+    exact.receiver = "ml";
+    return stc_decoder_complete(link, &exact, NULL) == STC_OK ? NULL : "mmse-psp";
+}
+
+const stc_scheme stc_nstc = {
+    .info = {"nstc", "Natural space-time code: a convolutional code's outputs, one per antenna", "",
+             "ml mmse-ic mfb"},
+    .code = "23,35",
+    .mod = "qpsk",
+    .complete = stc_any_antennas,
+    .arrange = arrange,
+    STC_WRAPPED_PARTS,
+};
+
+const stc_scheme stc_nstc_dd = {
+    .info = {"nstc-dd", "Natural space-time code with delay diversity, for full rank", "delay",
+             "ml mmse-psp list-psp mmse-ic mfb"},
+    .code = "23,35",
+    .mod = "qpsk",
+    .complete = complete_delayed,
+    .arrange = arrange,
+    .usual_receiver = usual_receiver,
+    STC_WRAPPED_PARTS,
+};

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Space-time trellis codes: the code's symbols go to antennas 0, 1, ... of one column after
+ * another. The systematic codes of Safar and Liu fill a column with each branch. */
+#include "scheme/arrange.h"
+#include "scheme/wrapping.h"
+
+static stc_status complete(stc_link_config *config, const stc_code *code, stc_error *error)
+{
+    if (config->tx == STC_DEFAULT && code->family == STC_TABLE)
+        config->tx = (int32_t)code->table.symbols;
+    return stc_any_antennas(config, code, error);
+}
+
+static stc_status arrange(stc_link *link, stc_error *error)
+{
+    link->merges_by_column = true;
+    return stc_arrange_columns(link, false, true, error);
+}
+
+const stc_scheme stc_sttc = {
+    .info = {"sttc",
+             "Space-time trellis code: systematic for any antennas, or a trellis of your own",
+             "decision_depth", "ml"},
+    .code = "systematic",
+    .mod = "qpsk",
+    .complete = complete,
+    .arrange = arrange,
+    STC_WRAPPED_PARTS,
+};

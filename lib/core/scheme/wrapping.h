@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Symbols dealt out over the antennas, each `delay` columns later than the one before. With 3
+ * antennas and delay 2:
+ *
+ *     antenna 0    0  3  6  9  .  .  .  .
+ *     antenna 1    .  .  1  4  7 10  .  .
+ *     antenna 2    .  .  .  .  2  5  8 11
+ *
+ * So the symbols below any symbol in its column are tx delay - 1, twice that, ... steps old, and
+ * can be fed back. Those above it are treated as noise. With delay 0 a column is filled from below.
+ */
+#pragma once
+
+#include "scheme/psp_receiver.h"
+
+#define STC_MOST_DELAY 4096
+
+/* Behind a precoder, the antennas are its inputs. */
+typedef struct {
+    size_t tx, delay, symbols;
+} stc_wrapping;
+
+static inline stc_wrapping stc_wrap(const stc_link_config *config, size_t symbols)
+{
+    return (stc_wrapping){(size_t)config->tx, config->delay > 0 ? (size_t)config->delay : 0,
+                          symbols};
+}
+
+/* It is its own inverse: the antenna of a symbol is that of its number mod tx. */
+static inline size_t stc_first_symbol(stc_wrapping code, size_t antenna)
+{
+    return code.delay ? antenna : code.tx - 1 - antenna;
+}
+
+static inline size_t stc_first_column(stc_wrapping code, size_t antenna)
+{
+    return antenna * code.delay;
+}
+
+static inline size_t stc_wrapped_antenna(stc_wrapping code, size_t symbol)
+{
+    return stc_first_symbol(code, symbol % code.tx);
+}
+
+static inline size_t stc_wrapped_column(stc_wrapping code, size_t symbol)
+{
+    return symbol / code.tx + stc_first_column(code, stc_wrapped_antenna(code, symbol));
+}
+
+static inline size_t stc_wrapped_columns(stc_wrapping code)
+{
+    return stc_divide_up(code.symbols, code.tx) + stc_first_column(code, code.tx - 1);
+}
+
+static inline size_t stc_wrapped_stride(stc_wrapping code)
+{
+    return code.delay ? code.tx * code.delay - 1 : 1;
+}
+
+/* The filters of Caire and Colavolpe, for y[rx][columns] and h[rx][tx], or one h per column if it
+ * varies. The criterion is that of the decoder's receiver. NULL if there is no memory. */
+stc_front_end *stc_wrapped_front_end(stc_decoder *decoder, stc_wrapping code, size_t rx,
+                                     bool varying);
+
+/* Whether such a front end and its search are possible. */
+stc_status stc_wrapped_check(const stc_link *link, const stc_decoder_config *config,
+                             stc_wrapping code, size_t rx, stc_error *error);
+
+/* The parts of a stc_scheme that sends its symbols in this way. The receivers are those of
+ * psp_receiver.h, hard-sic, mmse-ic and mfb. */
+double stc_wrapped_rate(const stc_link_config *config);
+uint64_t stc_wrapped_uses(const stc_link_config *config, size_t count);
+void stc_wrapped_format(const stc_link *link, const stc_complex *symbols, size_t count,
+                        stc_complex *x, size_t uses);
+stc_status stc_wrapped_complete_decoder(const stc_link *link, stc_decoder_config *config,
+                                        stc_error *error);
+stc_status stc_wrapped_open(stc_decoder *decoder, stc_error *error);
+
+#define STC_WRAPPED_PARTS                                                                          \
+    .rate = stc_wrapped_rate, .uses = stc_wrapped_uses, .format = stc_wrapped_format,              \
+    .complete_decoder = stc_wrapped_complete_decoder, .open = stc_wrapped_open
