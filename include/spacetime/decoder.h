@@ -22,7 +22,7 @@ typedef struct {
     stc_decoder_config config; /* in full and in standard spelling */
     size_t layers;             /* SINR values per frame */
     size_t states;             /* that the search follows */
-    bool needs_sent;           /* genie and mfb are told the bits that were sent */
+    bool needs_sent;           /* the genies and mfb are told the bits that were sent */
 } stc_decoder_info;
 
 /* y is x convolved with h, cut to the frame's length, plus white noise. */

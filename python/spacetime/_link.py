@@ -117,7 +117,7 @@ class Link(Settings, core.array_link):
         """Turns samples y (frames, rx, uses) into bits (frames, link.bits).
 
         h is (frames, rx, tx, taps), or (frames, uses, rx, tx, taps) if it varies within a frame.
-        noise_var is one number, or one per frame. The receivers genie and mfb need `sent`, the
+        noise_var is one number, or one per frame. The genie receivers and mfb need `sent`, the
         true bits. A frame with a zero channel, or with a number that is not finite, gives zeros.
         """
         known = None if sent is None else _as_bits("sent", sent)

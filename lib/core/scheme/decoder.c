@@ -10,9 +10,10 @@
 #define USUAL_SURVIVORS 4
 #define MOST_DECISION_DEPTH 1024
 
-static const char *const names[] = {"mmse-psp", "wmf-psp",  "list-psp", "genie",    "mfb",
-                                    "ml",       "zf",       "mmse",     "mmse-dfe", "sphere",
-                                    "hard-sic", "mmse-sic", "mmse-ic",  "turbo"};
+static const char *const names[] = {"mmse-psp", "wmf-psp", "list-psp",  "genie",         "mfb",
+                                    "ml",       "zf",      "mmse",      "mmse-dfe",      "sphere",
+                                    "hard-sic", "wmf-sic", "genie-sic", "wmf-genie-sic", "mmse-sic",
+                                    "mmse-ic",  "turbo"};
 
 stc_decoder_config stc_decoder_defaults(void)
 {
@@ -92,7 +93,8 @@ static stc_status build(stc_decoder *decoder, stc_error *error)
 {
     STC_TRY(stc_decoder_complete(decoder->link, &decoder->info.config, error));
     STC_TRY(stc_choose_isa(&decoder->isa, error));
-    decoder->info.needs_sent = stc_receiver_is(&decoder->info.config, "genie mfb");
+    decoder->info.needs_sent =
+        stc_receiver_is(&decoder->info.config, "genie mfb genie-sic wmf-genie-sic");
     STC_TRY(decoder->link->scheme->open(decoder, error));
     return stc_check_pool(&decoder->pool, error);
 }

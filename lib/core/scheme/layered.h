@@ -15,5 +15,6 @@ stc_front_end *stc_canceller(stc_decoder *decoder, stc_locator *locate);
 
 /* Ordered successive cancellation: decides the antenna with the best SINR, cancels it, and goes on
  * with the rest. With `by_words`, antenna a sends word a, which is decoded; otherwise its symbols
- * are sliced. The channel that it leaves has each antenna as it was seen when its turn came. */
+ * are sliced, or taken from the frame's means if it has any. The channel that it leaves has each
+ * antenna as it was seen when its turn came. Receivers named wmf-... null those still to come. */
 stc_front_end *stc_successive_canceller(stc_decoder *decoder, stc_locator *locate, bool by_words);

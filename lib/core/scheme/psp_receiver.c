@@ -81,11 +81,9 @@ static void restore_energy(const psp_receiver *self, const stc_causal *channel, 
     *sinr = (float)(power / (double)shape->steps);
 }
 
-static void cancel_known(const psp_receiver *self, const uint8_t *sent, const stc_causal *channel,
-                         float *sinr)
+static void cancel_known(const psp_receiver *self, const stc_causal *channel, float *sinr)
 {
     const stc_causal_shape *shape = &self->front->shape;
-    encode(self, sent, self->symbols);
     for (size_t step = 0; step < shape->steps; step++)
         channel->z[shape->at[step].sample] =
             stc_causal_residual(shape, channel, self->symbols, step);
@@ -97,12 +95,16 @@ static bool run_front_end(const psp_receiver *self, const stc_received *received
                           const stc_decoded *decoded, size_t frame, const stc_causal *channel)
 {
     const stc_decoder_info *info = &self->decoder->info;
-    const stc_frame one = stc_frame_of(self->decoder, received, frame);
+    stc_frame one = stc_frame_of(self->decoder, received, frame);
+    if (info->needs_sent) {
+        encode(self, received->sent + frame * self->trellis.bits, self->symbols);
+        one.mean = self->symbols;
+    }
     float *sinr = decoded->sinr ? decoded->sinr + frame * info->layers : self->unwanted_sinr;
     if (!self->front->run(self->front, &one, channel, sinr))
         return false;
     if (info->needs_sent)
-        cancel_known(self, received->sent + frame * self->trellis.bits, channel, sinr);
+        cancel_known(self, channel, sinr);
     return true;
 }
 

@@ -3,6 +3,8 @@
 #include "detect/search.h"
 #include "scheme/layered.h"
 
+#define NULLED 1e6F /* the MMSE filter nulls an antenna of this variance */
+
 typedef struct {
     stc_front_end front;
     const stc_link *link;
@@ -10,6 +12,7 @@ typedef struct {
     stc_causal seen; /* at the present stage */
     stc_complex *mean;
     float *variance;
+    float first_variance;
     /* For each antenna, if it sends a word. */
     stc_causal_shape shapes[STC_MAX_ANTENNAS];
     stc_search *searches[STC_MAX_ANTENNAS];
@@ -39,7 +42,8 @@ static void decode_word(const successive *self, size_t antenna)
         symbols[step] = points[stc_filler_label(step - word->steps, chain->label_bits)];
 }
 
-static void take_turn(const successive *self, size_t antenna, const stc_causal *channel)
+static void take_turn(const successive *self, size_t antenna, const stc_complex *sent,
+                      const stc_causal *channel)
 {
     const stc_causal_shape *shape = &self->front.shape;
     for (size_t symbol = 0; symbol < shape->steps; symbol++) {
@@ -49,7 +53,9 @@ static void take_turn(const successive *self, size_t antenna, const stc_causal *
         channel->z[place.sample] = self->seen.z[place.sample];
         channel->taps[place.row] = self->seen.taps[place.row];
         self->variance[symbol] = 0;
-        if (!self->word_bits)
+        if (sent)
+            self->mean[symbol] = sent[symbol];
+        else if (!self->word_bits)
             self->mean[symbol] = slice(&self->link->code.constellation, channel->z[place.sample],
                                        crealf(channel->taps[place.row]));
     }
@@ -64,7 +70,7 @@ static bool run(stc_front_end *front, const stc_frame *frame, const stc_causal *
     const stc_frame believed = {frame->y, frame->h, frame->noise_var, self->mean, self->variance};
     for (size_t symbol = 0; symbol < front->shape.steps; symbol++) {
         self->mean[symbol] = 0;
-        self->variance[symbol] = 1;
+        self->variance[symbol] = self->first_variance;
     }
     bool decided[STC_MAX_ANTENNAS] = {false};
     for (size_t stage = 0; stage < front->layers; stage++) {
@@ -77,7 +83,7 @@ static bool run(stc_front_end *front, const stc_frame *frame, const stc_causal *
                 best = antenna;
         decided[best] = true;
         sinr[best] = present[best];
-        take_turn(self, best, channel);
+        take_turn(self, best, frame->mean, channel);
     }
     return true;
 }
@@ -113,6 +119,8 @@ stc_front_end *stc_successive_canceller(stc_decoder *decoder, stc_locator *locat
                          .mean = STC_TAKE(pool, stc_complex, canceller->shape.steps),
                          .variance = STC_TAKE(pool, float, canceller->shape.steps)};
     self->front.run = run;
+    self->first_variance =
+        stc_receiver_is(&decoder->info.config, "wmf-sic wmf-genie-sic") ? NULLED : 1;
     if (by_words)
         make_searches(self, decoder);
     return pool->failed ? NULL : &self->front;

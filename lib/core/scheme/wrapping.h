@@ -67,7 +67,7 @@ stc_status stc_wrapped_check(const stc_link *link, const stc_decoder_config *con
                              stc_wrapping code, size_t rx, stc_error *error);
 
 /* The parts of a stc_scheme that sends its symbols in this way. The receivers are those of
- * psp_receiver.h, hard-sic, mmse-ic and mfb. */
+ * psp_receiver.h, the successive cancellers, mmse-ic and mfb. */
 double stc_wrapped_rate(const stc_link_config *config);
 uint64_t stc_wrapped_uses(const stc_link_config *config, size_t count);
 void stc_wrapped_format(const stc_link *link, const stc_complex *symbols, size_t count,

@@ -28,7 +28,7 @@ static stc_status complete_siso(stc_link_config *config, const stc_code *code, s
 const stc_scheme stc_wstc = {
     .info = {"wstc", "Wrapped space-time code: one code word over all antennas, at full rate",
              "delay words active precoder dispersion",
-             "mmse-psp wmf-psp list-psp genie ml hard-sic"},
+             "mmse-psp wmf-psp list-psp genie ml hard-sic wmf-sic genie-sic wmf-genie-sic"},
     .code = "23,35",
     .mod = "qpsk",
     .variant = variant,
