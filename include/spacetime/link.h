@@ -52,6 +52,7 @@ typedef struct {
     size_t symbols;         /* code symbols per frame, tail included */
     size_t words;           /* they share the bits in order; the first bits % words have one more */
     size_t uses;            /* samples per antenna and frame */
+    size_t slot;            /* symbol periods of a block with its guards; 0 without blocks */
     size_t states;          /* of the code */
     double nominal_rate;    /* bits per channel use, without tails, guards and corners */
     double true_rate;       /* with them */

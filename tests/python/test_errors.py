@@ -102,6 +102,10 @@ def test_bad_arguments_to_decode(change, cause):
 
 _SIZES = strategies.integers(-1, 12)
 _OCTAL = strategies.lists(strategies.integers(0, 0o77).map("{:o}".format), min_size=1, max_size=5)
+_CHOICES = {
+    "precoder": strategies.sampled_from([None, "redundant", "non-redundant", "ld4x1", "ld4x2"]),
+    "dispersion": strategies.sampled_from([None, np.eye(4).reshape(4, 2, 2)]),
+}
 
 
 @strategies.composite
@@ -111,7 +115,7 @@ def any_settings(draw):
         "code": _OCTAL.map(",".join) | strategies.sampled_from(["none", "tcm4", "tcm32"]),
         "mod": strategies.sampled_from(spacetime.mods()),
         "receiver": strategies.sampled_from(scheme.receivers),
-        **{name: _SIZES for name in ["tx", "bits", *scheme.options]}}))
+        **{name: _CHOICES.get(name, _SIZES) for name in ["tx", "bits", *scheme.options]}}))
 
 
 @settings(max_examples=400, deadline=None, derandomize=True, database=None)
@@ -124,5 +128,5 @@ def test_settings_are_refused_or_make_a_link_that_works(chosen):
         return
     bits = np.random.default_rng(1).integers(0, 2, (2, link.bits))
     h = np.broadcast_to(np.eye(link.tx)[..., None], (2, link.tx, link.tx, 1))
-    sent = bits if link.receiver in ("genie", "mfb") else None
+    sent = bits if "genie" in link.receiver or link.receiver == "mfb" else None
     np.testing.assert_array_equal(link.decode(link.encode(bits), h, 1e-4, sent=sent), bits)

@@ -13,6 +13,8 @@ WSTC = "--scheme wstc --bits 128 --channel rayleigh "
 TRSTBC = "--scheme tcm-trstbc --block 64 --channel rayleigh "
 QPSK_4X4 = WSTC + "--tx 4 --rx 4 --code 23,35 --mod qpsk --delay 2 "
 PSK_2X1 = TRSTBC + "--tx 2 --rx 1 --mod 8psk --depth 4 --taps 4 "
+LAYERED = "--tx 4 --rx 4 --mod qpsk --bits 128 --channel rayleigh "
+UNCODED = "--tx 2 --rx 1 --mod qpsk --code none --channel rayleigh --taps 3 "
 
 POINTS = [  # flags, SNR in dB, and the independent simulator's frames and frame errors
     (QPSK_4X4 + "--receiver mmse-psp", 5, 15867, 2000),
@@ -31,6 +33,17 @@ POINTS = [  # flags, SNR in dB, and the independent simulator's frames and frame
     (TRSTBC + "--tx 4 --rx 1 --mod 8psk --depth 6 --taps 4 --code tcm4", 9, 23767, 1500),
     (TRSTBC + "--tx 2 --rx 1 --mod 16qam --depth 4 --taps 4 --code tcm8", 14, 10683, 1500),
     (TRSTBC + "--tx 2 --rx 1 --mod 32cross --depth 4 --taps 4 --code tcm4", 18, 13410, 1500),
+    (LAYERED + "--scheme vblast --code 23,35", 6, 16432, 2000),
+    (LAYERED + "--scheme wstc --code 23,35 --delay 0 --receiver hard-sic", 12, 20022, 2000),
+    (LAYERED + "--scheme tstc --code 5,7 --iterations 1", 9, 28088, 2000),
+    (LAYERED + "--scheme tstc --code 5,7 --receiver mfb", 4, 12707, 2000),
+    (LAYERED + "--scheme pi-nstc --code 5,7 --iterations 4", 5, 13907, 2000),
+    (UNCODED + "--scheme zp-only --block 14 --receiver zf", 13, 53230, 4000),
+    (UNCODED + "--scheme zp-only --block 14 --receiver mmse-dfe", 11, 33291, 4000),
+    (UNCODED + "--scheme zp-only --block 14 --receiver ml", 11, 46460, 4000),
+    (UNCODED + "--scheme cp-only --block 16 --receiver mmse", 13, 53024, 4000),
+    ("--scheme sttc --tx 2 --rx 2 --mod qpsk --bits 258 --channel rayleigh", 10, 7000, 413),
+    ("--scheme sttc --tx 3 --rx 1 --mod qpsk --bits 256 --channel fast", 13, 10000, 408),
 ]
 
 

@@ -52,7 +52,14 @@ stc_status stc_arrange_columns(stc_link *link, bool by_bits, bool upwards, stc_e
     STC_TRY(stc_arrange_words(link, 1, 0, 1, error));
     const stc_columns columns = {(size_t)link->info.config.tx, link->chain.label_bits, by_bits,
                                  upwards};
-    STC_TRY(stc_column_trellis(&link->trellis, link->chain.trellises, columns, &link->pool, error));
+    stc_error reason;
+    const stc_status status =
+        stc_column_trellis(&link->trellis, link->chain.trellises, columns, &link->pool, &reason);
+    if (status != STC_OK) {
+        stc_report(error, status, "with tx=%zu and mod=%s, a step is a whole channel use: %.200s",
+                   columns.tx, link->info.config.mod, reason.message);
+        return status;
+    }
     link->info.symbols = link->trellis.steps;
     return stc_check_frame(link, link->info.symbols, error);
 }

@@ -110,6 +110,8 @@ static stc_status arrange(stc_link *link, stc_error *error)
 {
     const stc_link_config *config = &link->info.config;
     const size_t per_pass = (size_t)config->block * stc_design_for((size_t)config->tx).blocks;
+    const stc_blocks blocks = stc_blocks_of(config);
+    link->info.slot = stc_slot_length(&blocks.layout);
     STC_TRY(make_precoder(link, error));
     if (stc_is_uncoded(&link->code))
         return stc_arrange_words(link, stc_asked_words(config), 0, per_pass, error);

@@ -81,6 +81,8 @@ static stc_status build(stc_link *link, stc_error *error)
 {
     STC_TRY(complete_config(link, error));
     stc_link_info *info = &link->info;
+    if (info->config.block != STC_DEFAULT)
+        info->slot = (size_t)info->config.block + (size_t)info->config.guard;
     link->searched = &link->trellis;
     link->alphabet = &link->code.constellation;
     if (link->scheme->arrange)

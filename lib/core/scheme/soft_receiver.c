@@ -22,6 +22,7 @@ typedef struct {
     float *symbol_priors, *code_priors; /* [batch][places], [batch][code_bits] */
     size_t frames[STC_BCJR_BATCH];      /* those being decoded, by their number in the call */
     bool usable[STC_BCJR_BATCH];
+    bool cancels_fillers;
     float *known;      /* [places]: the priors before the first iteration */
     stc_complex *mean; /* [symbols] */
     float *variance;   /* [symbols] */
@@ -94,12 +95,13 @@ static void run_front_end(soft_receiver *self, const stc_received *received,
 {
     const size_t number = self->frames[slot];
     const bool told = self->decoder->info.needs_sent;
+    const bool informed = iteration > 0 || self->cancels_fillers;
     stc_frame frame = stc_frame_of(self->decoder, received, number);
     if (told) /* the variances stay zeros */
         stc_code_frame(self->link, received->sent + number * self->link->trellis.bits, self->mean);
-    else if (iteration > 0)
+    else if (informed)
         believe(self, self->symbol_side[slot].prior);
-    if (told || iteration > 0) {
+    if (told || informed) {
         frame.mean = self->mean;
         frame.variance = self->variance;
     }
@@ -228,7 +230,7 @@ static stc_status take_buffers(soft_receiver *self, stc_pool *pool, stc_error *e
     return STC_OK;
 }
 
-static void note_fillers(const soft_receiver *self)
+static void note_fillers(soft_receiver *self)
 {
     const uint8_t *fillers = self->link->interleaver.fillers;
     const size_t width = self->link->code.constellation.bits;
@@ -238,6 +240,9 @@ static void note_fillers(const soft_receiver *self)
     for (size_t bit = 0; bit < self->code_bits; bit++)
         if (place_of(self, bit) != STC_NOT_SENT)
             self->known[place_of(self, bit)] = 0;
+    for (size_t place = 0; place < self->places; place++)
+        self->cancels_fillers |= self->known[place] != 0;
+    self->cancels_fillers &= self->decoder->info.config.iterations != STC_DEFAULT;
 }
 
 stc_status stc_soft_open(stc_decoder *decoder, stc_front_end *front, stc_error *error)
