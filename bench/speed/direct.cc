@@ -2,6 +2,8 @@
 /* Calls GNU Radio's decoders directly, so that their times hold nothing of the scheduler. */
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/fec/generic_decoder.h>
 #include <pybind11/numpy.h>
 
@@ -38,10 +40,32 @@ array<uint8_t> run_trellis(gr::block &decoder, const array<gr_complex> &samples)
     return inputs;
 }
 
+//! For a siso_f that gives both kinds of posterior: the priors of the inputs and of the outputs,
+//! each (frames, steps, values) -> (frames, steps, inputs + outputs)
+array<float> run_siso(gr::block &decoder, const array<float> &inputs, const array<float> &outputs)
+{
+    if (inputs.ndim() != 3 || outputs.ndim() != 3 || inputs.shape(0) != outputs.shape(0) ||
+        inputs.size() + outputs.size() != inputs.shape(0) * decoder.output_multiple())
+        throw py::value_error("the priors must have one frame in each row");
+    array<float> posteriors({inputs.shape(0), inputs.shape(1), inputs.shape(2) + outputs.shape(2)});
+    const auto detail = gr::make_block_detail(2, 0); // the block consumes from each input by number
+    for (unsigned port = 0; port < 2; port++) {
+        const auto buffer = gr::make_buffer(int(posteriors.size()), sizeof(float), 1, 1);
+        detail->set_input(port, gr::buffer_add_reader(buffer, 0));
+    }
+    decoder.set_detail(detail);
+    gr_vector_int counts{int(inputs.size()), int(outputs.size())};
+    gr_vector_const_void_star in{inputs.data(), outputs.data()};
+    gr_vector_void_star out{posteriors.mutable_data()};
+    decoder.general_work(int(posteriors.size()), counts, in, out);
+    return posteriors;
+}
+
 } // namespace
 
 PYBIND11_MODULE(_direct, module)
 {
     module.def("run_fec", &run_fec);
+    module.def("run_siso", &run_siso);
     module.def("run_trellis", &run_trellis);
 }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""GNU Radio's own Viterbi decoders, on one antenna in white noise."""
+"""GNU Radio's own decoders, on one antenna in white noise."""
 
 from functools import cache
 from typing import Any
@@ -88,3 +88,19 @@ def trellis_k7() -> Work:
 @cache
 def trellis_tcm(states: int) -> Work:
     return _trellis(f"gr-trellis tcm{states}", _tcm_machine(states), PSK8, 0, 4.5)
+
+
+@cache
+def trellis_siso() -> Work:
+    """In its faster mode, min-sum, and from metrics that are ready."""
+    machine, tail = trellis.fsm(1, 2, [0o23, 0o35]), 4
+    inputs, samples = _send(machine, QPSK, 8, tail, 3)
+    priors = np.zeros((*inputs.shape, 2), np.float32)
+    metrics = (abs(samples[..., None] - QPSK) ** 2).astype(np.float32)
+    decoder = trellis.siso_f(machine, inputs.shape[1], 0, 0, True, True, trellis.TRELLIS_MIN_SUM)
+
+    def sample() -> float:
+        costs, seconds = on_one_core(lambda: _direct.run_siso(decoder, priors, metrics))
+        return _checked_rate(costs[..., :2].argmin(axis=-1), inputs, seconds)
+
+    return Work("gr-trellis SISO", "Mbit/s", sample)

@@ -14,6 +14,7 @@ WSTC = dict(scheme="wstc", tx=4, rx=4, code="23,35", mod="qpsk", delay=2, bits=1
 WSTC_K7 = dict(WSTC, code="133,171")
 WSTC_ODD = dict(WSTC, tx=3, rx=3, code="53,75", delay=5)
 SISO = dict(scheme="siso", code="133,171", mod="qpsk", bits=1024)
+BCJR = dict(scheme="pi-nstc", tx=1, code="23,35", mod="qpsk", bits=1024, iterations=1)
 TRSTBC = dict(scheme="tcm-trstbc", tx=2, rx=1, code="tcm4", mod="8psk", block=64, depth=8, guard=3)
 WSTC_LONG, TRSTBC_LONG = dict(WSTC, bits=10240), dict(TRSTBC, block=640)
 
@@ -59,6 +60,8 @@ def _decoder_rows() -> list[Row]:
             partial(peers.trellis_tcm, 64), _goals(10)),
         Row("wstc-unusual", "3x3 WSTC (53,75) d=5", decoder(WSTC_ODD, 10), peers.trellis_k7,
             _goals(16)),
+        Row("bcjr-16", "demapper and BCJR (23,35)", decoder(BCJR, 3, frames=64), peers.trellis_siso,
+            _goals(5, 5)),
     ]
 
 
