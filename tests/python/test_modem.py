@@ -73,6 +73,20 @@ def test_all_impairments_together(link, channel, sps, size, radio):
     assert good(receive(y, link.tx, sps=sps)[0]) == sent
 
 
+@pytest.mark.parametrize(
+    "link",
+    [Link(name) for name in ("zp-only", "cp-only", "ap-cp-only", "st-ofdm")]
+    + [Link("lp-cp-only", precoder="redundant")],
+    ids=lambda link: link.scheme,
+)
+def test_pilots_never_split_a_block(link):
+    sent = payloads(10, 1500)
+    packets, counts = receive(over_air(link, sent, 35, paths(2, 2), **RADIO), 2, symbols=True)
+    assert good(packets) == sent
+    symbols = np.hstack([packet.symbols for packet in packets])
+    assert np.hypot(abs(symbols.real) - 0.5**0.5, abs(symbols.imag) - 0.5**0.5).max() < 0.35
+
+
 def test_links_and_levels_change_from_burst_to_burst_without_a_gap():
     links = [wstc(), trstbc(2, "qpsk"), Link("alamouti"), trstbc(2, "32cross")] * 6
     sent = [payloads(1, 13 * size)[0] for size in range(len(links))]

@@ -53,6 +53,48 @@ def test_every_scheme_is_a_payload(scheme):
     assert abs(x).max() <= 0.9
 
 
+def ring_trellis(step):
+    """Four states that remember the last input, and a QPSK symbol for each of two antennas."""
+    branches = [(state, value) for state in range(4) for value in range(4)]
+    return 4, 4, 16, [v for _, v in branches], [4 * (step * s % 4) + v for s, v in branches]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"scheme": "wstc", "code": "133,171", "puncture": "110,101"},
+        {"scheme": "tcm-trstbc", "code": "23,35", "mod": "8psk", "labels": "partition"},
+        {"scheme": "siso", "code": "1,6,7/7,7,4"},
+        {"scheme": "wstc", "tx": 4, "precoder": "ld4x2"},
+        {"scheme": "wstc", "tx": 8, "active": 2},
+        {"scheme": "wstc", "words": 3},
+    ],
+    ids=str,
+)
+def test_further_settings_are_announced(settings):
+    link = Link(**settings)
+    x = Modulator().modulate(link, TEXT)
+    (packet,), _ = receive(hear(x, link.tx), link.tx)
+    assert packet.crc_ok and settings.items() <= packet.link.items()
+    assert abs(x).max() <= 0.9
+
+
+@pytest.mark.parametrize(
+    "scheme, name, table, other",
+    [
+        ("sttc", "trellis", ring_trellis(1), ring_trellis(3)),
+        ("wstc", "dispersion", np.eye(2).reshape(2, 2, 1), np.array([[[1], [1]], [[1], [-1]]])),
+    ],
+    ids=["trellis", "dispersion"],
+)
+def test_users_tables_must_be_the_same_at_both_ends(scheme, name, table, other):
+    links = [Link(scheme, tx=2, mod="qpsk", **{name: table}), WSTC]
+    y = hear(np.hstack([Modulator().modulate(link, b"own") for link in links]), 2)
+    for held, arrive in ((table, 2), (other, 1), (None, 1)):
+        _, counts = receive(y, 2, **{name: held})
+        assert (counts["packets_ok"], counts["unsupported"]) == (arrive, 2 - arrive)
+
+
 def test_overhead_of_a_1500_byte_burst():
     modulator = Modulator()
     assert 1 - 1500 * 8 / modulator.samples(WSTC, 1500) < 0.15  # one bit per sample is all payload
@@ -75,6 +117,7 @@ def test_constant_payloads_look_like_any_other(link, fill):
         (WSTC, 65536, "limit of 65535"),
         (Link("wstc", tx=9), 1, "tx=9"),
         (Link("wstc", delay=256), 1, "delay=256"),
+        (Link("sttc", tx=5, mod="8psk"), 1, "states=4096"),
         (Link("tcm-trstbc", block=4000, depth=8), 1, "block x depth"),
         (Link("tcm-trstbc", block=1, depth=64, guard=255), 9000, "shorter packets"),
     ],

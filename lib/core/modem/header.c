@@ -18,6 +18,8 @@ static const char *const schemes[] = {
 static const char *const mods[] = {"bpsk", "qpsk",  "8psk",    "16psk",
                                    "4ask", "16qam", "32cross", "64qam"};
 
+static const int mod_bits[STC_COUNT(mods)] = {1, 2, 3, 4, 2, 4, 5, 6};
+
 static const char *const named_codes[] = {"none",  "tcm4",  "tcm8",      "tcm16",
                                           "tcm32", "tcm64", "systematic"};
 
@@ -131,9 +133,13 @@ static stc_status check_most(const char *name, int64_t value, int64_t most, stc_
     return STC_OK;
 }
 
-static stc_status check_limits(const stc_link_config *link, stc_error *error)
+static stc_status check_limits(const stc_link_config *link, size_t mod, stc_error *error)
 {
     STC_TRY(check_most("tx", link->tx, STC_MODEM_MAX_TX, error));
+    /* This trellis grows so fast that it must be refused before it is built. */
+    if (link->code && strcmp(link->code, "systematic") == 0)
+        STC_TRY(check_most("states", (int64_t)1 << mod_bits[mod] * (link->tx - 1), STC_MOST_STATES,
+                           error));
     for (size_t row = 0; row < STC_COUNT(numbers); row++)
         STC_TRY(check_most(numbers[row].name, number_in(link, row), numbers[row].most, error));
     if (link->block < 0 || link->depth < 0)
@@ -213,7 +219,7 @@ stc_status stc_write_header(const stc_link_config *link, size_t bytes, stc_heade
     if (scheme == STC_COUNT(schemes) || mod == STC_COUNT(mods))
         return stc_fail(error, "the air format has no number for scheme=%s with mod=%s",
                         link->scheme, link->mod);
-    STC_TRY(check_limits(link, error));
+    STC_TRY(check_limits(link, mod, error));
 
     *header = (stc_header){0};
     writer to = {header, 0};
@@ -310,7 +316,7 @@ bool stc_read_header(const stc_header *header, size_t tx, const stc_tables *tabl
 
     /* This checks the limits and the hashes, and that no field is unknown or repeated. */
     stc_header again;
-    return link->scheme && link->mod &&
+    return link->scheme && link->mod && (link->code || link->trellis.next) &&
            stc_write_header(link, announced->bytes, &again, NULL) == STC_OK &&
            memcmp(again.bytes, header->bytes, header->blocks * STC_HEADER_BLOCK) == 0;
 }

@@ -5,7 +5,7 @@
 #include "base/numbers.h"
 
 /* Short frames let the decoder work on several at once, and bound what one header can ask for. */
-enum { FRAME_BITS_PER_ANTENNA = 1024, MOST_STATES = 1024 };
+enum { FRAME_BITS_PER_ANTENNA = 1024 };
 
 stc_section stc_header_section(const stc_link_info *header_link, size_t block)
 {
@@ -38,9 +38,9 @@ stc_status stc_make_plan(stc_codecs *codecs, const stc_link_config *link, size_t
     plan->bytes = bytes;
     STC_TRY(stc_codecs_find(codecs, &config, &plan->codec, error));
     STC_TRY(stc_write_header(&plan->codec->info->config, bytes, &plan->header, error));
-    if (plan->codec->info->states > MOST_STATES)
+    if (plan->codec->info->states > STC_MOST_STATES)
         return stc_fail(error, "a code of %zu states is past the modem's limit of %d",
-                        plan->codec->info->states, MOST_STATES);
+                        plan->codec->info->states, STC_MOST_STATES);
     const size_t bits = 8 * (bytes + STC_CRC_BYTES);
     STC_TRY(choose_frames(codecs, bits, &plan->codec, error));
 
