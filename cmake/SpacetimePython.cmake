@@ -19,14 +19,20 @@ print(known[0] if known else "lib/python%d.%d/site-packages" % sys.version_info[
         OUTPUT_VARIABLE GR_PYTHON_DIR)
 endif()
 
-# GNU Radio's own package looks for gnuradio/spacetime along sys.path, so the build tree's copy
-# needs only PYTHONPATH=<build>/test_modules.
+# The build tree's copy needs only PYTHONPATH=<build>/test_modules.
 set(SPACETIME_BUILD_MODULES ${PROJECT_BINARY_DIR}/test_modules)
 set(SPACETIME_BUILD_PACKAGE ${SPACETIME_BUILD_MODULES}/gnuradio/spacetime)
 set(SPACETIME_INSTALL_PACKAGE ${GR_PYTHON_DIR}/gnuradio/spacetime)
 
+# GNU Radio's own package would search its own folder first, and find an installed copy there.
+file(CONFIGURE OUTPUT ${SPACETIME_BUILD_MODULES}/gnuradio/__init__.py CONTENT [[
+from pkgutil import extend_path
+
+__path__ = extend_path(__path__, __name__)
+]])
+
 function(spacetime_add_extension name)
     pybind11_add_module(${name} NO_EXTRAS ${ARGN})
     set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${SPACETIME_BUILD_PACKAGE})
-    install(TARGETS ${name} DESTINATION ${SPACETIME_INSTALL_PACKAGE})
+    spacetime_install_binary(${name} ${SPACETIME_INSTALL_PACKAGE})
 endfunction()

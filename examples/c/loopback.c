@@ -2,7 +2,7 @@
 /* Sends a line of text over a fading 4x4 channel with a wrapped space-time code, using only the C
  * library. Once that is installed:
  *
- *     cc loopback.c -lspacetime -o loopback
+ *     cc loopback.c $(pkg-config --cflags --libs spacetime) -o loopback
  */
 #include <spacetime/spacetime.h>
 

@@ -2,8 +2,8 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_library(gnuradio-spacetime SHARED ${sources})
 target_link_libraries(gnuradio-spacetime PUBLIC spacetime gnuradio::gnuradio-runtime)
-set_target_properties(gnuradio-spacetime PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+target_compile_features(gnuradio-spacetime PUBLIC cxx_std_17)
+spacetime_limit_exports(gnuradio-spacetime)
 
-install(TARGETS gnuradio-spacetime)
+spacetime_install_library(gnuradio-spacetime gnuradio)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio TYPE INCLUDE)

@@ -49,12 +49,11 @@ endforeach()
 add_library(spacetime SHARED ${objects})
 target_link_libraries(spacetime PRIVATE core_settings)
 target_include_directories(spacetime PUBLIC
-    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
-set_target_properties(spacetime PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
 add_library(core_for_tests STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(core_for_tests PUBLIC core_settings)
 
-install(TARGETS spacetime)
+spacetime_install_library(spacetime spacetime)
+spacetime_install_pkg_config()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/spacetime TYPE INCLUDE)

@@ -9,6 +9,7 @@ add_library(virtual_usrp MODULE
     air.cc board.cc clock.cc device.cc listener.cc rx_streamer.cc settings.cc tx_streamer.cc)
 target_include_directories(virtual_usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
 target_link_libraries(virtual_usrp PRIVATE spacetime Volk::volk ${UHD_LIBRARIES})
+spacetime_limit_exports(virtual_usrp)
 
 # UHD loads whatever is in its own uhd/modules. Under any other prefix, the Python package loads
 # the module through a link.
@@ -19,9 +20,8 @@ file(MAKE_DIRECTORY ${SPACETIME_BUILD_PACKAGE}/usrp)
 file(CREATE_LINK ${PROJECT_BINARY_DIR}/uhd/modules/${module}
      ${SPACETIME_BUILD_PACKAGE}/usrp/${module} SYMBOLIC)
 
-get_filename_component(package ${SPACETIME_INSTALL_PACKAGE}/usrp ABSOLUTE
-                       BASE_DIR ${CMAKE_INSTALL_PREFIX})
-file(RELATIVE_PATH from_package ${package} ${CMAKE_INSTALL_FULL_LIBDIR}/uhd/modules/${module})
-file(CREATE_LINK ${from_package} ${CMAKE_CURRENT_BINARY_DIR}/${module} SYMBOLIC)
-install(TARGETS virtual_usrp DESTINATION ${CMAKE_INSTALL_LIBDIR}/uhd/modules)
+set(folder ${CMAKE_INSTALL_LIBDIR}/uhd/modules)
+spacetime_installed_path(from_package ${SPACETIME_INSTALL_PACKAGE}/usrp ${folder})
+file(CREATE_LINK ${from_package}/${module} ${CMAKE_CURRENT_BINARY_DIR}/${module} SYMBOLIC)
+spacetime_install_binary(virtual_usrp ${folder})
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${module} DESTINATION ${SPACETIME_INSTALL_PACKAGE}/usrp)

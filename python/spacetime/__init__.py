@@ -5,6 +5,7 @@ Link describes a code and a scheme, Channel a MIMO channel; the blocks take one 
 Classes with a capital work on NumPy arrays. Those without are GNU Radio blocks.
 """
 
+from . import _binding  # noqa: F401 (first, to explain a failure)
 from . import _grc  # noqa: F401 (the GRC definitions use it)
 from . import theory
 from ._channel import Channel
