@@ -180,3 +180,17 @@ def test_refusals(command, flags, cause):
 def test_bad_arguments(rate, snr):
     with pytest.raises((ValueError, TypeError), match="rate|snr"):
         theory.outage(Channel(), rate, snr)
+
+
+@pytest.mark.parametrize("settings", [
+    dict(precoder="ld4x1"), dict(precoder="ld4x2"), dict(active=1), dict(active=2)])
+def test_capacity_behind_a_precoder(rng, settings):
+    """Against the covariance of what the link really sends, in 12 channel uses."""
+    settings = dict(tx=4, code="none", delay=0, **settings)
+    link = Link(bits=round(12 * Link(**settings).nominal_rate), **settings)
+    h = rng.normal(size=(2, 4)) + 1j * rng.normal(size=(2, 4))
+    heard = h @ (link.encode(np.eye(link.bits, dtype=int)) - link.encode([[0] * link.bits])) / 2
+    columns = heard.reshape(link.bits, -1)
+    exact = np.linalg.slogdet(np.eye(link.bits) + 20 * (columns @ columns.conj().T).real)[1]
+    found = theory.capacity(Channel(h), 10, link=link)
+    assert found.values == pytest.approx([exact / math.log(2) / 24], 1e-5)

@@ -4,6 +4,7 @@
 #include "theory/analysis.h"
 
 #include "base/error.h"
+#include "base/names.h"
 #include "theory/layout.h"
 #include "theory/matrices.h"
 #include "theory/spectrum.h"
@@ -31,7 +32,8 @@ typedef struct {
 
 static stc_status count_branches(analyst *self, stc_error *error)
 {
-    STC_TRY(stc_cycle_make(&self->cycle, &self->link->code, &self->pool, error));
+    const stc_cut cut = self->layout.cut.real ? (stc_cut){0} : self->layout.cut;
+    STC_TRY(stc_cycle_make(&self->cycle, &self->link->code, cut, &self->pool, error));
     double branches = 0;
     for (size_t step = 0; step < self->cycle.stages; step++)
         branches += (double)(self->cycle.stage[step].states << self->cycle.stage[step].input_bits);
@@ -47,7 +49,7 @@ static stc_status find_weights(analyst *self, stc_error *error)
         return STC_OK;
     stc_cycle cycle;
     stc_events events;
-    STC_TRY(stc_cycle_make(&cycle, &code, &self->pool, error));
+    STC_TRY(stc_cycle_make(&cycle, &code, (stc_cut){0}, &self->pool, error));
     STC_TRY(stc_events_make(&events, &cycle, STC_HAMMING, &self->budget, &self->pool, error));
     return stc_count_distances(&events, STC_MAX_TERMS, &self->budget, &self->pool,
                                &self->result->weights, error);
@@ -55,7 +57,7 @@ static stc_status find_weights(analyst *self, stc_error *error)
 
 static stc_status find_distances(analyst *self, stc_error *error)
 {
-    if (self->layout.bit_interleaved)
+    if (self->link->interleaver.symbols > 0)
         return STC_OK;
     stc_events events;
     STC_TRY(
@@ -69,8 +71,9 @@ static stc_status find_block_diversity(analyst *self, stc_error *error)
 {
     stc_analysis *result = self->result;
     const size_t tx = self->layout.tx;
-    if (self->layout.family == STC_ORTHOGONAL) {
-        result->block_diversity = result->rank_diversity = (int32_t)tx;
+    if (self->layout.family == STC_ORTHOGONAL || self->layout.family == STC_SEPARATE) {
+        result->block_diversity = self->layout.family == STC_ORTHOGONAL ? (int32_t)tx : 1;
+        result->rank_diversity = result->block_diversity;
         result->rank_is_proven = true;
     }
     if (self->layout.family != STC_WRAPPED && self->layout.family != STC_INTERLEAVED)
@@ -82,7 +85,7 @@ static stc_status find_block_diversity(analyst *self, stc_error *error)
     stc_cycle cycle = self->cycle;
     stc_code binary;
     if (self->layout.family == STC_INTERLEAVED && stc_binary_code(self->link, &binary))
-        STC_TRY(stc_cycle_make(&cycle, &binary, &self->pool, error));
+        STC_TRY(stc_cycle_make(&cycle, &binary, (stc_cut){0}, &self->pool, error));
     if (cycle.linear) /* the labels then tell as much, in a smaller graph */
         STC_TRY(stc_events_make(&events, &cycle, STC_HAMMING, &self->budget, &self->pool, error));
     return events.cycle ? stc_block_diversity(&events, tx, &self->budget, &self->pool,
@@ -93,13 +96,13 @@ static stc_status find_block_diversity(analyst *self, stc_error *error)
 static stc_status find_binary_rank(analyst *self, stc_error *error)
 {
     const stc_family family = self->layout.family;
-    stc_link_config config = self->link->info.config;
-    if (!self->cycle.linear || strcmp(config.mod, "bpsk") != 0 ||
+    const stc_link_config *config = &self->link->info.config;
+    if (!self->cycle.linear || strcmp(config->mod, "bpsk") != 0 ||
         (family != STC_WRAPPED && family != STC_INTERLEAVED))
         return STC_OK;
-    if (family == STC_WRAPPED)
-        config.bits = STACKED_BITS;
-    return stc_binary_rank(&config, &self->budget, &self->pool, &self->result->binary_rank, error);
+    const int32_t bits = family == STC_WRAPPED ? STACKED_BITS : config->bits;
+    return stc_binary_rank(self->link, bits, &self->budget, &self->pool, &self->result->binary_rank,
+                           error);
 }
 
 static stc_status search(analyst *self, stc_matrix_goal goal, stc_matrix_result *found,
@@ -146,7 +149,7 @@ static stc_status find_determinant(analyst *self, stc_error *error)
 static stc_status find_least_delay(analyst *self, stc_error *error)
 {
     stc_analysis *result = self->result;
-    if (self->link->info.config.delay == STC_DEFAULT || !self->merging.cycle ||
+    if (!stc_is_listed(self->link->info.config.scheme, "wstc nstc-dd") || !self->merging.cycle ||
         !result->rank_diversity || !result->block_diversity)
         return STC_OK;
     const double wanted = result->block_diversity;

@@ -2,6 +2,7 @@
 #include "theory/cycle.h"
 
 #include "base/error.h"
+#include "code/regroup.h"
 
 #define LONGEST_FRAME (1 << 14) /* bits */
 #define MOST_PAIRED_STATES 1024
@@ -25,12 +26,26 @@ static stc_status make_stage(stc_stage *stage, const stc_section *const *section
     return STC_OK;
 }
 
+static stc_status make_frame(stc_trellis *trellis, stc_constellation *alphabet,
+                             const stc_code *code, size_t bits, stc_cut cut, stc_pool *pool,
+                             stc_error *error)
+{
+    stc_trellis plain;
+    STC_TRY(stc_code_trellis(&plain, code, bits, pool, error));
+    *trellis = plain;
+    *alphabet = code->constellation;
+    if (cut.real)
+        return stc_real_trellis(trellis, alphabet, &plain, &code->constellation, pool, error);
+    const stc_columns columns = {cut.column, alphabet->bits, cut.by_bits, false};
+    return cut.column ? stc_column_trellis(trellis, &plain, columns, pool, error) : STC_OK;
+}
+
 /* Makes ever longer frames, until one has a whole period that starts where the frame's own do. */
-static stc_status find_period(stc_trellis *trellis, size_t *first, const stc_code *code,
-                              stc_pool *pool, stc_error *error)
+static stc_status find_period(stc_trellis *trellis, stc_constellation *alphabet, size_t *first,
+                              const stc_code *code, stc_cut cut, stc_pool *pool, stc_error *error)
 {
     for (size_t bits = 64; bits <= LONGEST_FRAME; bits *= 4) {
-        STC_TRY(stc_code_trellis(trellis, code, bits, pool, error));
+        STC_TRY(make_frame(trellis, alphabet, code, bits, cut, pool, error));
         *first = stc_round_up(trellis->steady.from, trellis->steady.period);
         if (*first + trellis->steady.period <= trellis->steady.until)
             return STC_OK;
@@ -39,16 +54,18 @@ static stc_status find_period(stc_trellis *trellis, size_t *first, const stc_cod
                     code->name);
 }
 
-stc_status stc_cycle_make(stc_cycle *cycle, const stc_code *code, stc_pool *pool, stc_error *error)
+stc_status stc_cycle_make(stc_cycle *cycle, const stc_code *code, stc_cut cut, stc_pool *pool,
+                          stc_error *error)
 {
     stc_trellis trellis;
+    stc_constellation alphabet;
     size_t first = 0;
-    STC_TRY(find_period(&trellis, &first, code, pool, error));
+    STC_TRY(find_period(&trellis, &alphabet, &first, code, cut, pool, error));
     const size_t period = trellis.steady.period;
     *cycle = (stc_cycle){.symbols = period,
                          .stage = STC_TAKE(pool, stc_stage, period),
-                         .constellation = code->constellation,
-                         .linear = code->family == STC_CONVOLUTIONAL};
+                         .constellation = alphabet,
+                         .linear = code->family == STC_CONVOLUTIONAL && !cut.real};
     STC_TRY(stc_check_pool(pool, error));
     const stc_section *const *sections = trellis.at + first;
     for (size_t step = 0; step < period;) {

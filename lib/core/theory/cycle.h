@@ -23,7 +23,15 @@ typedef struct {
     bool linear; /* over the bits of inputs and labels */
 } stc_cycle;
 
-stc_status stc_cycle_make(stc_cycle *cycle, const stc_code *code, stc_pool *pool, stc_error *error);
+/* How the code's steps are regrouped first; all zeros leaves them. */
+typedef struct {
+    size_t column; /* symbols that become one stage */
+    bool by_bits;  /* whether they take the column's code bits in turn */
+    bool real;     /* whether each symbol becomes its real and its imaginary part */
+} stc_cut;
+
+stc_status stc_cycle_make(stc_cycle *cycle, const stc_code *code, stc_cut cut, stc_pool *pool,
+                          stc_error *error);
 
 /* The stages after which both the code and a round over `tx` antennas begin again. */
 static inline size_t stc_cycle_turn(const stc_cycle *cycle, size_t tx)

@@ -15,7 +15,7 @@
 #define MOST_OUTPUTS 8
 
 typedef struct {
-    stc_link_config config;
+    const stc_link *link;
     size_t outputs, memory;
     bool end_taps; /* whether every generator has its first and its last */
     uint32_t generators[MOST_OUTPUTS];
@@ -89,16 +89,16 @@ static stc_status measure(designer *self, const stc_link *link, stc_pool *pool,
     stc_events events;
     stc_spectrum weights;
     (void)stc_binary_code(link, &binary);
-    STC_TRY(stc_cycle_make(&cycle, &binary, pool, error));
+    STC_TRY(stc_cycle_make(&cycle, &binary, (stc_cut){0}, pool, error));
     STC_TRY(stc_events_make(&events, &cycle, STC_HAMMING, &self->budget, pool, error));
     STC_TRY(stc_count_distances(&events, 1, &self->budget, pool, &weights, error));
     candidate->nearest = weights.term[0];
     if (layout.family == STC_WRAPPED && link->code.constellation.bits > 1) {
-        STC_TRY(stc_cycle_make(&cycle, &link->code, pool, error));
+        STC_TRY(stc_cycle_make(&cycle, &link->code, layout.cut, pool, error));
         STC_TRY(stc_events_make(&events, &cycle, STC_HAMMING, &self->budget, pool, error));
     }
-    candidate->block_diversity = (int32_t)layout.tx;
-    if (layout.family == STC_ORTHOGONAL)
+    candidate->block_diversity = layout.family == STC_SEPARATE ? 1 : (int32_t)layout.tx;
+    if (layout.family == STC_ORTHOGONAL || layout.family == STC_SEPARATE)
         return STC_OK;
     return stc_block_diversity(&events, layout.tx, &self->budget, pool, &candidate->block_diversity,
                                error);
@@ -126,11 +126,9 @@ static stc_status try_code(designer *self, uint64_t choice, stc_error *refusal, 
     stc_candidate candidate = {0};
     if (!choose(self, choice, candidate.code, sizeof candidate.code))
         return STC_OK;
-    stc_link_config config = self->config;
-    config.code = candidate.code;
-    config.bits = config.tx;
-    stc_link *link = stc_link_create(&config, refusal);
-    if (!link)
+    stc_link *link = NULL;
+    if (stc_vary_link(self->link, candidate.code, self->link->info.config.tx, &link, refusal) !=
+        STC_OK)
         return refusal->status == STC_NO_MEMORY ? stc_no_memory(error) : STC_OK;
     stc_pool pool = {0};
     const stc_status status = measure(self, link, &pool, &candidate, error);
@@ -172,12 +170,10 @@ static stc_status try_codes(designer *self, bool sample, stc_error *error)
 
 static stc_status examine(const designer *self, stc_candidate *finalist, stc_error *error)
 {
-    stc_link_config config = self->config;
-    config.code = finalist->code;
     stc_effort effort = self->budget.effort;
     effort.effort = fmax(effort.effort * FINALIST_EFFORT, 0.01);
     stc_link *link = NULL;
-    STC_TRY(stc_make_link(&config, &link, error));
+    STC_TRY(stc_vary_link(self->link, finalist->code, 0, &link, error));
     stc_analysis analysis;
     const stc_status status = stc_analyze_matrices(link, &effort, &analysis, error);
     stc_link_destroy(link);
@@ -190,15 +186,15 @@ static stc_status examine(const designer *self, stc_candidate *finalist, stc_err
 stc_status stc_search_codes(const stc_link *link, const stc_code_search *search,
                             const stc_effort *effort, stc_found_codes *found, stc_error *error)
 {
-    designer self = {.config = link->info.config, .found = found};
+    designer self = {.link = link, .found = found};
     int32_t outputs = search->outputs, states = search->states;
     STC_TRY(stc_settle("outputs", &outputs, 2, 2, MOST_OUTPUTS, error));
     STC_TRY(stc_settle("states", &states, 16, 2, 1 << STC_MAX_MEMORY, error));
     if (states & (states - 1))
         return stc_fail(error, "states=%d must be a power of 2", states);
-    if (stc_layout_of(link).family == STC_OTHER)
-        return stc_fail(error, "there is no design criterion for this scheme=%s",
-                        self.config.scheme);
+    if (stc_layout_of(link).family == STC_PRECODED)
+        return stc_fail(
+            error, "the design criteria do not hold behind a precoder or an antenna selection");
     self.outputs = (size_t)outputs;
     self.memory = stc_bits_for((size_t)states);
     STC_TRY(stc_budget_open(&self.budget, effort, SEARCH_WORK, error));

@@ -173,7 +173,7 @@ static stc_status count_terms(evolution *self, const stc_code *code, size_t thre
     stc_cycle cycle;
     stc_events events;
     stc_tally weights;
-    STC_TRY(stc_cycle_make(&cycle, code, pool, error));
+    STC_TRY(stc_cycle_make(&cycle, code, (stc_cut){0}, pool, error));
     STC_TRY(stc_events_make(&events, &cycle, STC_HAMMING, budget, pool, error));
     STC_TRY(stc_count_weights(&events, self->tx, TERMS, budget, pool, &weights, error));
     self->terms = weights.count * threads;
@@ -207,8 +207,7 @@ static stc_status average(const stc_link *link, const stc_channel *channel, size
                         "density evolution needs a flat channel, tx up to %d, and frames of %d "
                         "code bits or more",
                         ANTENNAS, FEWEST_CODE_BITS);
-    STC_TRY(stc_layers_make(&self.layers, channel, false, layout.energy, STC_MMSE, budget, pool,
-                            error));
+    STC_TRY(stc_layers_make(&self.layers, channel, link, &layout, STC_MMSE, budget, pool, error));
     STC_TRY(count_terms(&self, &code, layout.threaded ? layout.tx : 1, pool, error));
     const size_t width = iterations * (RESIDUALS + layout.tx);
     const stc_quantity rates = {&self, prepare, evaluate, width, 0.02, true, NULL};

@@ -11,16 +11,32 @@ const char *stc_filter_at(size_t index)
     return index < STC_COUNT(names) ? names[index] : NULL;
 }
 
-stc_status stc_layers_make(stc_layers *layers, const stc_channel *channel, bool combined,
-                           double energy, stc_filter filter, stc_budget *budget, stc_pool *pool,
-                           stc_error *error)
+static stc_status check(const stc_channel_info *air, const stc_layout *layout, stc_filter filter,
+                        stc_error *error)
+{
+    const size_t rx = (size_t)air->config.rx;
+    const size_t heard = layout->cut.real ? 2 * rx * layout->uses : rx;
+    if (stc_layer_count(layout) > STC_MAX_ANTENNAS)
+        return stc_fail(error, "active=%zu of tx=%zu antennas make %zu layers; theory takes %d",
+                        layout->width, layout->tx, stc_layer_count(layout), STC_MAX_ANTENNAS);
+    if (layout->family == STC_PRECODED && air->length > 1)
+        return stc_fail(error, "a precoder or an antenna selection needs a flat channel");
+    if (filter == STC_ZERO_FORCING && layout->family != STC_ORTHOGONAL && heard < layout->width)
+        return stc_fail(error,
+                        "the whitened matched filter needs rx >= tx, but it would hear %zu layers "
+                        "in %zu dimensions",
+                        layout->width, heard);
+    return STC_OK;
+}
+
+stc_status stc_layers_make(stc_layers *layers, const stc_channel *channel, const stc_link *link,
+                           const stc_layout *layout, stc_filter filter, stc_budget *budget,
+                           stc_pool *pool, stc_error *error)
 {
     const stc_channel_info *info = stc_channel_describe(channel);
     const size_t tx = (size_t)info->config.tx, rx = (size_t)info->config.rx;
-    const size_t sps = (size_t)info->config.sps, count = combined ? 1 : tx;
-    if (filter == STC_ZERO_FORCING && rx < count)
-        return stc_fail(error, "the whitened matched filter needs rx >= tx, but rx=%zu and tx=%zu",
-                        rx, tx);
+    const size_t sps = (size_t)info->config.sps, count = stc_layer_count(layout);
+    STC_TRY(check(info, layout, filter, error));
     /* The matched filter sees only the spectrum's mean. For the others, the error of a sum over
      * bins falls with the cube of their number, or faster. */
     const size_t span = filter == STC_MATCHED ? 1 : stc_divide_up(info->length, sps);
@@ -33,7 +49,9 @@ stc_status stc_layers_make(stc_layers *layers, const stc_channel *channel, bool 
                            .sps = sps,
                            .span = span,
                            .bins = bins,
-                           .energy = energy,
+                           .energy = 1 / (stc_layer_rate(layout) * (double)tx),
+                           .layout = *layout,
+                           .heard = STC_TAKE(pool, stc_complex, count * rx * layout->uses),
                            .filter = filter,
                            .factor = stc_factor_make(criterion, count, count - 1, pool),
                            .budget = budget,
@@ -43,7 +61,9 @@ stc_status stc_layers_make(stc_layers *layers, const stc_channel *channel, bool 
     STC_TRY(stc_check_pool(pool, error));
     for (size_t bin = 0; bin < bins; bin++)
         layers->turns[bin] = cexp(CMPLX(0, -2 * STC_PI * (double)bin / (double)bins));
-    return STC_OK;
+    if (layout->family != STC_PRECODED)
+        return STC_OK;
+    return stc_probe_precoder(link, layout, pool, &layers->precoder, error);
 }
 
 /* Adds the correlation of two transmit antennas' responses, at lags of whole symbols. */
@@ -78,7 +98,29 @@ static void transform(const stc_layers *layers, double complex *entry)
     }
 }
 
-void stc_layers_prepare(stc_layers *layers, const stc_complex *h)
+/* The real and imaginary parts of symbols are told apart only by the real part of the matrix. */
+static void prepare_precoded(stc_layers *layers, const stc_complex *h)
+{
+    const size_t count = layers->count, uses = layers->layout.uses, size = layers->rx * uses;
+    for (size_t place = 0; place < count * size; place++) {
+        const stc_complex *sent =
+            layers->precoder + place / size * layers->tx * uses + place % uses;
+        layers->heard[place] = 0;
+        for (size_t antenna = 0; antenna < layers->tx; antenna++)
+            layers->heard[place] +=
+                h[place % size / uses * layers->tx + antenna] * sent[antenna * uses];
+    }
+    for (size_t row = 0; row < count; row++)
+        for (size_t column = row; column < count; column++) {
+            double complex sum = 0;
+            for (size_t i = 0; i < size; i++)
+                sum += conj(layers->heard[row * size + i]) * layers->heard[column * size + i];
+            layers->gram[row * count + column] = layers->layout.cut.real ? creal(sum) : sum;
+        }
+    (void)stc_spend(layers->budget, (double)(count * size * (10 + 2 * layers->tx + count)));
+}
+
+static void prepare_direct(stc_layers *layers, const stc_complex *h)
 {
     const size_t count = layers->count, lags = 2 * layers->span - 1;
     const size_t merged = layers->tx / count; /* antennas in a layer */
@@ -91,6 +133,14 @@ void stc_layers_prepare(stc_layers *layers, const stc_complex *h)
         }
     const size_t per_lag = merged * layers->rx * (layers->length + 4) + layers->bins;
     (void)stc_spend(layers->budget, 0.6 * (double)(count * (count + 1) * lags * per_lag));
+}
+
+void stc_layers_prepare(stc_layers *layers, const stc_complex *h)
+{
+    if (layers->precoder)
+        prepare_precoded(layers, h);
+    else
+        prepare_direct(layers, h);
 }
 
 void stc_pivots(stc_factor *factor, const double complex *gram, size_t size, double scale,

@@ -5,6 +5,7 @@
 
 #include "detect/factor.h"
 #include "theory/budget.h"
+#include "theory/layout.h"
 
 typedef enum {
     STC_MATCHED, /* no interference at all */
@@ -19,6 +20,9 @@ typedef struct {
     size_t count; /* of layers */
     size_t tx, rx, length, sps, span, bins;
     double energy; /* that an antenna spends on a symbol */
+    stc_layout layout;
+    stc_complex *precoder; /* [count][tx][layout.uses]; NULL if there is none */
+    stc_complex *heard;    /* [count][rx][layout.uses] */
     stc_filter filter;
     stc_factor factor;
     stc_budget *budget;
@@ -27,10 +31,10 @@ typedef struct {
     double complex *gram;        /* [bins][count][count], the upper triangle, at an SNR of 1 */
 } stc_layers;
 
-/* A layer for each antenna; or, with `combined`, the one that an orthogonal design leaves. */
-stc_status stc_layers_make(stc_layers *layers, const stc_channel *channel, bool combined,
-                           double energy, stc_filter filter, stc_budget *budget, stc_pool *pool,
-                           stc_error *error);
+/* The link may be NULL, unless the layout is precoded. */
+stc_status stc_layers_make(stc_layers *layers, const stc_channel *channel, const stc_link *link,
+                           const stc_layout *layout, stc_filter filter, stc_budget *budget,
+                           stc_pool *pool, stc_error *error);
 
 /* Takes the response h[rx][tx][length]. */
 void stc_layers_prepare(stc_layers *layers, const stc_complex *h);

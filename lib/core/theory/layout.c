@@ -3,30 +3,79 @@
 
 #include "base/error.h"
 #include "base/names.h"
+#include "scheme/design.h"
+#include "scheme/wrapping.h"
+
+/* A frame grows by one column whenever its last is full. */
+static void measure_precoder(const stc_link *link, stc_layout *layout)
+{
+    const stc_link_config *config = &link->info.config;
+    size_t symbols = 1;
+    while (link->scheme->uses(config, symbols + 1) == link->scheme->uses(config, 1))
+        symbols++;
+    layout->family = STC_PRECODED;
+    layout->cut.real = config->active == STC_DEFAULT;
+    layout->width = layout->cut.real ? 2 * symbols : symbols;
+    for (size_t chosen = 0; !layout->cut.real && chosen < symbols; chosen++)
+        layout->turns = layout->turns * (layout->tx - chosen) / (chosen + 1);
+    layout->uses =
+        layout->turns * (link->scheme->uses(config, symbols + 1) - link->scheme->uses(config, 1));
+}
 
 stc_layout stc_layout_of(const stc_link *link)
 {
     const stc_link_config *config = &link->info.config;
     const char *scheme = config->scheme;
-    stc_layout layout = {.family = STC_OTHER,
-                         .tx = (size_t)config->tx,
-                         .delay = config->delay > 0 ? (size_t)config->delay : 0,
-                         .symbols = 1};
-    if (stc_is_listed(scheme, "wstc siso sttc nstc nstc-dd")) {
+    const size_t tx = (size_t)config->tx;
+    stc_layout layout = stc_plain_layout(tx);
+    layout.delay = config->delay > 0 ? (size_t)config->delay : 0;
+    layout.layered = stc_is_listed(scheme, "wstc dblast siso tcm-trstbc alamouti");
+    if (stc_is_listed(scheme, "wstc dblast siso")) {
         layout.family = STC_WRAPPED;
-        layout.layered = stc_is_listed(scheme, "wstc siso");
+        if (link->scheme->format != stc_wrapped_format)
+            measure_precoder(link, &layout);
+    } else if (stc_is_listed(scheme, "sttc nstc nstc-dd")) {
+        layout.family = STC_WRAPPED;
+        layout.cut = (stc_cut){.column = tx, .by_bits = !stc_is_listed(scheme, "sttc")};
     } else if (stc_is_listed(scheme, "tstc pi-nstc")) {
         layout.family = STC_INTERLEAVED;
         layout.threaded = stc_is_listed(scheme, "tstc");
     } else if (stc_is_listed(scheme,
                              "tcm-trstbc alamouti zp-only cp-only lp-cp-only ap-cp-only st-ofdm")) {
+        const stc_design design = stc_design_for(tx);
         layout.family = STC_ORTHOGONAL;
-        layout.layered = stc_is_listed(scheme, "tcm-trstbc alamouti");
-        layout.symbols = link->scheme->rate(config);
+        layout.width = design.blocks;
+        layout.uses = design.slots;
     }
-    layout.bit_interleaved = layout.family == STC_INTERLEAVED;
-    layout.energy = 1 / (layout.symbols * config->tx);
     return layout;
+}
+
+size_t stc_layer_of(const stc_layout *layout, size_t symbol)
+{
+    if (layout->family == STC_ORTHOGONAL)
+        return 0;
+    const stc_wrapping code = {.tx = layout->width, .delay = layout->delay};
+    return stc_wrapped_column(code, symbol) % layout->turns * layout->width +
+           stc_wrapped_antenna(code, symbol);
+}
+
+stc_status stc_probe_precoder(const stc_link *link, const stc_layout *layout, stc_pool *pool,
+                              stc_complex **table, stc_error *error)
+{
+    const size_t layers = stc_layer_count(layout), parts = layout->cut.real ? 2 : 1;
+    const size_t count = layers / parts, uses = stc_link_uses(link, count), tx = layout->tx;
+    stc_complex *symbols = STC_TAKE(pool, stc_complex, count);
+    stc_complex *x = STC_TAKE(pool, stc_complex, tx * uses);
+    *table = STC_TAKE(pool, stc_complex, layers * tx * layout->uses);
+    STC_TRY(stc_check_pool(pool, error));
+    for (size_t part = 0; part < layers; symbols[part++ / parts] = 0) {
+        symbols[part / parts] = part % parts ? I : 1;
+        STC_TRY(stc_link_format(link, symbols, count, x, tx * uses, error));
+        stc_complex *sent = *table + stc_layer_of(layout, part) * tx * layout->uses;
+        for (size_t place = 0; place < tx * uses; place++)
+            sent[place / uses * layout->uses + place % uses % layout->uses] += x[place];
+    }
+    return STC_OK;
 }
 
 stc_status stc_check_pair(const stc_link *link, const stc_channel *channel, stc_error *error)
@@ -52,11 +101,21 @@ bool stc_sends_columns(const stc_layout *layout, const stc_cycle *cycle)
            cycle->symbols == layout->tx;
 }
 
-stc_status stc_make_link(const stc_link_config *config, stc_link **link, stc_error *error)
+stc_status stc_vary_link(const stc_link *link, const char *code, int32_t bits, stc_link **varied,
+                         stc_error *error)
 {
+    stc_link_config config = link->info.config;
+    if (code) {
+        config.code = code;
+        config.trellis = (stc_fsm){0};
+    }
+    if (bits) {
+        config.bits = bits;
+        config.words = STC_DEFAULT;
+    }
     stc_error failure;
-    *link = stc_link_create(config, &failure);
-    if (*link)
+    *varied = stc_link_create(&config, &failure);
+    if (*varied)
         return STC_OK;
     if (failure.status == STC_NO_MEMORY)
         return stc_no_memory(error);

@@ -9,22 +9,49 @@
 
 typedef enum {
     STC_WRAPPED,     /* symbol l is on antenna l mod tx, which lags the one before by `delay` */
+    STC_PRECODED,    /* the same, on the inputs of a dispersion code or an antenna selection */
     STC_ORTHOGONAL,  /* every symbol is on every antenna, and none disturbs another block */
     STC_INTERLEAVED, /* code bit k is on antenna k mod tx, at a random time */
-    STC_OTHER
+    STC_SEPARATE     /* every antenna has a code word of its own */
 } stc_family;
 
 typedef struct {
     stc_family family;
     size_t tx, delay;
-    bool layered; /* whether the receivers see a parallel channel for each layer */
-    bool bit_interleaved;
-    bool threaded;  /* whether there are tx code words, each starting on the next antenna */
-    double symbols; /* per layer and channel use */
-    double energy;  /* that an antenna spends on a symbol */
+    size_t width;  /* symbols in a column, or their parts if `cut` is real; a design's blocks */
+    size_t turns;  /* columns until a precoder repeats; otherwise 1 */
+    size_t uses;   /* channel uses of those columns */
+    stc_cut cut;   /* makes the code's trellis that of the layers */
+    bool layered;  /* whether the code word meets parallel channels in a fixed order */
+    bool threaded; /* whether there are tx code words, each starting on the next antenna */
 } stc_layout;
 
 stc_layout stc_layout_of(const stc_link *link);
+
+/* Of independent symbols on every antenna. */
+static inline stc_layout stc_plain_layout(size_t tx)
+{
+    return (stc_layout){.family = STC_SEPARATE, .tx = tx, .width = tx, .turns = 1, .uses = 1};
+}
+
+/* The parallel channels: a symbol is on one of them. Those of a column are neighbours. */
+static inline size_t stc_layer_count(const stc_layout *layout)
+{
+    return layout->family == STC_ORTHOGONAL ? 1 : layout->width * layout->turns;
+}
+
+size_t stc_layer_of(const stc_layout *layout, size_t symbol);
+
+/* Complex symbols per layer and channel use. */
+static inline double stc_layer_rate(const stc_layout *layout)
+{
+    const double blocks = layout->family == STC_ORTHOGONAL ? (double)layout->width : 1;
+    return (layout->cut.real ? 0.5 : 1) * blocks / (double)layout->uses;
+}
+
+/* Of a precoded link: makes table[layers][tx][uses], which each layer sends for the value 1. */
+stc_status stc_probe_precoder(const stc_link *link, const stc_layout *layout, stc_pool *pool,
+                              stc_complex **table, stc_error *error);
 
 /* Checks that the two have the same antennas and sample rate. */
 stc_status stc_check_pair(const stc_link *link, const stc_channel *channel, stc_error *error);
@@ -35,5 +62,6 @@ bool stc_binary_code(const stc_link *link, stc_code *code);
 /* Whether every stage of the code is one channel use. */
 bool stc_sends_columns(const stc_layout *layout, const stc_cycle *cycle);
 
-/* stc_link_create, for a caller that passes a status on. */
-stc_status stc_make_link(const stc_link_config *config, stc_link **link, stc_error *error);
+/* The link with another code, or with its own for NULL, in frames of `bits` if they are not 0. */
+stc_status stc_vary_link(const stc_link *link, const char *code, int32_t bits, stc_link **varied,
+                         stc_error *error);

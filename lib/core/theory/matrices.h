@@ -41,6 +41,6 @@ stc_status stc_search_matrices(const stc_merging *merging, const stc_matrix_goal
 stc_status stc_norm_products(const stc_cycle *cycle, size_t count, stc_budget *budget,
                              stc_pool *pool, int32_t *fewest, double *products, stc_error *error);
 
-/* The least rank over GF(2) of the link's code words, for a linear code on BPSK. */
-stc_status stc_binary_rank(const stc_link_config *config, stc_budget *budget, stc_pool *pool,
+/* The least rank over GF(2) of the link's frames of `bits`, for a linear code on BPSK. */
+stc_status stc_binary_rank(const stc_link *link, int32_t bits, stc_budget *budget, stc_pool *pool,
                            int32_t *rank, stc_error *error);

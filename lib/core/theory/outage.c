@@ -75,7 +75,11 @@ static stc_status open_discrete(source *self, const stc_channel *channel, const 
                         "the exact mutual information of mod=%s is known for flat channels only; "
                         "choose the approximation mmse, wmf or mfb",
                         self->constellation.name);
-    self->kind = exact && self->layers.count > 1 ? JOINT : LAYERED;
+    const stc_layout *layout = &self->layers.layout;
+    self->kind = exact && layout->family != STC_ORTHOGONAL && layout->width > 1 ? JOINT : LAYERED;
+    if (self->kind == JOINT && layout->family == STC_PRECODED)
+        return stc_fail(error, "with active=%zu, choose the approximation mmse, wmf or mfb",
+                        layout->width);
     if (self->kind == JOINT)
         return stc_joint_information_make(&self->joint, channel, &self->constellation,
                                           self->layers.budget, pool, error);
@@ -94,16 +98,20 @@ static stc_status open_source(source *self, const stc_channel *channel, const st
     if (choice > 0 && !inputs->mod)
         return stc_fail(error, "approximation=%s needs a mod; Gaussian inputs are exact",
                         approximation_at(choice));
-    stc_layout layout = {.energy = 1.0 / config->tx, .symbols = 1};
+    stc_layout layout = stc_plain_layout((size_t)config->tx);
     if (inputs->link) {
         STC_TRY(stc_check_pair(inputs->link, channel, error));
         layout = stc_layout_of(inputs->link);
     }
-    /* With one receive antenna, Gaussian layers add up to what their sum would carry. */
-    const bool combined =
-        layout.family == STC_ORTHOGONAL || (!inputs->mod && config->rx * config->sps == 1);
-    self->symbols = layout.symbols;
-    STC_TRY(stc_layers_make(&self->layers, channel, combined, layout.energy,
+    if (inputs->mod && layout.cut.real)
+        return stc_fail(error,
+                        "behind a dispersion code the inputs can only be Gaussian; drop mod");
+    /* With one receive antenna, Gaussian layers add up to what a design of rate 1 would carry. */
+    if (!inputs->mod && config->rx * config->sps == 1 && layout.uses == 1 &&
+        layout.family != STC_PRECODED)
+        layout = (stc_layout){.family = STC_ORTHOGONAL, .width = 1, .uses = 1};
+    self->symbols = stc_layer_rate(&layout);
+    STC_TRY(stc_layers_make(&self->layers, channel, inputs->link, &layout,
                             choice ? (stc_filter)(choice - 1) : STC_MMSE, budget, pool, error));
     return inputs->mod ? open_discrete(self, channel, inputs->mod, choice == 0, pool, error)
                        : STC_OK;

@@ -86,7 +86,7 @@ static stc_status bound(const stc_link *link, const stc_channel *channel, int32_
 {
     const stc_layout layout = stc_layout_of(link);
     stc_cycle cycle;
-    STC_TRY(stc_cycle_make(&cycle, &link->code, pool, error));
+    STC_TRY(stc_cycle_make(&cycle, &link->code, layout.cut, pool, error));
     if (!stc_sends_columns(&layout, &cycle))
         return stc_fail(error, "the event bounds need a code that sends one column per step, such "
                                "as that of scheme=sttc");
@@ -100,7 +100,7 @@ static stc_status bound(const stc_link *link, const stc_channel *channel, int32_
     const double log_paths = length * log(1 << cycle.stage->input_bits);
     const double nearest = least_squared_distance(&cycle.constellation);
     for (size_t point = 0; point < curve->points; point++) {
-        const double snr = stc_from_db(curve->snr_db[point]) * layout.energy;
+        const double snr = stc_from_db(curve->snr_db[point]) / (double)layout.tx;
         const double pairwise = log_ways - order * log(snr) - rx * log(product);
         const double any = log_paths - order * log(snr * nearest / 4);
         curve->value[2 * point] = fmin(exp(pairwise - weakest), 1);

@@ -91,13 +91,15 @@ static stc_status search(const stc_link *link, stc_budget *budget, stc_pool *poo
     stack self = {tx, row, size, STC_TAKE(pool, uint64_t, tx * bits * size), bits, 0, budget};
     uint8_t *unit = STC_TAKE(pool, uint8_t, bits);
     stc_complex *x = STC_TAKE(pool, stc_complex, tx * uses);
+    stc_complex *zero = STC_TAKE(pool, stc_complex, tx * uses);
     STC_TRY(stc_check_pool(pool, error));
+    STC_TRY(stc_link_encode(link, unit, 1, zero, tx * uses, error));
     for (size_t bit = 0; bit < bits; unit[bit++] = 0) {
         unit[bit] = 1;
         STC_TRY(stc_link_encode(link, unit, 1, x, tx * uses, error));
         for (size_t place = 0; place < tx * uses; place++)
             self.spaces[bit * size + place / uses * row + place % uses / 64] |=
-                (uint64_t)(crealf(x[place]) < 0) << place % uses % 64;
+                (uint64_t)(x[place] != zero[place]) << place % uses % 64;
     }
     try_sums(&self, 0, bits, 0);
     if (!stc_spend(budget, 0))
@@ -106,15 +108,15 @@ static stc_status search(const stc_link *link, stc_budget *budget, stc_pool *poo
     return STC_OK;
 }
 
-stc_status stc_binary_rank(const stc_link_config *config, stc_budget *budget, stc_pool *pool,
+stc_status stc_binary_rank(const stc_link *link, int32_t bits, stc_budget *budget, stc_pool *pool,
                            int32_t *rank, stc_error *error)
 {
-    if (config->tx > MOST_ANTENNAS || config->bits > MOST_BITS)
+    if (link->info.config.tx > MOST_ANTENNAS || bits > MOST_BITS)
         return stc_fail(error, "the binary rank criterion is limited to tx=%d and bits=%d",
                         MOST_ANTENNAS, MOST_BITS);
-    stc_link *link = NULL;
-    STC_TRY(stc_make_link(config, &link, error));
-    const stc_status status = search(link, budget, pool, rank, error);
-    stc_link_destroy(link);
+    stc_link *framed = NULL;
+    STC_TRY(stc_vary_link(link, NULL, bits, &framed, error));
+    const stc_status status = search(framed, budget, pool, rank, error);
+    stc_link_destroy(framed);
     return status;
 }

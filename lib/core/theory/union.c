@@ -28,10 +28,10 @@ typedef struct {
     stc_cycle cycle;
     stc_events events;
     stc_layers layers;
-    bool reversed;  /* whether symbol 0 is on the last antenna */
-    size_t turn;    /* stages */
-    size_t longest; /* stages */
-    double turns;   /* in a frame */
+    uint8_t layer_of[STC_MAX_ANTENNAS]; /* of the first symbols; the others repeat them */
+    size_t turn;                        /* stages */
+    size_t longest;                     /* stages */
+    double turns;                       /* in a frame */
     size_t most_patterns;
     at_angles exponents;
     at_angles *weights; /* [turn][most_patterns] */
@@ -46,11 +46,9 @@ static void weigh_patterns(enumerator *self, const double *sinr)
         const stc_event_stage *stage = stc_event_stage_at(&self->events, step);
         for (size_t pattern = 0; pattern < stage->patterns; pattern++) {
             double distance = 0;
-            for (size_t i = 0; i < stage->width; i++) {
-                const size_t layer = (symbol + i) % layers;
+            for (size_t i = 0; i < stage->width; i++)
                 distance += stage->distances[pattern * stage->width + i] *
-                            sinr[self->reversed ? layers - 1 - layer : layer];
-            }
+                            sinr[self->layer_of[(symbol + i) % layers]];
             for (size_t angle = 0; angle < ANGLES; angle++) {
                 const double exponent = distance * self->exponents[angle];
                 self->weights[step * self->most_patterns + pattern][angle] =
@@ -151,12 +149,13 @@ static stc_status open_enumerator(enumerator *self, const stc_link *link, stc_po
                                   stc_error *error)
 {
     const stc_cycle *cycle = &self->cycle;
-    STC_TRY(stc_cycle_make(&self->cycle, &link->code, pool, error));
+    const stc_layout *layout = &self->layers.layout;
+    const size_t symbols = link->info.symbols * (layout->cut.real ? 2 : 1);
+    STC_TRY(stc_cycle_make(&self->cycle, &link->code, layout->cut, pool, error));
     STC_TRY(stc_events_make(&self->events, cycle, STC_EUCLIDEAN, self->layers.budget, pool, error));
     self->turn = stc_cycle_turn(cycle, self->layers.count);
-    self->turns =
-        (double)(link->info.symbols * cycle->stages) / (double)(cycle->symbols * self->turn);
-    self->longest = stc_min(link->info.symbols, LONGEST_EVENT) * cycle->stages / cycle->symbols;
+    self->turns = (double)(symbols * cycle->stages) / (double)(cycle->symbols * self->turn);
+    self->longest = stc_min(symbols, LONGEST_EVENT) * cycle->stages / cycle->symbols;
     for (size_t step = 0; step < cycle->stages; step++)
         self->most_patterns = stc_max(self->most_patterns, self->events.stage[step].patterns);
     self->weights = STC_TAKE(pool, at_angles, self->turn * self->most_patterns);
@@ -164,6 +163,8 @@ static stc_status open_enumerator(enumerator *self, const stc_link *link, stc_po
     self->mass[1] = STC_TAKE(pool, at_angles, self->events.most_nodes);
     self->table = STC_TAKE(pool, double, TABLE_SIZE);
     STC_TRY(stc_check_pool(pool, error));
+    for (size_t symbol = 0; symbol < self->layers.count; symbol++)
+        self->layer_of[symbol] = (uint8_t)stc_layer_of(layout, symbol);
     for (size_t index = 0; index < TABLE_SIZE; index++)
         self->table[index] = NAN;
     for (size_t angle = 0; angle < ANGLES; angle++) {
@@ -179,15 +180,14 @@ static stc_status average(const stc_link *link, const stc_channel *channel, stc_
 {
     const stc_layout layout = stc_layout_of(link);
     if (!layout.layered)
-        return stc_fail(error,
-                        "the union bound is for wstc without precoding or antenna selection, "
-                        "tcm-trstbc and the baselines; not for this scheme=%s",
-                        link->info.config.scheme);
+        return stc_fail(
+            error,
+            "the union bound is for wstc, dblast, tcm-trstbc, siso and alamouti, not for scheme=%s",
+            link->info.config.scheme);
     if (layout.family == STC_WRAPPED && stc_channel_describe(channel)->length > 1)
         return stc_fail(error, "scheme=%s needs a flat channel", link->info.config.scheme);
-    enumerator self = {.reversed = layout.delay == 0};
-    STC_TRY(stc_layers_make(&self.layers, channel, layout.family == STC_ORTHOGONAL, layout.energy,
-                            filter, budget, pool, error));
+    enumerator self = {0};
+    STC_TRY(stc_layers_make(&self.layers, channel, link, &layout, filter, budget, pool, error));
     STC_TRY(open_enumerator(&self, link, pool, error));
     const stc_quantity wer = {&self, prepare, evaluate, 1, 0.01, true, margin};
     return stc_average(channel, &wer, curve, budget, pool, error);
