@@ -50,9 +50,11 @@ STC_API stc_status stc_event_bounds(const stc_link *link, const stc_channel *cha
                                     const stc_curve *curve, stc_error *error);
 
 /* Density evolution for the receiver mmse-ic. The curve holds [points][iterations][2 + tx]: the
- * word error rate, the bit error rate, and the interference power left of each antenna. */
+ * word error rate, the bit error rate, and the interference power left of each antenna. It counts
+ * the error events of the lowest `weights` Hamming weights, by default 4. */
 STC_API stc_status stc_evolve(const stc_link *link, const stc_channel *channel, int32_t iterations,
-                              const stc_effort *effort, const stc_curve *curve, stc_error *error);
+                              int32_t weights, const stc_effort *effort, const stc_curve *curve,
+                              stc_error *error);
 
 #define STC_MAX_TERMS 8
 

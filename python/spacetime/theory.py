@@ -207,12 +207,16 @@ def event_bounds(
 
 def evolve(
     link: Link, channel: Channel, snr: ArrayLike, *, iterations: Optional[int] = None,
-    effort: float = 1,
+    weights: Optional[int] = None, effort: float = 1,
 ) -> Evolution:
-    """Density evolution of the receiver mmse-ic, by default for the link's own iterations."""
+    """Density evolution of the receiver mmse-ic, by default for the link's own iterations.
+
+    It counts the error events of the lowest `weights` Hamming weights. The default, 4, suits means
+    over fading; a single good matrix is followed more closely with 16.
+    """
     snrs = _snrs(snr)
     count = (link.iterations or 4) if iterations is None else iterations
-    found, width = core.evolve(link, channel, snrs, count, effort), 2 + link.tx
+    found, width = core.evolve(link, channel, snrs, count, weights, effort), 2 + link.tx
     wer, ber = (
         [_curve(f"density evolution, {measure.upper()}, iteration {done + 1}", measure, snrs, found,
                 done * width + column) for done in range(count)]
@@ -270,8 +274,8 @@ def _usual_names(link: Link, channel: Channel) -> list[str]:
     """Those that belong beside the link's receiver."""
     names = ["outage"]
     if _applies("outage-scheme", link, channel):
-        plain = Channel("awgn", tx=link.tx, rx=channel.rx, sps=link.sps)
-        alone, through = (capacity(plain, 10, link=choice).values[0] for choice in (None, link))
+        probe = Channel(np.random.default_rng(0).normal(size=(channel.rx, link.tx)), sps=link.sps)
+        alone, through = (capacity(probe, 10, link=choice).values[0] for choice in (None, link))
         names += ["outage-scheme"] if through < 0.999 * alone else []
     if link.receiver != "mfb":
         names.append("union-wmf" if link.receiver == "wmf-psp" else "union-mmse")

@@ -90,3 +90,39 @@ def test_the_curves_that_suit_a_link(link, air, names):
 def test_refusals(air, name, cause):
     with pytest.raises(ValueError, match=cause):
         theory.bounds(Link(), Channel(**air), 5, [name])
+
+
+@pytest.mark.parametrize("trivial", [dict(active=1), dict(dispersion=np.ones((1, 1, 1)))])
+def test_a_trivial_precoder_changes_nothing(trivial):
+    plain, precoded = (theory.union_bound(Link(tx=1, **settings), Channel("awgn"), 5).values
+                       for settings in ({}, trivial))
+    assert precoded == pytest.approx(plain, 0.01)
+
+
+def test_one_antenna_at_a_time_is_like_a_diagonal_channel():
+    gains = np.array([0.5, 1.2, 2, 0.9])
+    cyclic = theory.union_bound(Link(tx=4, active=1, delay=0), Channel([gains]), 6).values
+    parallel = theory.union_bound(Link(tx=4), Channel(np.diag(2 * gains)), 6).values
+    assert cyclic == pytest.approx(parallel) and 0 < parallel < 1
+
+
+def test_density_evolution_follows_the_iterations_on_one_matrix():
+    draw = np.random.default_rng(1).normal(size=(2, 4, 4))
+    channel = Channel((draw[0] + 1j * draw[1]) / 2**0.5)
+    settings = dict(scheme="pi-nstc", code="5,7,7,7", mod="bpsk", tx=4, bits=10000)
+    found = theory.evolve(Link(iterations=3, **settings), channel, -1, weights=16)
+    for done in (1, 3):
+        simulated = Simulator(Link(iterations=done, **settings), channel).run(-1, frames=50).ber
+        assert 0.5 < found.ber[done - 1].values[0] / simulated < 1.5
+    first, second, last = found.residuals[0]
+    assert (first > second).all() and (second > last).all() and (last < 0.01).all()
+
+
+@pytest.mark.parametrize("scheme, mod, snr", [("pi-nstc", "bpsk", 0), ("tstc", "qpsk", 3)])
+def test_density_evolution_in_fading(scheme, mod, snr):
+    link = Link(scheme, code="5,7,7,7", mod=mod, tx=4, bits=128, iterations=4)
+    channel = Channel(tx=4, rx=4)
+    simulated = Simulator(link, channel).run(snr, frames=3000).wer
+    found = theory.bounds(link, channel, [snr - 0.5, snr + 0.5], effort=0.1)
+    before, after = found["evolution-wer"].values
+    assert before > simulated > after

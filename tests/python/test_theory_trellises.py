@@ -47,7 +47,8 @@ def test_columns_against_brute_force(scheme, code, mod, tx):
     assert found.rank_diversity == np.linalg.matrix_rank(gaps, tol=1e-3).min()
     if scheme != "nstc-dd":
         norms = (abs(gaps) ** 2).sum(axis=1)
-        lengths, products = (norms > 1e-3).sum(axis=1), np.where(norms > 1e-3, norms, 1).prod(axis=1)
+        lengths = (norms > 1e-3).sum(axis=1)
+        products = np.where(norms > 1e-3, norms, 1).prod(axis=1)
         assert found.time_diversity == lengths.min()
         assert found.norm_products[lengths.min()] == pytest.approx(
             products[lengths == lengths.min()].min(), 1e-5)

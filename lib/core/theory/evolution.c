@@ -12,7 +12,10 @@
 #include <string.h>
 
 #define ANTENNAS STC_MAX_WEIGHED_ANTENNAS
-#define TERMS 200       /* of the weight enumerator */
+/* More weights make the bound so loose in deep fades that the predicted cancellation stalls where
+ * the real one does not. */
+#define USUAL_WEIGHTS 4
+#define MOST_WEIGHTS 32
 #define SHELL_SCALE 0.1 /* shell n begins n^2 times this past the least squared half distance */
 #define FEWEST_CODE_BITS 32
 #define SETTLED 0.003 /* a smaller relative change of every SINR ends the iterations */
@@ -26,7 +29,7 @@ typedef struct {
 } term;
 
 typedef struct {
-    size_t tx, iterations, terms;
+    size_t tx, iterations, weights, terms;
     double label_bits, code_bits;
     term *term;
     stc_layers layers;
@@ -175,7 +178,7 @@ static stc_status count_terms(evolution *self, const stc_code *code, size_t thre
     stc_tally weights;
     STC_TRY(stc_cycle_make(&cycle, code, (stc_cut){0}, pool, error));
     STC_TRY(stc_events_make(&events, &cycle, STC_HAMMING, budget, pool, error));
-    STC_TRY(stc_count_weights(&events, self->tx, TERMS, budget, pool, &weights, error));
+    STC_TRY(stc_count_weights(&events, self->tx, self->weights, budget, pool, &weights, error));
     self->terms = weights.count * threads;
     self->term = STC_TAKE(pool, term, self->terms);
     STC_TRY(stc_check_pool(pool, error));
@@ -186,12 +189,15 @@ static stc_status count_terms(evolution *self, const stc_code *code, size_t thre
 }
 
 static stc_status average(const stc_link *link, const stc_channel *channel, size_t iterations,
-                          stc_budget *budget, const stc_curve *curve, stc_pool *pool,
-                          stc_error *error)
+                          size_t weights, stc_budget *budget, const stc_curve *curve,
+                          stc_pool *pool, stc_error *error)
 {
     const stc_layout layout = stc_layout_of(link);
     const stc_link_config *config = &link->info.config;
-    evolution self = {.tx = layout.tx, .iterations = iterations, .rule = stc_gauss_hermite(12)};
+    evolution self = {.tx = layout.tx,
+                      .iterations = iterations,
+                      .weights = weights,
+                      .rule = stc_gauss_hermite(12)};
     stc_code code;
     if (layout.family != STC_INTERLEAVED || !stc_binary_code(link, &code))
         return stc_fail(error, "density evolution is for tstc and pi-nstc, not for scheme=%s",
@@ -215,18 +221,20 @@ static stc_status average(const stc_link *link, const stc_channel *channel, size
 }
 
 stc_status stc_evolve(const stc_link *link, const stc_channel *channel, int32_t iterations,
-                      const stc_effort *effort, const stc_curve *curve, stc_error *error)
+                      int32_t weights, const stc_effort *effort, const stc_curve *curve,
+                      stc_error *error)
 {
     if (iterations < 1 || iterations > STC_MAX_ITERATIONS)
         return stc_fail(error, "iterations=%d must be from 1 to %d", iterations,
                         STC_MAX_ITERATIONS);
+    STC_TRY(stc_settle("weights", &weights, USUAL_WEIGHTS, 1, MOST_WEIGHTS, error));
     STC_TRY(stc_check_pair(link, channel, error));
     STC_TRY(stc_require_still(channel, "density evolution", error));
     stc_budget budget;
     STC_TRY(stc_budget_open(&budget, effort, STC_AVERAGE_WORK, error));
     stc_pool pool = {0};
     const stc_status status =
-        average(link, channel, (size_t)iterations, &budget, curve, &pool, error);
+        average(link, channel, (size_t)iterations, (size_t)weights, &budget, curve, &pool, error);
     stc_release(&pool);
     return status;
 }

@@ -4,9 +4,9 @@
 #include "base/error.h"
 
 #define FAR (UINT64_MAX / 4)
-#define LONGEST_EVENT 4096                      /* stages */
-#define SAME_DISTANCE 40                        /* units; the rounding of irrational distances */
-#define MOST_WEIGHT (60UL * STC_DISTANCE_UNITS) /* and so within a byte */
+#define LONGEST_EVENT 4096 /* stages */
+#define SAME_DISTANCE 40   /* units; the rounding of irrational distances */
+#define MOST_WEIGHT ((uint64_t)UINT8_MAX * STC_DISTANCE_UNITS)
 #define EDGE_WORK 15.0
 
 typedef struct {
@@ -151,18 +151,18 @@ stc_status stc_count_distances(const stc_events *events, size_t terms, stc_budge
     return spectrum->terms ? STC_OK : stc_fail(error, "no two paths of the code ever merge");
 }
 
-stc_status stc_count_weights(const stc_events *events, size_t tx, size_t terms, stc_budget *budget,
+stc_status stc_count_weights(const stc_events *events, size_t tx, size_t totals, stc_budget *budget,
                              stc_pool *pool, stc_tally *weights, stc_error *error)
 {
     const stc_cycle *cycle = events->cycle;
     const size_t bits = stc_cycle_turn(cycle, tx) / cycle->stages * cycle->symbols;
     counter self;
     STC_TRY(open_counter(&self, events, tx, budget, pool, error));
-    do {
+    for (size_t pass = 0; pass <= totals && self.beyond <= MOST_WEIGHT;
+         pass++) { /* the first finds none */
         self.limit = self.beyond;
         STC_TRY(count_events(&self, 1 / (double)bits, error));
-    } while (self.closed.count < terms &&
-             (self.beyond <= MOST_WEIGHT || (self.closed.count == 0 && self.beyond < FAR)));
+    }
     *weights = self.closed;
     return STC_OK;
 }

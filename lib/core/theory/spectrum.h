@@ -11,9 +11,9 @@ stc_status stc_count_distances(const stc_events *events, size_t terms, stc_budge
 
 #define STC_MAX_WEIGHED_ANTENNAS 8
 
-/* The multivariate weight enumerator of a binary code whose bit k is on antenna k mod tx, cut off
- * after about `terms`. Byte j of a key is the weight on antenna j; counts are per code bit. */
-stc_status stc_count_weights(const stc_events *events, size_t tx, size_t terms, stc_budget *budget,
+/* The multivariate weight enumerator of a binary code whose bit k is on antenna k mod tx, for its
+ * lowest `totals` weights. Byte j of a key is the weight on antenna j; counts are per code bit. */
+stc_status stc_count_weights(const stc_events *events, size_t tx, size_t totals, stc_budget *budget,
                              stc_pool *pool, stc_tally *weights, stc_error *error);
 
 /* The fewest antennas that an event touches, if symbol l is on antenna l mod tx. */

@@ -83,12 +83,12 @@ py::tuple event_bounds(const link &link, const channel &channel, const dense_arr
 }
 
 py::tuple evolve(const link &link, const channel &channel, const dense_array<double> &snr,
-                 py::handle iterations, py::handle effort)
+                 py::handle iterations, py::handle weights, py::handle effort)
 {
     const int32_t count = optional<int32_t>("iterations", iterations, 0);
     const py::ssize_t rows = count > 0 && count <= STC_MAX_ITERATIONS ? count : 0;
     return curve(snr, rows * (2 + link.info().config.tx), effort, stc_evolve, link.handle(),
-                 channel.handle(), count);
+                 channel.handle(), count, optional<int32_t>("weights", weights, STC_DEFAULT));
 }
 
 py::list terms_of(const stc_spectrum &spectrum)
