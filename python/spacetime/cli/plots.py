@@ -17,6 +17,8 @@ _AXES = {
     "ebn0_db": "Eb/N0 (dB)",
     "wer": "word error rate",
     "ber": "bit error rate",
+    "block": "error rate of one block",
+    "residual": "power not cancelled",
 }
 _MARKERS = "os^Dv<>PXh"
 _DASHES = {"bound": ["--", "-.", (0, (6, 1, 1, 1, 1, 1))], "outage": [":", (0, (1, 3))]}
@@ -65,6 +67,8 @@ def _draw_limits(axes: Any, panel: Panel) -> list[tuple[Any, str]]:
 def _draw_panel(axes: Any, panel: Panel) -> list[tuple[Any, str]]:
     from matplotlib import ticker
 
+    if panel.curves and all(curve.kind == "outage" for curve in panel.curves):
+        panel = panel._replace(y="outage probability")
     styles = [(curve.kind, curve.color) for curve in panel.curves]
     entries = [(_draw_curve(axes, curve, styles[:index].count(styles[index])), curve.label)
                for index, curve in enumerate(panel.curves)] + _draw_limits(axes, panel)
@@ -111,6 +115,7 @@ def draw(path: Path, title: str, note: str, panels: Sequence[Panel]) -> None:
         for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels):
             for line, label in _draw_panel(axes, panel):
                 entries.setdefault(_wrapped(label, 90, 2), line)
+        entries.pop("", None)
         columns = max(min(int(13 * width / (8 + max(map(len, entries), default=0))), 4), 1)
         legend = figure.legend(
             list(entries.values()), ["."] * len(entries), loc="upper center", ncols=columns,

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs ranges of frames as Dask tasks. Dask itself runs again what a dead worker held."""
 
-import asyncio
 import concurrent.futures
 import contextlib
 import functools
@@ -124,7 +123,9 @@ def _connect(address: str) -> Any:
     if not address.strip():
         raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     try:
-        import distributed  # slow to load, and needed only here
+        import asyncio  # these are slow to load, and needed only here
+
+        import distributed
     except ImportError:
         raise ValueError("--scheduler needs Dask: apt install python3-distributed") from None
     logging.disable(logging.ERROR)  # Dask's tracebacks would only repeat our one message

@@ -20,14 +20,12 @@ class Curve(NamedTuple):
 
     @classmethod
     def measured(cls, label: str, points: Sequence[Point], rate: str, color: int,
-                 axis: str = "snr_db", iteration: Optional[int] = None) -> "Curve":
+                 axis: str = "snr_db") -> "Curve":
         """`rate` is wer or ber. Bit errors come in bursts, so only the WER has an interval."""
         points = sorted(points)
-        stages = points if iteration is None else [p.iterations[iteration] for p in points]
-        has_interval = rate == "wer" and iteration is None
         return cls(label, [getattr(point, axis) for point in points],
-                   [getattr(stage, rate) for stage in stages], "sim", color,
-                   [(point.wer_low, point.wer_high) for point in points] if has_interval else None)
+                   [getattr(point, rate) for point in points], "sim", color,
+                   [(p.wer_low, p.wer_high) for p in points] if rate == "wer" else None)
 
     @classmethod
     def calculated(cls, label: str, name: str, curve: theory.Curve, color: int) -> "Curve":

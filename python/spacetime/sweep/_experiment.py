@@ -97,6 +97,12 @@ class Experiment:
         return json.loads(json.dumps(
             {"version": core.version(), "link": link, "channel": channel, "files": files}))
 
+    @property
+    def name(self) -> str:
+        """For a file. Any change to the setup gives another."""
+        digest = hashlib.sha256(json.dumps(self.setup, sort_keys=True).encode()).hexdigest()
+        return f"{self.link.scheme}-{self.link.tx}x{self.channel.rx}-{digest[:12]}"
+
     @functools.cached_property
     def packed(self) -> str:
         """The setup for another process, whose working folder may differ."""

@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The tables and figures of the five papers, each a short description in papers/.
+
+This serves the figures command, and is not a public interface.
+"""
+
+from ._description import PAPERS, Figure, Table, find, read
+from ._making import LEVELS, fill_table, make_panels, make_sweeps
+
+__all__ = [
+    "LEVELS", "PAPERS", "Figure", "Table", "fill_table", "find", "make_panels", "make_sweeps",
+    "read",
+]

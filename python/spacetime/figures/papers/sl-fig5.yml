@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+title: "Safar and Liu, Fig. 5: the systematic code on QPSK, 2×1"
+note: Without the three codes that the paper borrows but does not specify, this is Fig. 3.
+flags: --scheme sttc --mod qpsk --tx 2 --rx 1 --bits 258 --decision-depth 20
+snr: 4:2:30
+show: ber
+floor: 1e-5
+frames: 3e4
+curves:
+  - flags: --channel ring-high
+    sim: high correlation
+  - flags: --channel ring-low
+    sim: low correlation
+  - flags: --channel fast
+    sim: fast fading

@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+title: "Zhou and Giannakis, Fig. 9: turbo iterations of coded AP-CP-only, two antennas"
+flags: >
+  --scheme ap-cp-only --code 23,35 --mod qpsk --rx 1 --block 125 --channel gsm-tu --pulse gmsk
+  --receiver turbo --iterations 5
+snr: 0:2:22
+show: block
+floor: 1e-3
+frames: 2e4
+curves:
+  - flags: --tx 2 --words 2
+    sim: AP-CP-only
+    iterations: 1, 2, 3, 5
