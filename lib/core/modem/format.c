@@ -5,8 +5,6 @@
 #include "channel/pulse.h"
 #include "modem/bits.h"
 
-#include <string.h>
-
 enum {
     TRAINING_PER_ANTENNA = 48,
     LONGEST_SEGMENT = 256, /* unless a single block is longer */
@@ -58,20 +56,12 @@ void stc_write_pilots(size_t tx, size_t count, stc_complex *x, size_t stride)
             x[antenna * stride + n] = __builtin_parityl(antenna & n) ? -x[n] : x[n];
 }
 
-/* Two schemes append a guard's worth of symbols to a block before they add its prefix. */
-static size_t slot_length(const stc_link_config *link)
-{
-    const bool appended = strcmp(link->scheme, "ap-cp-only") == 0 ||
-                          (link->precoder && strcmp(link->precoder, "redundant") == 0);
-    return (size_t)link->block + (size_t)link->guard * (appended ? 2 : 1);
-}
-
 /* Pilots never split a block from its guard, and outlast the echoes that the guard allows. */
 stc_section stc_lay_out(const stc_link_info *link, size_t frames, size_t start)
 {
     stc_section section = {start, frames, link->uses, LONGEST_SEGMENT, FEWEST_PILOTS};
     if (link->config.block != STC_DEFAULT) {
-        const size_t guard = (size_t)link->config.guard, slot = slot_length(&link->config);
+        const size_t guard = (size_t)link->config.guard, slot = link->slot;
         section.segment = stc_max(1, LONGEST_SEGMENT / slot) * slot;
         section.pilots = stc_min(FEWEST_PILOTS + guard, STC_MOST_PILOTS);
     }
