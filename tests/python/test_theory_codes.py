@@ -140,7 +140,8 @@ def test_design_beats_the_best_distance_on_diversity():
     found = theory.design(Link(tx=8, mod="bpsk"), states=8, effort=0.1)
     best = found.codes[0]
     again = theory.analyze(Link(tx=8, mod="bpsk", code=best.code), effort=QUICK)
-    assert (best.block_diversity, best.free_distance) == (again.block_diversity, again.free_distance)
+    assert best.block_diversity == again.block_diversity
+    assert best.free_distance == again.free_distance
     assert best.block_diversity == 5 > RATE_HALF["15,17"][2]
 
 

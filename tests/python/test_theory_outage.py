@@ -11,7 +11,8 @@ from gnuradio.spacetime import Channel, Link, theory
 
 
 def gamma_below(shape, x):
-    return sum(math.exp(n * math.log(x) - x - math.lgamma(n + 1)) for n in range(shape, shape + 300))
+    counts = range(shape, shape + 300)
+    return sum(math.exp(n * math.log(x) - x - math.lgamma(n + 1)) for n in counts)
 
 
 def responses(channel, count):

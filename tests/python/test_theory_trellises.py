@@ -54,6 +54,16 @@ def test_columns_against_brute_force(scheme, code, mod, tx):
             products[lengths == lengths.min()].min(), 1e-5)
 
 
+def test_trellises_of_ones_own():
+    delay_diversity = (4, 4, 16, [0, 1, 2, 3] * 4, list(range(16)))
+    found = theory.analyze(Link("sttc", trellis=delay_diversity))
+    assert (found.rank_diversity, found.min_determinant, found.norm_products[2]) == (2, 4, 4)
+    catastrophic = Link("sttc", trellis=(2, 2, 4, [0, 1, 0, 1], [0, 3, 3, 0]), mod="bpsk")
+    assert "catastrophic" in theory.analyze(catastrophic).omitted[0]
+    with pytest.raises(ValueError, match="same symbols for different inputs"):
+        theory.analyze(Link("sttc", trellis=(2, 1, 4, [0, 0], [1, 1]), mod="bpsk"))
+
+
 def test_the_wyner_ash_code_needs_a_delay():
     plain, delayed = (theory.analyze(Link(code="wyner-ash", mod="bpsk", tx=4, delay=delay))
                       for delay in (0, 1))

@@ -201,6 +201,9 @@ static stc_status run_jobs(analyst *self, bool only_matrices, stc_error *error)
             return stc_refuse(&self->budget, "", error);
         if (status == STC_NO_MEMORY)
             return stc_no_memory(error);
+        if (self->result->distances.terms > 0 && self->result->distances.term[0].distance == 0)
+            return stc_fail(error, "the trellis sends the same symbols for different inputs, so "
+                                   "it has neither distance nor diversity");
         const size_t used = strlen(omitted);
         if (status != STC_OK)
             (void)snprintf(omitted + used, sizeof self->result->omitted - used, "%s: %.150s\n",
