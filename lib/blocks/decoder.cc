@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "decoder_batch.h"
 #include "frame_processor.h"
+#include "link_history.h"
 #include "payload.h"
 
 #include <gnuradio/spacetime/decoder.h>
@@ -16,9 +17,15 @@ public:
     decoder_impl(const link::sptr &link, const std::string &length_tag_key)
         : gr::block("decoder", ports_of<gr_complex>(link->decoder_config().rx),
                     io_signature::makev(1, 2, {sizeof(uint8_t), sizeof(gr_complex)})),
-          frame_processor(length_tag_key), d_link(link->info()), d_batch(link)
+          frame_processor(length_tag_key), d_links(link), d_batch(link)
     {
         message_port_register_out(d_report_port);
+    }
+
+    void set_link(const link::sptr &link) override
+    {
+        const decoder_batch trial(link); // refuses a receiver that a block cannot run
+        d_links.add(link);
     }
 
 private:
@@ -32,12 +39,13 @@ private:
 
     void process(frame &in) override
     {
-        if (in.length() != d_link.uses)
-            throw std::invalid_argument("the frame has " + std::to_string(in.length()) +
-                                        " samples, but the link's have " +
-                                        std::to_string(d_link.uses));
-        const channel_state channel = take_channel_state(in, d_link.config.tx);
-        const size_t bytes = take_payload_size(in, d_link.config.bits);
+        if (const link::sptr link = d_links.newest_with(in.length());
+            link != d_batch.source_link()) {
+            flush();
+            d_batch = decoder_batch(link);
+        }
+        const channel_state channel = take_channel_state(in, info().config.tx);
+        const size_t bytes = take_payload_size(in, info().config.bits);
         if (!d_batch.has_room_for(channel))
             flush();
 
@@ -75,25 +83,26 @@ private:
         const auto &[tagged, bytes] = d_waiting[index];
         frame &payload = prepare_port(bytes_port, bytes);
         payload.carry_tags(tagged);
-        pack_bits(d_batch.bits(index), std::min<size_t>(8 * bytes, d_link.config.bits),
+        pack_bits(d_batch.bits(index), std::min<size_t>(8 * bytes, info().config.bits),
                   payload.items<uint8_t>());
         send();
 
         if (wants_symbols()) {
-            frame &symbols = prepare_port(symbols_port, d_link.symbols);
+            frame &symbols = prepare_port(symbols_port, info().symbols);
             symbols.carry_tags(tagged);
-            std::copy_n(d_batch.symbols(index), d_link.symbols, symbols.items<gr_complex>());
+            std::copy_n(d_batch.symbols(index), info().symbols, symbols.items<gr_complex>());
             send();
         }
         const pmt::pmt_t sinr = pmt::init_f32vector(d_batch.layers(), d_batch.sinr(index));
         message_port_pub(d_report_port, pmt::dict_add(pmt::make_dict(), d_sinr_key, sinr));
     }
 
+    const stc_link_info &info() const { return d_batch.source_link()->info(); }
     bool wants_symbols() const { return connected_outputs() > symbols_port; }
 
     const pmt::pmt_t d_report_port = pmt::intern("report");
     const pmt::pmt_t d_sinr_key = pmt::intern("sinr");
-    const stc_link_info &d_link; // d_batch keeps it alive
+    link_history d_links;
     decoder_batch d_batch;
     std::vector<waiting_frame> d_waiting; // one for each frame in the batch, then spares
 };

@@ -16,6 +16,7 @@ public:
     //! Throws if the link's receiver cannot work without the sent bits.
     explicit decoder_batch(link::sptr link);
 
+    const link::sptr &source_link() const { return d_link; }
     size_t size() const { return d_noise_var.size(); }
 
     //! False if the batch is full, or if its frames have channels of another shape.
@@ -41,7 +42,7 @@ private:
     bool suits(const channel_state &channel) const;
     void make_decoder(const stc_decoder_config &config);
 
-    const link::sptr d_link;
+    link::sptr d_link;
     std::shared_ptr<stc_decoder> d_decoder;
 
     // The arrays of stc_received and stc_decoded.

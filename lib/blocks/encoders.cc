@@ -2,6 +2,7 @@
 /* The blocks that encode payloads: as far as the code's symbols, or all the way to the antennas. */
 #include "core_error.h"
 #include "frame_processor.h"
+#include "link_history.h"
 #include "payload.h"
 
 #include <gnuradio/spacetime/encoder.h>
@@ -10,53 +11,59 @@
 namespace gr::spacetime
 {
 
-//! `encode` makes `length` items for each of the outputs.
-template <typename Block, decltype(stc_link_encode) encode>
+//! `encode` makes the link's `length` items for each of the outputs.
+template <typename Block, decltype(stc_link_encode) encode, size_t stc_link_info::*length>
 class encoder_impl : public Block, public frame_processor
 {
 public:
-    encoder_impl(const char *name, const link::sptr &link, int outputs, size_t length,
+    encoder_impl(const char *name, const link::sptr &link, int outputs,
                  const std::string &length_tag_key)
         : gr::block(name, ports_of<uint8_t>(1), ports_of<gr_complex>(outputs)),
-          frame_processor(length_tag_key), d_link(link), d_capacity(payload_capacity(*link)),
-          d_length(length)
+          frame_processor(length_tag_key), d_links(link)
     {
+        payload_capacity(*link); // refuses a link that carries no byte
+    }
+
+    void set_link(const link::sptr &link) override
+    {
+        payload_capacity(*link);
+        d_links.add(link);
     }
 
 private:
     void process(frame &in) override
     {
-        if (in.length() > d_capacity)
+        const link::sptr link = d_links.newest();
+        const size_t capacity = payload_capacity(*link);
+        if (in.length() > capacity)
             throw std::invalid_argument("the payload has " + std::to_string(in.length()) +
                                         " bytes, but the link carries at most " +
-                                        std::to_string(d_capacity));
-        d_bits.assign(d_link->info().config.bits, 0);
+                                        std::to_string(capacity));
+        d_bits.assign(link->info().config.bits, 0);
         unpack_bits(in.items<uint8_t>(), in.length(), d_bits.data());
 
-        frame &out = prepare(d_length);
+        frame &out = prepare(link->info().*length);
         out.carry_tags(in);
-        call(encode, d_link->handle(), d_bits.data(), 1, out.items<gr_complex>(), out.size());
+        call(encode, link->handle(), d_bits.data(), 1, out.items<gr_complex>(), out.size());
         set_payload_size(out, in.length());
         send();
     }
 
-    const link::sptr d_link;
-    const size_t d_capacity; // bytes
-    const size_t d_length;
+    link_history d_links;
     std::vector<uint8_t> d_bits;
 };
 
 trellis_encoder::sptr trellis_encoder::make(const link::sptr &link,
                                             const std::string &length_tag_key)
 {
-    return gnuradio::make_block_sptr<encoder_impl<trellis_encoder, stc_link_code>>(
-        "trellis_encoder", link, 1, link->info().symbols, length_tag_key);
+    using impl = encoder_impl<trellis_encoder, stc_link_code, &stc_link_info::symbols>;
+    return gnuradio::make_block_sptr<impl>("trellis_encoder", link, 1, length_tag_key);
 }
 
 encoder::sptr encoder::make(const link::sptr &link, const std::string &length_tag_key)
 {
-    return gnuradio::make_block_sptr<encoder_impl<encoder, stc_link_encode>>(
-        "encoder", link, link->info().config.tx, link->info().uses, length_tag_key);
+    using impl = encoder_impl<encoder, stc_link_encode, &stc_link_info::uses>;
+    return gnuradio::make_block_sptr<impl>("encoder", link, link->info().config.tx, length_tag_key);
 }
 
 } // namespace gr::spacetime

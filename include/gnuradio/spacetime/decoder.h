@@ -20,6 +20,10 @@ public:
 
     static sptr make(const link::sptr &link,
                      const std::string &length_tag_key = default_length_tag_key);
+
+    //! From any thread, between frames. The numbers of antennas must stay the same.
+    //! A frame that only a recent link fits by its length is still decoded with that one.
+    virtual void set_link(const link::sptr &link) = 0;
 };
 
 } // namespace gr::spacetime

@@ -20,6 +20,9 @@ public:
 
     static sptr make(const link::sptr &link,
                      const std::string &length_tag_key = default_length_tag_key);
+
+    //! From any thread, between frames. The numbers of antennas must stay the same.
+    virtual void set_link(const link::sptr &link) = 0;
 };
 
 } // namespace gr::spacetime

@@ -34,7 +34,9 @@ template <typename Block>
 static void bind_link_block(py::module &module, const char *name, const char *summary)
 {
     block_class<Block>(module, name, summary)
-        .def(py::init(&Block::make), py::arg("link").none(false), length_tag_key());
+        .def(py::init(&Block::make), py::arg("link").none(false), length_tag_key())
+        .def("set_link", &Block::set_link, py::arg("link").none(false),
+             "The numbers of antennas must stay the same.");
 }
 
 //! A sender written in Python lets the other Python threads run while it is held back.
