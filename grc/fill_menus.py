@@ -150,7 +150,7 @@ def main(folder: str, *templates: str) -> None:
     for source in map(pathlib.Path, templates):
         text = source.read_text()
         if "@PROBLEM@" in text:
-            block = re.findall(r"make:.*?spacetime\.(\w+)\(", text, re.DOTALL)[0]
+            block = re.findall(r"make:.*?(?:spacetime|views)\.(\w+)\(", text, re.DOTALL)[0]
             values["PROBLEM"] = parameters(problem_parameter(block))
         text = re.sub(r"@([A-Z_]+)@", lambda name: values[name[1]], text)
         target = pathlib.Path(folder, source.name.removesuffix(".in"))

@@ -9,6 +9,7 @@ from . import _binding  # noqa: F401 (first, to explain a failure)
 from . import _grc  # noqa: F401 (the GRC definitions use it)
 from . import theory
 from ._channel import Channel
+from ._counter import frame_error_counter
 from ._hierarchical import burst_channel, receiver, transmitter
 from ._link import Decoded, Link, Scheme, schemes
 from ._modem import Demodulator, Modulator, Packet
@@ -50,6 +51,7 @@ __all__ = [
     "decoder",
     "demodulator",
     "encoder",
+    "frame_error_counter",
     "mimo_channel",
     "mods",
     "modulator",

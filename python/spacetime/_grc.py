@@ -20,7 +20,8 @@ from ._link import Link, schemes
 Parameters = dict[str, Any]
 
 # The parameters that blocks take under the same name.
-ARGUMENTS = "link tx rx sps padding symbols payload_bytes target_per length_tag_key".split()
+ARGUMENTS = ("link tx rx sps padding symbols payload_bytes target_per frame_rate file "
+             "length_tag_key").split()
 
 MENUS = ("scheme", "mod", "receiver")  # the settings of Link whose values GRC leaves unquoted
 
@@ -80,6 +81,15 @@ def _make_channel(parameters: Parameters) -> Channel:
     return Channel(**{"sps": link.sps, **given}, tx=link.tx, rx=link.rx)
 
 
+def _maker(block: str) -> Any:
+    if hasattr(spacetime, block):
+        return getattr(spacetime, block)
+    from .views import _codeword, picture_source
+
+    # The editor has no QApplication, and so cannot make a view itself.
+    return {"picture_source": picture_source, "codeword_view": _codeword.places}[block]
+
+
 def _make(block: str, parameters: Parameters) -> None:
     """Makes what the generated flowgraph would, for the sake of its complaints."""
     if block == "Link":
@@ -97,7 +107,7 @@ def _make(block: str, parameters: Parameters) -> None:
         arguments = {"channel": _make_channel(parameters)}
         arguments.update({name: parameters[name] for name in ("snr", "length_tag_key")})
     if None not in arguments.values():  # else GRC could not evaluate one, and says so itself
-        getattr(spacetime, block)(**arguments)
+        _maker(block)(**arguments)
 
 
 class Check:

@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What all views share: their look, and the way from a block's thread to the screen."""
+
+import abc
+import html
+import threading
+from typing import Any
+
+import pmt
+from gnuradio import gr
+from PyQt5 import QtCore, QtGui, QtWidgets
+
+import pyqtgraph  # after PyQt5, or it might choose another binding than GNU Radio's
+
+from .._counter import Dropping
+
+INK, FAINT, ALARM = "#222222", "#6b6b6b", "#d62728"
+# Okabe and Ito's colours, which most colour-blind people can tell apart.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#000000", "#999999")
+PLOTS_PER_SECOND = 4
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def make_label(text: str, scale: float = 1, bold: bool = False, ink: str = INK) -> Any:
+    label = QtWidgets.QLabel(text)
+    label.setTextFormat(QtCore.Qt.PlainText)
+    label.setAlignment(QtCore.Qt.AlignCenter)
+    font, palette = label.font(), label.palette()
+    font.setPointSizeF(font.pointSizeF() * scale)
+    font.setBold(bold)
+    palette.setColor(QtGui.QPalette.WindowText, QtGui.QColor(ink))
+    label.setFont(font)
+    label.setPalette(palette)
+    return label
+
+
+def make_plot(title: str, x_label: str, y_label: str) -> Any:
+    """A plot that holds still: no menu, no zoom, and no ranges that follow the data."""
+    plot = pyqtgraph.PlotWidget(background="w", enableMenu=False)
+    plot.setMouseEnabled(False, False)
+    plot.hideButtons()
+    plot.disableAutoRange()
+    plot.setMinimumSize(200, 130)
+    if title:
+        plot.setTitle(html.escape(title), color=INK, bold=True)
+    for side, label in (("bottom", x_label), ("left", y_label)):
+        axis = plot.getAxis(side)
+        axis.setPen(FAINT)
+        axis.setTextPen(INK)
+        axis.enableAutoSIPrefix(False)
+        axis.setStyle(maxTickLevel=0)
+        if label:
+            axis.setLabel(html.escape(label), color=INK)
+    plot.showGrid(y=True, alpha=0.15)
+    return plot
+
+
+def add_legend(plot: Any, **placing: Any) -> Any:
+    return plot.addLegend(labelTextColor=INK, brush=(255, 255, 255, 215), verticalSpacing=-6,
+                          **placing)
+
+
+def side_by_side(*widgets: Any) -> Any:
+    row = QtWidgets.QWidget()
+    layout = QtWidgets.QHBoxLayout(row)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        layout.addWidget(widget, 1)
+    return row
+
+
+class View(Dropping):
+    """A block's thread changes the state under _lock and sets _stale; Qt's thread then draws."""
+
+    def _show(self, widget: Any, per_second: float = PLOTS_PER_SECOND) -> None:
+        self.widget = widget
+        self._lock, self._stale = threading.Lock(), False
+        timer = QtCore.QTimer(widget)
+        timer.timeout.connect(self._refresh)
+        timer.start(round(1000 / per_second))
+
+    def _listen(self: Any, port: str) -> None:
+        self.message_port_register_in(pmt.intern(port))
+        self.set_msg_handler(pmt.intern(port), self._receive)
+
+    def _receive(self, message: Any) -> None:
+        try:
+            with self._lock:
+                self._take(message)
+                self._stale = True
+        except (ValueError, TypeError) as error:
+            self._drop("a message", error)
+
+    def _refresh(self) -> None:
+        with self._lock:
+            if self._stale:
+                self._stale = False
+                self._draw()
+
+    @abc.abstractmethod
+    def _take(self, message: Any) -> None:
+        """Raises ValueError or TypeError, and changes nothing, if the message is bad."""
+
+    @abc.abstractmethod
+    def _draw(self) -> None:
+        ...
+
+
+class MessageView(gr.basic_block, View):
+    def __init__(self, name: str, port: str, widget: Any) -> None:
+        gr.basic_block.__init__(self, name, None, None)
+        self._show(widget)
+        self._listen(port)
+
+
+def heading(window: Any, text: str, size: tuple[int, int] = (1200, 720)) -> Any:
+    """Puts a sentence at the top of a GRC flowgraph's window, and makes the window light.
+
+    It also sets the window's size in pixels, unless GRC remembers one.
+    """
+    label = make_label(text, scale=1.35)
+    label.setWordWrap(True)
+    label.setMargin(6)
+    window.top_layout.insertWidget(0, label)
+    window.top_layout.setStretchFactor(window.top_grid_layout, 1)
+    palette = QtGui.QPalette(QtGui.QColor("#efefef"), QtGui.QColor("white"))
+    palette.setColor(QtGui.QPalette.Highlight, QtGui.QColor(colour(0)))
+    window.setPalette(palette)
+    if not window.settings.contains("geometry"):
+        room = QtWidgets.QApplication.primaryScreen().availableSize()
+        window.resize(QtCore.QSize(*size).boundedTo(room))
+    return label
