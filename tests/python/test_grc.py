@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The GRC definitions, as the editor evaluates them, and the examples that need no radio."""
 
-import importlib
+import importlib.util
 import subprocess
 import sys
 from pathlib import Path
@@ -9,16 +9,21 @@ from pathlib import Path
 import pytest
 from gnuradio import gr, spacetime
 from gnuradio.grc.core.platform import Platform
+from PyQt5 import QtCore, QtWidgets
 
-from flowgraphs import random_payloads
+from flowgraphs import random_payloads, wait_for
+from windows import application
+
+__all__ = ["application"]  # a fixture
 
 ROOT = Path(__file__).parents[2]
 DEFINITIONS = sorted(path.name.partition(".")[0] for path in ROOT.glob("grc/*.yml.in"))
 LINK = "variable_spacetime_link"
+NEED_A_RADIO = ("spacetime_usrp_rig", "spacetime_burst_timer", "spacetime_stream_aligner")
 
 
 @pytest.fixture(scope="module")
-def platform(tmp_path_factory):
+def platform(tmp_path_factory, application):
     made = Platform(version=gr.version(), version_parts=gr.version().split(".")[:3],
                     prefs=gr.prefs())
     with pytest.MonkeyPatch.context() as patch:
@@ -47,9 +52,16 @@ def complaints(block):
     return found + block._error_messages
 
 
-def make(block, **variables):
-    """Runs the code that GRC would generate for the block."""
-    return eval(block.templates.render("make"), {"spacetime": spacetime, **variables})
+def make(block):
+    """Runs the code that GRC would generate for the block, and its callbacks."""
+    flowgraph = type("Flowgraph", (QtWidgets.QWidget,), {"settings": QtCore.QSettings()})()
+    flowgraph.top_layout = flowgraph.top_scroll_layout = QtWidgets.QVBoxLayout(flowgraph)
+    names = {"self": flowgraph}
+    exec(block.templates.render("imports"), names)
+    exec(f"self.{block.name} = {block.templates.render('make')}", names)
+    for callback in block.get_callbacks():
+        exec(callback, names)
+    return getattr(flowgraph, block.name)
 
 
 def make_link(block):
@@ -64,10 +76,25 @@ def test_a_block_works_as_dropped_and_explains_itself(platform, key):
     assert complaints(block) == []
     assert block.category == ["Space-Time Coding"]
     assert "Parameters" in block.documentation[""]
-    if "problem" in block.params and key != LINK:
+    if "problem" in block.params:
         assert block.params["problem"].hide == "all"
-        ports = [port for port in block.active_sinks if port.domain == "stream"]
-        assert make(block).input_signature().min_streams() == len(ports)
+    if key not in (LINK, *NEED_A_RADIO):
+        made = make(block)
+        if ports := [port for port in block.active_sinks if port.domain == "stream"]:
+            assert made.input_signature().min_streams() == len(ports)
+
+
+@pytest.mark.parametrize("key", sorted(set(DEFINITIONS) - {LINK, "spacetime_mimo_channel"}))
+def test_every_menu_entry_of_a_block_builds(platform, key):
+    """The link's and the channel's menus have tests of their own."""
+    block = drop(platform.make_flow_graph(), key, "first")
+    for name, param in block.params.items():
+        for option in param.options:
+            assert complaints(edit(block, **{name: option})) == []
+            if key in NEED_A_RADIO:
+                assert f"{name}={option!r}" in block.templates.render("make")
+            else:
+                assert make(block) is not None
 
 
 @pytest.mark.parametrize("scheme", spacetime.schemes(), ids=lambda scheme: scheme.name)
@@ -98,10 +125,8 @@ def test_every_model_makes_a_channel_and_its_callback_works(platform, signal):
     block = drop(platform.make_flow_graph(), "spacetime_mimo_channel", "air", signal=signal)
     for model in block.params["channel"].options:
         assert complaints(edit(block, channel=model, cfo=0.01)) == []
-        flowgraph = type("Flowgraph", (), {"air": make(block)})
-        for callback in block.get_callbacks():
-            eval(callback, {"spacetime": spacetime, "self": flowgraph})
-        assert "'cfo': 0.01" in callback
+        assert make(block).dropped_frames() == 0
+        assert "'cfo': 0.01" in block.get_callbacks()[-1]
 
 
 def test_a_callback_can_read_the_link():
@@ -142,6 +167,9 @@ def test_a_bad_link_shows_the_librarys_message_and_keeps_its_wires(platform, set
     ("psp_decoder", {"link": 3}, "Space-Time Link"),
     ("trstbc_encoder", {"link": "spacetime.Link('wstc')"}, "scheme=wstc"),
     ("byte_framer", {"payload_bytes": 0}, "payload_bytes=0"),
+    ("picture_source", {"file": "missing.png"}, "missing.png"),
+    ("picture_source", {"frame_rate": 0}, "frame_rate=0"),
+    ("codeword_view", {"link": "spacetime.Link('sttc')"}, "scheme=sttc"),
     ("transmitter", {"sps": 1}, "sps=1"),
     ("receiver", {"tx": 99}, "tx=99"),
     ("adaptive_modulation", {"link": "spacetime.Link('wstc')"}, "code=")])
@@ -159,7 +187,8 @@ def test_ports_follow_the_antennas(platform):
     assert (len(channel.sinks), len(channel.sources)) == (3, 5)
 
 
-@pytest.mark.parametrize("name", ["wstc_loopback", "trstbc_loopback", "modem_loopback"])
+@pytest.mark.parametrize("name", [
+    "wstc_loopback", "trstbc_loopback", "any_scheme_loopback", "modem_loopback"])
 def test_an_example_carries_a_file_and_ends(name, tmp_path):
     data, = random_payloads([50_001])
     (tmp_path / "sent").write_bytes(data)
@@ -167,3 +196,24 @@ def test_an_example_carries_a_file_and_ends(name, tmp_path):
     subprocess.run([sys.executable, script, "--in-file", tmp_path / "sent", "--out-file",
                     tmp_path / "copy"], check=True, timeout=60, stdout=subprocess.DEVNULL)
     assert (tmp_path / "copy").read_bytes() == data
+
+
+def test_the_adaptive_example_changes_its_constellation():
+    from gnuradio.spacetime.examples.adaptive_loopback import adaptive_loopback
+
+    flowgraph = adaptive_loopback(snr=35)
+    flowgraph.start()
+    try:
+        wait_for(lambda: flowgraph.adapter.mod() == "32cross")
+    finally:
+        flowgraph.stop()
+        flowgraph.wait()
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.grc")), ids=lambda path: path.stem)
+def test_an_example_opens_without_complaint_and_has_been_compiled(platform, path):
+    canvas = platform.make_flow_graph(str(path))
+    canvas.rewrite()
+    canvas.validate()
+    assert canvas.get_error_messages() == []
+    assert importlib.util.find_spec(f"gnuradio.spacetime.examples.{path.stem}")

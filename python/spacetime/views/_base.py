@@ -3,6 +3,7 @@
 
 import abc
 import html
+import math
 import threading
 from typing import Any
 
@@ -56,6 +57,14 @@ def make_plot(title: str, x_label: str, y_label: str) -> Any:
             axis.setLabel(html.escape(label), color=INK)
     plot.showGrid(y=True, alpha=0.15)
     return plot
+
+
+def set_range(plot: Any, side: str, low: float, high: float, padding: float = 0.02) -> None:
+    """Of the axis "bottom" or "left", with ticks at up to eight round numbers."""
+    (plot.setXRange if side == "bottom" else plot.setYRange)(low, high, padding)
+    unit = 10 ** math.floor(math.log10((high - low) / 8))
+    step = next(unit * factor for factor in (1, 2, 5, 10) if 8 * unit * factor > high - low)
+    plot.getAxis(side).setTickSpacing(levels=[(step, 0)])
 
 
 def add_legend(plot: Any, **placing: Any) -> Any:
@@ -121,11 +130,11 @@ def heading(window: Any, text: str, size: tuple[int, int] = (1200, 720)) -> Any:
 
     It also sets the window's size in pixels, unless GRC remembers one.
     """
-    label = make_label(text, scale=1.35)
+    label = make_label(text, scale=1.3)
     label.setWordWrap(True)
     label.setMargin(6)
-    window.top_layout.insertWidget(0, label)
-    window.top_layout.setStretchFactor(window.top_grid_layout, 1)
+    window.top_scroll_layout.insertWidget(0, label)  # inside the scroll area, it would overfill it
+    window.top_layout.setContentsMargins(0, 0, 0, 0)
     palette = QtGui.QPalette(QtGui.QColor("#efefef"), QtGui.QColor("white"))
     palette.setColor(QtGui.QPalette.Highlight, QtGui.QColor(colour(0)))
     window.setPalette(palette)

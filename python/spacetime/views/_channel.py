@@ -8,7 +8,8 @@ import numpy as np
 from PyQt5 import QtCore, QtGui
 
 from .._counter import entry
-from ._base import INK, MessageView, add_legend, colour, make_plot, pyqtgraph, side_by_side
+from ._base import (
+    INK, MessageView, add_legend, colour, make_plot, pyqtgraph, set_range, side_by_side)
 from ._grid import Grid
 from ._quality import decibels
 
@@ -82,7 +83,8 @@ class response_view(MessageView):
         self._impulse = make_plot("Impulse response", "Delay (symbols)", "Gain over noise (dB)")
         self._spectrum = make_plot("Frequency response", "Frequency / symbol rate", "")
         for plot in (self._impulse, self._spectrum):
-            plot.setRange(xRange=(-0.5, 0.5), yRange=(y_min, y_max), padding=0)
+            set_range(plot, "left", y_min, y_max)
+        set_range(self._spectrum, "bottom", -0.5, 0.5, padding=0)
         add_legend(self._spectrum, offset=(8, -4), colCount=3)
         self._bars: list[Any] = []
         self._curves: list[Any] = []
@@ -108,7 +110,7 @@ class response_view(MessageView):
         if tx != len(self._bars):
             self._make_items(tx)
         delays = np.arange(taps)
-        self._impulse.setXRange(-0.6, taps - 0.4, padding=0)
+        set_range(self._impulse, "bottom", -0.5, taps - 0.6, padding=0)
         for antenna, power in enumerate((abs(self._response) ** 2).sum(axis=0)):
             self._bars[antenna].setOpts(x=delays + 0.8 * ((antenna + 0.5) / tx - 0.5),
                                         height=np.maximum(decibels(power) - self._floor, 0))

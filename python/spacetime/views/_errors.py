@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from .._counter import entry
-from ._base import FAINT, MessageView, add_legend, colour, make_plot, pyqtgraph
+from ._base import FAINT, MessageView, add_legend, colour, make_plot, pyqtgraph, set_range
 
 DECADES = 4
 
@@ -20,7 +20,7 @@ def read_counts(message: Any) -> tuple[int, int]:
 
 
 def describe(errors: int, frames: int) -> str:
-    return f"{100 * errors / frames:.3g} % wrong ({errors} of {frames})" if frames else ""
+    return f"{errors} of {frames} wrong ({errors / frames:.1%})" if frames else ""
 
 
 class _Curve:
@@ -47,7 +47,8 @@ class error_rate_view(MessageView):
         if not x_min < x_max:
             raise ValueError(f"x_min={x_min} must be below x_max={x_max}")
         plot = make_plot(title, x_label, "Frame error rate")
-        plot.setRange(xRange=(x_min, x_max), yRange=(-DECADES, 0), padding=0.04)
+        set_range(plot, "bottom", x_min, x_max, padding=0.04)
+        plot.setYRange(-DECADES, 0, padding=0.04)
         plot.getAxis("left").setTicks(
             [[(-decade, f"{10.0 ** -decade:g}") for decade in range(DECADES + 1)]])
         self._legend = add_legend(plot, offset=(8, -8))
@@ -57,8 +58,8 @@ class error_rate_view(MessageView):
         super().__init__("error_rate_view", "counts", plot)
 
     def _take(self, message: Any) -> None:
-        name, x, run = str(entry(message, "name")), float(entry(message, "x")), entry(message, "run")
-        counts = read_counts(message)
+        name, x = str(entry(message, "name")), float(entry(message, "x"))
+        run, counts = int(entry(message, "run")), read_counts(message)
         if not math.isfinite(x):
             raise ValueError("x must be finite")
         if name not in self._curves or self._curves[name].run != run:

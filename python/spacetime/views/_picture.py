@@ -9,10 +9,11 @@ import numpy as np
 import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
+from PIL import Image
 from PyQt5 import QtCore, QtGui, QtWidgets
 
 from .._counter import SENT_TAG, ByteFrameSink, Tags
-from ._base import ALARM, FAINT, View, make_label
+from ._base import ALARM, View, make_label
 from ._errors import describe, read_counts
 from ._scene import scene
 
@@ -49,8 +50,7 @@ def load(file: str, width: int, height: int) -> Any:
 
 def _to_palette(image: Any) -> tuple[Bytes, list[int]]:
     """Pixels (height, width), and the 256 colours that they stand for."""
-    from PIL import Image  # Qt's own conversion has a fixed palette, which leaves bands
-
+    # Qt's own conversion has a fixed palette, which leaves bands.
     size = image.width(), image.height()
     data = image.constBits().asstring(image.sizeInBytes())
     channels = np.frombuffer(data, np.uint32)[:, None] >> np.array([16, 8, 0], np.uint32)
@@ -75,6 +75,7 @@ class picture_source(gr.sync_block):
         self._pixels, palette = _to_palette(load(file, *size) if file else scene(*size))
         gr.sync_block.__init__(self, "picture_source", None, [np.uint8])
         self.set_output_multiple(payload_bytes)
+        self.set_max_output_buffer(0, 4096 + 2 * payload_bytes)  # keeps several branches in step
         self._palette = pmt.init_u32vector(len(palette), palette)
         self._keys = [pmt.intern(key) for key in (length_tag_key, SENT_TAG, PLACE_TAG)]
         self._number = 0
@@ -148,7 +149,7 @@ class picture_view(ByteFrameSink, View):
 
     def __init__(self, title: str = "", length_tag_key: str = "packet_len") -> None:
         ByteFrameSink.__init__(self, "picture_view", length_tag_key)
-        self._canvas, self._caption = _Canvas(), make_label("", 1.1, ink=FAINT)
+        self._canvas, self._caption = _Canvas(), make_label("", 1.15)
         self._caption.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
         widget = QtWidgets.QWidget()
         layout = QtWidgets.QVBoxLayout(widget)

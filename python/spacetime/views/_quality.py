@@ -2,19 +2,18 @@
 """How well a link is doing, from the reports of a decoder or of the modem's receiver."""
 
 import collections
-import html
 import time
 from typing import Any, NamedTuple
 
 import numpy as np
 import pmt
 from numpy.typing import NDArray
-from PyQt5 import QtWidgets
+from PyQt5 import QtCore, QtWidgets
 
 from .. import mods
 from .._counter import entry
 from ._base import (
-    ALARM, FAINT, INK, MessageView, add_legend, colour, make_label, make_plot, pyqtgraph,
+    ALARM, FAINT, INK, MessageView, add_legend, colour, make_label, make_plot, pyqtgraph, set_range,
     side_by_side)
 
 TCM_MODS = ("qpsk", "8psk", "16qam", "32cross")  # first in line for the colours
@@ -55,7 +54,8 @@ class sinr_view(MessageView):
             raise ValueError(f"frames={frames} must be at least 2, and y_min below y_max")
         self._style, self._floor = style, y_min
         plot = make_plot(title, "Frames ago" if style == "history" else "Layer", "SINR (dB)")
-        plot.setRange(xRange=(0, frames - 1), yRange=(y_min, y_max), padding=0.02)
+        set_range(plot, "bottom", 0, frames - 1)
+        set_range(plot, "left", y_min, y_max)
         plot.invertX(style == "history")
         self._frames: collections.deque[_Frame] = collections.deque(maxlen=frames)
         self._items: dict[Any, Any] = {}
@@ -114,7 +114,7 @@ class sinr_view(MessageView):
         for index, mod in enumerate(dict.fromkeys([*TCM_MODS, *mods()])):
             ages = [age for age, frame in enumerate(self._frames) if frame.mod == mod]
             if ages or mod in TCM_MODS:
-                dots = self._item(mod, pyqtgraph.ScatterPlotItem, name=html.escape(mod), size=7,
+                dots = self._item(mod, pyqtgraph.ScatterPlotItem, name=mod, size=7,
                                   brush=colour(index), pen=None)
                 dots.setData(ages, sinr_db[ages, 0])
         ages = [age for age, frame in enumerate(self._frames) if not frame.crc_ok]
@@ -161,8 +161,9 @@ class link_meter(MessageView):
         tile = QtWidgets.QFrame()
         tile.setStyleSheet("QFrame { background: #f1f4f8; border-radius: 6px; color: %s }" % INK)
         layout = QtWidgets.QVBoxLayout(tile)
-        layout.addWidget(self._figures[key])
-        layout.addWidget(make_label(self.FIELDS[key][0]))
+        layout.setSpacing(0)
+        layout.addWidget(self._figures[key], 1, QtCore.Qt.AlignBottom)
+        layout.addWidget(make_label(self.FIELDS[key][0]), 1, QtCore.Qt.AlignTop)
         return tile
 
     def reset(self, *cause: Any) -> None:

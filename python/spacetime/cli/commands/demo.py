@@ -2,7 +2,8 @@
 """Sends a file through the flowgraph modem_loopback.grc, and checks the copy.
 
 The receiver is told nothing of the channel: it finds each burst, and estimates timing, carrier and
-fading. A packet with a bad CRC is missing from the copy.
+fading. A packet with a bad CRC is missing from the copy. With --gui it opens one of the live
+demos instead, and FILE is a picture for those that show one.
 """
 
 import argparse
@@ -16,10 +17,11 @@ import time
 from typing import Any, Optional
 
 from ... import Channel, Link, __version__, simd
-from .. import flags, loopback, picture
+from .. import flags, live, loopback, picture
 from ..output import DONE, FAILED, print_json, say
 
-SUMMARY = "send a file through a MIMO channel"
+SUMMARY = "send a file through a MIMO channel, or open a live demo"
+DEFAULT_SNR = 25.0
 
 # The modem sizes its frames and picks its receiver itself, and its bursts have their own pulse.
 LINK_FLAGS = {name: flag for name, flag in flags.LINK_FLAGS.items()
@@ -31,10 +33,12 @@ CHANNEL_FLAGS = {name: flag for name, flag in (flags.CHANNEL_FLAGS | flags.IMPAI
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="default: a picture, in BMP format")
     parser.add_argument(
+        "--gui", choices=live.DEMOS, metavar="NAME", help="open a window: " + ", ".join(live.DEMOS))
+    parser.add_argument(
         "--out", metavar="FILE", help="keep the copy; a damaged one replaces no existing file")
     parser.add_argument(
-        "--snr", type=flags.snr_value, default=25.0, metavar="DB",
-        help="per receive antenna (default: %(default)g)")
+        "--snr", type=flags.snr_value, metavar="DB",
+        help=f"per receive antenna (default: {DEFAULT_SNR:g}, or the live demo's own)")
     flags.add_flags(parser, "link (by default 4x4 wstc)", LINK_FLAGS)
     flags.add_flags(
         parser, "channel (by default Rayleigh fading, with carrier and clock offsets)",
@@ -96,7 +100,8 @@ def _print_report(report: dict[str, Any], options: argparse.Namespace) -> None:
     speed = 8e-6 * report["bytes_sent"] / report["seconds"]
     say(f"Flowgraph: {report['flowgraph']}")
     say(f"Link:      {flags.as_flags(report['link'], LINK_FLAGS)}")
-    say(f"Channel:   --snr {options.snr:g} {flags.as_flags(report['channel'], CHANNEL_FLAGS)}")
+    say(f"Channel:   --snr {report['snr_db']:g} "
+        f"{flags.as_flags(report['channel'], CHANNEL_FLAGS)}")
     say(f"Sent:      {_amount(report['bytes_sent'], report['packets'])}: "
         f"{options.file or 'a picture in BMP format'}")
     say(f"Arrived:   {_amount(report['bytes_received'], report['packets_ok'])}: {verdict}")
@@ -109,7 +114,19 @@ def _print_report(report: dict[str, Any], options: argparse.Namespace) -> None:
         say("Copy:      not kept; --out FILE keeps it")
 
 
+def _open_window(options: argparse.Namespace) -> int:
+    for name in (*flags.given(options, LINK_FLAGS | CHANNEL_FLAGS), "out", "json"):
+        if getattr(options, name) is not None and getattr(options, name) is not False:
+            raise ValueError(f"--{name.replace('_', '-')} does not apply to --gui; to change more, "
+                             f"open demo_{options.gui}.grc in GNU Radio Companion")
+    live.show(options.gui, options.file, options.snr)
+    return DONE
+
+
 def run(options: argparse.Namespace) -> int:
+    if options.gui:
+        return _open_window(options)
+    snr = DEFAULT_SNR if options.snr is None else options.snr
     link, channel = loopback.set_up(
         flags.given(options, LINK_FLAGS), flags.given(options, CHANNEL_FLAGS))
     if options.file is not None:
@@ -121,7 +138,7 @@ def run(options: argparse.Namespace) -> int:
         if options.file is None:
             with open(original, "wb") as file:
                 file.write(picture.interference())
-        report = _send(link, channel, options.snr, original, copy)
+        report = _send(link, channel, snr, original, copy)
         replaces = options.out and os.path.exists(options.out)
         keep = options.out and (report["identical"] or not replaces)
         if keep:
