@@ -52,7 +52,7 @@ def _entry(argument: Argument) -> Iterator[str]:
 
 
 def _section(command: Command, described_in: dict[Argument, str]) -> Iterator[str]:
-    """Many commands share flags. Those that an earlier section describes are only named."""
+    """Many commands share flags. Those that another section describes are only named."""
     operands = [argument.value for argument in command.arguments if not argument.flag]
     yield ".SH " + _roff(command.name.upper())
     yield _bold("gr_spacetime " + command.name) + " " + _roff(" ".join(["[FLAGS]", *operands]))
@@ -62,12 +62,12 @@ def _section(command: Command, described_in: dict[Argument, str]) -> Iterator[st
         yield ".SS " + _roff(title[:1].upper() + title[1:])
         shared: dict[str, list[str]] = {}
         for argument in arguments:
-            if argument.flag and described_in.setdefault(argument, command.name) != command.name:
+            if argument.flag and described_in[argument] != command.name:
                 shared.setdefault(described_in[argument], []).append(_bold(argument.flag))
             else:
                 yield from _entry(argument)
-        for earlier, flags in shared.items():
-            yield from (".PP", f"As for {_bold(earlier)}: {', '.join(flags)}")
+        for other, flags in shared.items():
+            yield from (".PP", f"As for {_bold(other)}: {', '.join(flags)}")
 
 
 def page(commands: list[Command]) -> str:
@@ -76,7 +76,8 @@ def page(commands: list[Command]) -> str:
              f'"gr-spacetime {spacetime.__version__}" "User Commands"', _OPENING]
     for command in commands:
         lines += [".TP 12", _bold(command.name), _roff(command.summary)]
-    described_in: dict[Argument, str] = {}
+    fullest_last = sorted(commands, key=lambda command: len(command.arguments))
+    described_in = {each: command.name for command in fullest_last for each in command.arguments}
     for command in commands:
         lines += _section(command, described_in)
     return "\n".join([*lines, _CLOSING])
