@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 import pytest
-from code_models import all_words, gray_points
+from code_models import all_words, convolve, gray_points, to_bits
 from gnuradio.spacetime import Channel, Link, Simulator
 from link_models import describe, gaussian, random_bits, through, transmit, wrong_frames
 
@@ -81,6 +81,7 @@ def test_exact_receivers_find_the_nearest_word(rng, form, receiver, settings, ta
         for y, h in zip(frames.y, frames.h)])
     assert wrong_frames(nearest, frames.bits).sum() >= 4, "too little noise to tell receivers apart"
     np.testing.assert_array_equal(link.decode(*frames.received, receiver), nearest)
+
 
 @each_form
 @pytest.mark.parametrize("receiver, loading", [("zf", 0), ("mmse", 1)])
@@ -189,3 +190,27 @@ def test_a_channel_that_changes_between_passes_is_followed(rng, form):
     frames = transmit(rng, link, 40, h=h)
     for receiver in ("mmse", "mmse-dfe", "turbo"):
         np.testing.assert_array_equal(link.decode(*frames.received, receiver), frames.bits)
+
+
+def uniform(index, strand, kind):
+    """The u of docs/schemes.md, by Philox4x32-10 with key 0."""
+    a, b, c, d = index, 256 * strand + 8, kind, 0
+    for turn in range(10):
+        (top_a, low_a), (top_c, low_c) = (divmod(product, 2 ** 32)
+                                          for product in (0xD2511F53 * a, 0xCD9E8D57 * c))
+        a, b = top_c ^ b ^ turn * 0x9E3779B9 % 2 ** 32, low_c
+        c, d = top_a ^ d ^ turn * 0xBB67AE85 % 2 ** 32, low_a
+    return (a << 21 | b >> 11) / 2 ** 53
+
+
+def test_interleavers_and_fillers_are_those_of_the_air_format(rng):
+    link = Link("zp-only", tx=1, code="5,7", block=25, guard=0, words=2, bits=16)
+    bits = random_bits(rng, link, 1)
+    places = to_bits(np.array([[int(4 * uniform(i, 0, 1)) for i in range(25)]]), 2)[0]
+    for strand, word in enumerate(np.split(bits, 2, axis=1)):
+        vacant = list(range(24 * strand, 24 * strand + 24))
+        for i, bit in enumerate(convolve("5,7", word)[0]):
+            other = i + int((24 - i) * uniform(i, strand, 0))
+            vacant[i], vacant[other] = vacant[other], vacant[i]
+            places[vacant[i]] = bit
+    np.testing.assert_allclose(link.encode(bits)[:, 0], symbols_of(link, places[None]), atol=1e-6)

@@ -19,8 +19,8 @@ def code_bits(bits, **settings):
 
 
 @pytest.mark.parametrize("code, rows, distance", [
-    ("wyner-ash", [[[1, 0]] * 4, [[1, 1], [1, 0], [0, 0], [0, 0]], [[0, 0], [1, 1], [1, 0], [0, 0]]],
-     3),
+    ("wyner-ash", [[[1, 0]] * 4, [[1, 1], [1, 0], [0, 0], [0, 0]],
+                   [[0, 0], [1, 1], [1, 0], [0, 0]]], 3),
     ("rate2/3", [[[0, 0, 1], [1, 1, 0], [1, 1, 1]], [[1, 1, 1], [1, 1, 1], [1, 0, 0]]], 5),
 ])
 def test_named_codes_are_their_generator_matrices(code, rows, distance):

@@ -72,7 +72,7 @@ def test_a_decision_is_the_best_path_of_its_time(rng, monkeypatch, depth, simd):
     frames = transmit(rng, link, 3, 13)
     words = all_words(12)
     x = link.encode(words)
-    for y, h, decided in zip(frames.y, frames.h, link.decode(*frames.received)):
+    for y, h, decided in zip(frames.y, frames.h, link.decode(*frames.received, "ml")):
         costs = (abs(y - h[..., 0] @ x) ** 2).sum(axis=1).cumsum(axis=1)
         best = costs.argmin(axis=0)[np.minimum(np.arange(6) + depth, 6)]
         np.testing.assert_array_equal(decided, words[np.repeat(best, 2), np.arange(12)])

@@ -73,7 +73,7 @@ static size_t find_tail(stc_table_code *code, const int32_t *list, size_t count,
             size_t input = 0;
             while (input < inputs && !can_end[code->fsm.next[state * inputs + input]])
                 input++;
-            code->tail_inputs[left * states + state] = (uint8_t)(input % inputs);
+            code->tail_inputs[left * states + state] = (uint8_t)input; /* unused if there is none */
             can_end[states + state] = input < inputs;
             ending += input < inputs;
         }

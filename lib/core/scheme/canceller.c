@@ -22,15 +22,14 @@ static void average_variances(canceller *self, const float *variance)
 {
     const stc_causal_shape *shape = &self->front.shape;
     double counts[STC_MAX_ANTENNAS] = {0};
-    for (size_t antenna = 0; antenna < self->tx; antenna++)
-        self->variances[antenna] = variance ? 0 : 1;
+    double totals[STC_MAX_ANTENNAS] = {0};
     for (size_t symbol = 0; variance && symbol < shape->steps; symbol++) {
         const uint32_t antenna = shape->at[symbol].row % (uint32_t)self->tx;
-        self->variances[antenna] += variance[symbol];
+        totals[antenna] += variance[symbol];
         counts[antenna]++;
     }
     for (size_t antenna = 0; antenna < self->tx; antenna++)
-        self->variances[antenna] /= fmax(counts[antenna], 1);
+        self->variances[antenna] = variance ? totals[antenna] / fmax(counts[antenna], 1) : 1;
 }
 
 static void design_filters(canceller *self, const stc_complex *h, double precision)

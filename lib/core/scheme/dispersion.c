@@ -13,7 +13,7 @@
 
 #define MOST_USES 16
 
-/* Our own constructions for 4 antennas and 4 uses. With Alamouti's 2 x 2 blocks A, B, ... of two
+/* The built-in codes, for 4 antennas and 4 uses. With Alamouti's 2 x 2 blocks A, B, ... of two
  * symbols each, time running down:
  *
  *     ld4x1    A  B        ld4x2    A + C       B + D

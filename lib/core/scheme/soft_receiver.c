@@ -60,8 +60,8 @@ static void believe(const soft_receiver *self, const float *llrs)
 {
     const stc_constellation *constellation = &self->link->code.constellation;
     const size_t points = (size_t)1 << constellation->bits;
+    float chances[STC_MAX_POINTS] = {0};
     for (size_t symbol = 0; symbol < self->link->info.symbols; symbol++) {
-        float chances[STC_MAX_POINTS];
         chances[0] = 1;
         for (size_t half = points / 2; half > 0; half /= 2) {
             const float one = 1 / (1 + expf(fmaxf(-12, fminf(*llrs++, 12)))); /* no subnormals */

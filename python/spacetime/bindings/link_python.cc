@@ -150,8 +150,9 @@ private:
                               .format(y.shape(0), y.shape(1), info().config.tx, uses));
 
         // Another receiver does not inherit the settings of the link's own.
-        stc_decoder_config config = from_dict(
-            receiver["receiver"].is_none() ? decoder_config() : stc_decoder_defaults(), receiver);
+        stc_decoder_config config = from_dict(decoder_config(), receiver);
+        if (std::strcmp(config.receiver, decoder_config().receiver) != 0)
+            config = from_dict(stc_decoder_defaults(), receiver);
         config.rx = int32_t(std::min<py::ssize_t>(y.shape(1), INT32_MAX));
         config.taps = int32_t(std::min<py::ssize_t>(h.shape(last), INT32_MAX));
         config.varying = varying;
