@@ -184,3 +184,17 @@ def test_mutated_headers_never_cost_the_next_packet():
         words = np.pad(header_words([WSTC, TRSTBC][trial % 2], 20), (0, 2))[:8]
         words[rng.integers(8, size=2)] ^= 1 << rng.integers(16, size=2)
         after_header(words)
+
+
+def test_headers_alone_cannot_keep_the_receiver_building_large_links():
+    large, sizes = Link("sttc", tx=3, mod="32cross"), range(1, 25)
+    bursts = [Modulator().modulate(large, bytes(size)) for size in sizes]
+    packets, _ = receive(hear(np.hstack(bursts), 3, 40), 3)
+    assert [len(packet.payload) for packet in packets if packet.crc_ok] == list(sizes)
+
+    head = 2 * (6 + up_to_payload(3, [0]).shape[1])
+    heads = [np.pad(burst[:, :head], ((0, 0), (0, 400))) for burst in bursts]
+    last = Modulator().modulate(Link("wstc", tx=3, code="133,171"), b"next")
+    packets, counts = receive(hear(np.hstack([*heads, last]), 3, 40), 3)
+    assert [packet.payload for packet in packets] == [b"next"]
+    assert counts["broken"] + counts["unsupported"] == len(sizes) < 2 * counts["unsupported"]

@@ -3,23 +3,32 @@
 
 #include "base/error.h"
 
+#include <stdlib.h>
 #include <string.h>
-#include <volk/volk_malloc.h>
 
-/* Each piece starts with a line that points to the piece taken before it. */
+stc_status stc_use_ration(stc_ration *ration, size_t branches, stc_error *error)
+{
+    if (ration && ration->most && ration->spent + branches > ration->most)
+        return stc_fail(error, "the code's trellis takes over %zu branches to build", ration->most);
+    if (ration)
+        ration->spent += branches;
+    return STC_OK;
+}
+
+/* Each piece starts with a pointer to the piece taken before it. calloc leaves large pieces
+ * untouched, so an object that is too large fails at once; volk_malloc would also print. */
 void *stc_take(stc_pool *pool, size_t count, size_t size)
 {
     const size_t margins = 2 * (size_t)STC_ALIGNMENT;
     const bool fits = size == 0 || count <= (SIZE_MAX / 2 - margins) / size;
-    char *piece = fits ? volk_malloc(count * size + margins, STC_ALIGNMENT) : NULL;
+    char *piece = fits ? calloc(1, count * size + margins) : NULL;
     if (!piece) {
         pool->failed = true;
         return NULL;
     }
-    memset(piece, 0, count * size + margins);
     memcpy(piece, &pool->newest, sizeof pool->newest);
     pool->newest = piece;
-    return piece + STC_ALIGNMENT;
+    return piece + (STC_ALIGNMENT - (uintptr_t)piece % STC_ALIGNMENT);
 }
 
 stc_status stc_check_pool(const stc_pool *pool, stc_error *error)
@@ -33,7 +42,7 @@ void stc_release(stc_pool *pool)
     *pool = (stc_pool){0};
     while (piece) {
         void *older = *(void **)piece;
-        volk_free(piece);
+        free(piece);
         piece = older;
     }
 }

@@ -6,10 +6,19 @@
 
 #define STC_ALIGNMENT 64 /* bytes: the widest vector, and a cache line */
 
+/* Work on an object that a stranger has asked for, in branches of a trellis. */
+typedef struct {
+    size_t spent, most; /* a `most` of 0 sets no limit */
+} stc_ration;
+
+/* Fails, and spends nothing, if that would pass the limit. `ration` may be NULL. */
+stc_status stc_use_ration(stc_ration *ration, size_t branches, stc_error *error);
+
 /* Starts as all zeros. */
 typedef struct {
     void *newest;
-    bool failed; /* whether any stc_take gave NULL */
+    bool failed;        /* whether any stc_take gave NULL */
+    stc_ration *ration; /* while the object is made; may be NULL */
 } stc_pool;
 
 /* Zeroed and aligned, with STC_ALIGNMENT spare bytes after it for vectors that read past the end.

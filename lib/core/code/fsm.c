@@ -140,6 +140,7 @@ stc_status stc_systematic_code(stc_table_code *code, size_t tx,
             error, "code=systematic has 2^%zu branches for tx=%zu and mod=%s; the limit is 2^%d",
             tx * bits, tx, constellation->name, STC_MAX_BRANCH_BITS);
     const size_t branches = (size_t)1 << tx * bits, states = branches >> bits;
+    STC_TRY(stc_use_ration(pool->ration, branches, error));
     int32_t *tables = STC_TAKE(pool, int32_t, 2 * branches);
     if (!tables)
         return stc_no_memory(error);

@@ -3,8 +3,13 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "scheme/scheme.h"
 
 #include <string.h>
+
+/* To find that a punctured or rate-k/n code is catastrophic can take as long as so many branches.
+ */
+enum { CODE_CHECK = 1 << 18 };
 
 /* A create function tells why it failed only in its error, which our caller may not want. */
 static stc_status pass_on(const stc_error *reason, stc_error *error)
@@ -14,10 +19,13 @@ static stc_status pass_on(const stc_error *reason, stc_error *error)
     return reason->status == STC_NO_MEMORY ? STC_NO_MEMORY : STC_INVALID;
 }
 
-stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_error *error)
+stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_ration *ration,
+                          stc_error *error)
 {
+    if (config->puncture || (config->code && strpbrk(config->code, "/;")))
+        STC_TRY(stc_use_ration(ration, CODE_CHECK, error));
     stc_error reason = {0};
-    *codec = (stc_codec){.link = stc_link_create(config, &reason)};
+    *codec = (stc_codec){.link = stc_link_create_within(config, ration, &reason)};
     if (!codec->link)
         return pass_on(&reason, error);
     codec->info = stc_link_describe(codec->link);
@@ -70,7 +78,7 @@ stc_status stc_codecs_find(stc_codecs *codecs, const stc_link_config *config, st
     }
     if (!found) {
         stc_codec opened;
-        STC_TRY(stc_codec_open(&opened, config, error));
+        STC_TRY(stc_codec_open(&opened, config, &codecs->ration, error));
         stc_codec_close(&entry->codec);
         entry->codec = opened;
         entry->key = keyed ? key : (stc_link_key){0};

@@ -23,11 +23,13 @@ typedef struct {
 typedef struct {
     stc_cached_codec entries[16];
     uint64_t uses;
+    stc_ration ration; /* on links that were not among the entries */
 } stc_codecs;
 
 enum { STC_SURVIVORS = 4 /* per state, in a retry */ };
 
-stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_error *error);
+stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_ration *ration,
+                          stc_error *error);
 void stc_codec_close(stc_codec *codec);
 
 /* The scheme's default receiver, or with `list` its list-psp if it has one. */

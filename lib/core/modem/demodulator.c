@@ -19,6 +19,10 @@ enum {
     FLUSH_SYMBOLS = 16 /* zeros that stand in for a missing tail */
 };
 
+/* A header can ask for a link that takes long to build. Each symbol period pays for one branch, and
+ * a payload that arrives pays for its own link. Past the credit, only small links are built. */
+enum { BUILD_CREDIT = 1 << 21, SMALL_LINK = 1 << 13 };
+
 typedef struct {
     bool active;
     stc_path path;
@@ -43,6 +47,7 @@ struct stc_demodulator {
     stc_tables tables;
     stc_codec header_codec;
     stc_codecs codecs;
+    int64_t builds_paid_at; /* the position by which the stream will have paid for them */
     stc_frames header_frames, frames;
     stc_retrier retrier;
     stc_report_arrays arrays;
@@ -78,7 +83,7 @@ static stc_status set_up(stc_demodulator *self, stc_error *error)
     stc_acquirer_open(&self->acquirer, tx, sps, &self->pool);
     STC_TRY(stc_trainer_open(&self->trainer, tx, rx, &self->pool, error));
     const stc_link_config header_link = stc_header_link(tx);
-    return stc_codec_open(&self->header_codec, &header_link, error);
+    return stc_codec_open(&self->header_codec, &header_link, NULL, error);
 }
 
 stc_demodulator *stc_demodulator_create(const stc_demodulator_config *config, stc_error *error)
@@ -188,7 +193,12 @@ static stc_status begin_payload(stc_demodulator *self, stc_error *error)
 {
     burst *now = self->in_header;
     stc_plan plan;
+    const int64_t debt =
+        self->builds_paid_at > now->reader.due ? self->builds_paid_at - now->reader.due : 0;
+    self->codecs.ration = (stc_ration){.most = debt > BUILD_CREDIT ? SMALL_LINK : 0};
     const stc_status status = plan_payload(self, &plan, NULL);
+    if (!self->codecs.ration.most)
+        self->builds_paid_at = now->reader.due + debt + (int64_t)self->codecs.ration.spent;
     if (status == STC_NO_MEMORY)
         return stc_no_memory(error);
     if (status != STC_OK)
@@ -252,6 +262,8 @@ static stc_status read_payload(stc_demodulator *self, const recipient *to, stc_e
     if (!stc_section_complete(&now->reader))
         return STC_OK;
 
+    if (!self->codecs.ration.most)
+        self->builds_paid_at -= (int64_t)self->codecs.ration.spent;
     stc_packet packet = {.payload = self->payload, .bytes = self->bytes};
     const stc_status status = decode_payload(self, &packet, NULL);
     if (status == STC_NO_MEMORY)
@@ -339,6 +351,7 @@ void stc_demodulator_reset(stc_demodulator *demodulator)
     end_burst(demodulator, demodulator->in_header, &demodulator->counts.broken);
     end_burst(demodulator, demodulator->in_payload, &demodulator->counts.broken);
     demodulator->retrier.paid_until -= demodulator->stream.end;
+    demodulator->builds_paid_at -= demodulator->stream.end;
     demodulator->first_sample = demodulator->counts.samples;
     memset(&demodulator->detector, 0, sizeof demodulator->detector);
     stc_stream_reset(&demodulator->stream);

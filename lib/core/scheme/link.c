@@ -96,9 +96,10 @@ static stc_status build(stc_link *link, stc_error *error)
     return STC_OK;
 }
 
-stc_link *stc_link_create(const stc_link_config *config, stc_error *error)
+stc_link *stc_link_create_within(const stc_link_config *config, stc_ration *ration,
+                                 stc_error *error)
 {
-    stc_pool pool = {0};
+    stc_pool pool = {.ration = ration};
     stc_link *link = STC_TAKE(&pool, stc_link, 1);
     if (!link) {
         (void)stc_no_memory(error);
@@ -106,10 +107,17 @@ stc_link *stc_link_create(const stc_link_config *config, stc_error *error)
     }
     link->pool = pool;
     link->info.config = *config;
-    if (build(link, error) == STC_OK)
+    const stc_status status = build(link, error);
+    link->pool.ration = NULL;
+    if (status == STC_OK)
         return link;
     stc_link_destroy(link);
     return NULL;
+}
+
+stc_link *stc_link_create(const stc_link_config *config, stc_error *error)
+{
+    return stc_link_create_within(config, NULL, error);
 }
 
 void stc_link_destroy(stc_link *link)

@@ -69,6 +69,10 @@ struct stc_scheme {
 /* NULL stands for the default scheme. */
 stc_status stc_find_scheme(const char *name, const stc_scheme **scheme, stc_error *error);
 
+/* Like stc_link_create, but counts its work, and gives up at the ration's limit. */
+stc_link *stc_link_create_within(const stc_link_config *config, stc_ration *ration,
+                                 stc_error *error);
+
 /* bits[config.bits] -> symbols[info.symbols] */
 void stc_code_frame(const stc_link *link, const uint8_t *bits, stc_complex *symbols);
 
