@@ -136,6 +136,28 @@ def test_the_timer_pads_and_times_bursts_and_drops_the_rest():
     assert timer.counts()["unconfirmed"] == 2  # no radio has answered
 
 
+def test_a_wrong_length_or_message_costs_the_timer_no_other_burst():
+    rig, ramp = paper_rig(), np.arange(1, 41)
+    marks = [tag(offset, "packet_len", pmt.from_long(length))
+             for offset, length in [(0, 2**40), (10, 25), (20, 20)]]
+    timer = usrp.burst_timer(rig, 1, padding=0)
+    for message in pmt.PMT_T, pmt.cons(pmt.PMT_T, pmt.to_pmt({"event_code": 1, "time_spec": "x"})):
+        timer.handle_event(message)
+    (sink,) = run_block(timer, [blocks.vector_source_c(ramp, tags=marks)])
+    np.testing.assert_array_equal(sink.data(), np.r_[ramp[10:20], np.zeros(15), ramp[20:]])
+    assert tags_of(sink, "packet_len") == {0: 25, 25: 20}
+    assert all(word in " ".join(rig.said) for word in ("async_msgs", "outside", "shorter"))
+
+
+def test_the_aligner_ignores_a_bad_time():
+    values = [pmt.PMT_T, pmt.make_tuple(pmt.from_uint64(1), pmt.from_double(np.nan)),
+              pmt.make_tuple(pmt.intern("x"), pmt.from_double(0))]
+    marks = [tag(3 * index, "rx_time", value) for index, value in enumerate(values)]
+    rig = paper_rig()
+    (sink,) = run_block(usrp.stream_aligner(rig, 1), [blocks.vector_source_c(range(9), tags=marks)])
+    assert sink.data() == list(range(9)) and "rx_time" in rig.said[0]
+
+
 def test_the_aligner_drops_from_all_streams_what_one_has_lost():
     def source(*stretches):  # each sample's value is its time
         times = np.concatenate([np.arange(*stretch) for stretch in stretches])

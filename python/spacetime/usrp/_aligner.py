@@ -9,7 +9,7 @@ import pmt
 from gnuradio import gr
 
 from ._rig import Rig
-from ._uhd import tag_samples, time_tag, widen_buffers
+from ._uhd import is_time_tag, tag_samples, time_tag, widen_buffers
 
 TIME_KEY = pmt.intern("rx_time")
 RATE_KEY = pmt.intern("rx_rate")
@@ -77,7 +77,9 @@ class stream_aligner(gr.basic_block):
         """Sets a port's time from a tag on its next sample. Returns the samples before the next."""
         for tag in self.get_tags_in_window(port, 0, available, TIME_KEY):
             distance = tag.offset - self.nitems_read(port)
-            if distance:
+            if not is_time_tag(tag.value):
+                self._rig.warn('An "rx_time" tag that is not (seconds, fraction) is ignored.')
+            elif distance:
                 available = min(available, distance)
             else:
                 self._times[port] = tag_samples(tag.value, self._rig.samp_rate)

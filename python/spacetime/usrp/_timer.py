@@ -19,6 +19,7 @@ TIME_KEY = pmt.intern("tx_time")
 EVENTS = pmt.intern("async_msgs")
 PAUSE = 100e-6  # seconds between bursts, in which the radio winds one down and checks the next
 MAX_BUFFER = 1 << 22  # samples per port
+MAX_BURST = 1 << 26  # samples; twice the modem's longest
 
 
 class burst_timer(gr.basic_block):
@@ -40,6 +41,7 @@ class burst_timer(gr.basic_block):
         self._ledger = Ledger(antennas)
         self._free_at = 0  # in samples of the radios' time
         self._head = self._body = self._tail = 0  # samples of this burst still to be written
+        self._began = 0  # where it starts in the input
         self.set_tag_propagation_policy(gr.TPP_DONT)
         # With less room than the lead, bursts could not follow one another without a pause.
         widen_buffers(self, min(MAX_BUFFER, max(1 << 14, int(2 * lead * rig.samp_rate))))
@@ -61,11 +63,15 @@ class burst_timer(gr.basic_block):
             return self._ledger.settle(self._rig.now())
 
     def handle_event(self, message: Any) -> None:
-        event = pmt.cdr(message)
-        codes = pmt.dict_ref(event, pmt.intern("event_code"), pmt.PMT_NIL)
-        names = [str(pmt.nth(n, codes)) for n in range(pmt.length(codes))]
-        stamp = pmt.to_python(pmt.dict_ref(event, pmt.intern("time_spec"), pmt.PMT_NIL))
-        when = sum(stamp) if stamp else self._rig.now()
+        try:
+            event = pmt.cdr(message)
+            codes = pmt.dict_ref(event, pmt.intern("event_code"), pmt.PMT_NIL)
+            names = [str(pmt.nth(n, codes)) for n in range(pmt.length(codes))]
+            stamp = pmt.to_python(pmt.dict_ref(event, pmt.intern("time_spec"), pmt.PMT_NIL))
+            when = float(sum(stamp)) if stamp else self._rig.now()
+        except (RuntimeError, TypeError, ValueError):
+            self._rig.warn('Messages on "async_msgs" that are not a UHD sink\'s are ignored.')
+            return
         with self._lock:
             fates = [self._ledger.note(name, when) for name in names]
         for fate in filter(None, fates):
@@ -81,16 +87,22 @@ class burst_timer(gr.basic_block):
             return 0
         head = min(self._head, room)
         body = min(self._body, room - head, available)
+        copied = self._before_next_burst(body)
+        body = body if copied == 0 else copied
         tail = min(self._tail, room - head - body) if body == self._body else 0
         for samples, out in zip(inputs, outputs):
-            out[:head] = 0
-            out[head:head + body] = samples[:body]
-            out[head + body:head + body + tail] = 0
+            out[:head + body + tail] = 0
+            out[head:head + copied] = samples[:copied]
         self._head -= head
         self._body -= body
         self._tail -= tail
-        self.consume_each(body)
+        self.consume_each(copied)
         return head + body + tail
+
+    def start(self) -> bool:
+        """After a stop or an unlock the sinks expect a new burst."""
+        self._head = self._body = self._tail = 0
+        return True
 
     def stop(self) -> bool:
         """Holds the flowgraph until the last burst is on the air, which the sinks do not."""
@@ -106,16 +118,29 @@ class burst_timer(gr.basic_block):
                 self._rig.warn(f"{counts[fate]} of {counts['bursts']} bursts {text}")
         return True
 
+    def _lengths(self, available: int) -> dict[int, int]:
+        """The valid length tags, by their distance from the head of the input."""
+        return {tag.offset - self.nitems_read(0): pmt.to_long(tag.value)
+                for tag in self.get_tags_in_window(0, 0, available, LENGTH_KEY)
+                if pmt.is_integer(tag.value) and 0 < pmt.to_long(tag.value) <= MAX_BURST}
+
+    def _before_next_burst(self, count: int) -> int:
+        """So many of the next `count` samples belong to this burst. The sinks have been told its
+        length, so if the next one starts early, zeros must make up for the rest."""
+        own = self._began - self.nitems_read(0)
+        early = min(self._lengths(count).keys() - {own}, default=count)
+        if early < count:
+            self._rig.warn('A burst was shorter than its "packet_len", and was filled with zeros.')
+        return early
+
     def _begin(self, available: int, antennas: int) -> bool:
         """Starts the burst at the head of the input, or else drops samples up to the next."""
-        read = self.nitems_read(0)
-        lengths = {tag.offset - read: pmt.to_long(tag.value)
-                   for tag in self.get_tags_in_window(0, 0, available, LENGTH_KEY)
-                   if pmt.is_integer(tag.value) and pmt.to_long(tag.value) > 0}
+        lengths = self._lengths(available)
         if 0 not in lengths:
             self._rig.warn('Samples outside a burst are not sent: tag bursts with "packet_len".')
             self.consume_each(min(lengths, default=available))
             return False
+        self._began = self.nitems_read(0)
         self._head, self._body, self._tail = self._padding, lengths[0], self._padding
         length = self._body + 2 * self._padding
         start = time_tag(self._schedule(length), self._rig.samp_rate)

@@ -66,6 +66,14 @@ def time_tag(samples: float, rate: float) -> Any:
     return pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(rest / rate))
 
 
+def is_time_tag(value: Any) -> bool:
+    if not pmt.is_tuple(value) or pmt.length(value) != 2:
+        return False
+    seconds, fraction = pmt.tuple_ref(value, 0), pmt.tuple_ref(value, 1)
+    return bool(pmt.is_uint64(seconds) and pmt.is_real(fraction)
+                and abs(pmt.to_double(fraction)) <= 1)
+
+
 def tag_samples(value: Any, rate: float) -> float:
     """The inverse of time_tag."""
     seconds, fraction = pmt.to_python(value)
