@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import spacetime_python as core
 from ._link import Samples
+from ._npy import map_npy
 from ._settings import Settings, setting
 
 Model = Union[str, "os.PathLike[str]", ArrayLike]
@@ -24,13 +25,8 @@ def _as_samples(name: str, values: Any) -> Samples:
 
 
 def _load_measured(path: str) -> Samples:
-    """Reads matrices [snapshot, rx, tx] or [snapshot, rx, tx, tap]; never a pickle."""
-    try:
-        matrices = _as_samples("its entries", np.lib.format.open_memmap(path, mode="r"))
-    except OSError as error:
-        raise ValueError(f"channel={path!r}: {error.strerror}") from None
-    except (ValueError, TypeError, EOFError) as error:
-        raise ValueError(f"channel={path!r} is not a .npy file of numbers: {error}") from None
+    """Reads matrices [snapshot, rx, tx] or [snapshot, rx, tx, tap]."""
+    matrices = _as_samples("channel", map_npy("channel", path))
     if matrices.ndim not in (3, 4):
         raise ValueError(
             f"channel={path!r} has shape {matrices.shape}, "

@@ -13,6 +13,8 @@ from typing import Any, Iterator, Optional, Protocol, Sequence, Union
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._npy import map_npy
+
 MOST_FILE_BYTES = 16 << 20
 
 
@@ -126,10 +128,4 @@ def read_dispersion(dispersion: Any) -> tuple[Any, Optional[NDArray[np.complex64
         matrices = _matrices("dispersion", dispersion)
         return np.stack([matrices.real, matrices.imag], axis=-1).tolist(), matrices
     path = os.fspath(dispersion)
-    try:
-        stored = np.lib.format.open_memmap(path, mode="r")  # never a pickle
-    except OSError as error:
-        raise ValueError(f"dispersion={path!r}: {error.strerror}") from None
-    except (ValueError, EOFError) as error:
-        raise ValueError(f"dispersion={path!r} is not a .npy file of numbers: {error}") from None
-    return path, _matrices(f"dispersion={path!r}", stored)
+    return path, _matrices(f"dispersion={path!r}", map_npy("dispersion", path))
