@@ -10,6 +10,8 @@ if(CMOCKA_FOUND)
     endforeach()
 endif()
 
+add_subdirectory(fuzz)
+
 if(ENABLE_GNURADIO)
     file(GLOB modules CONFIGURE_DEPENDS python/test_*.py)
     set(environment

@@ -23,8 +23,14 @@
 
 #define STC_VARIANT(name) PER_ISA(name##_avx512, name##_avx2, name##_baseline)
 #define LANES PER_ISA(16, 8, 4)
+#ifdef STC_SANITIZE /* with a check in every copy of a loop, one kernel would compile for minutes  \
+                     */
+#define INLINE static inline __attribute__((unused))
+#define UNROLL
+#else
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
+#endif
 
 typedef float vfloat __attribute__((vector_size(4 * LANES)));
 typedef int32_t vint __attribute__((vector_size(4 * LANES)));
