@@ -10,7 +10,7 @@ from gnuradio import gr
 
 
 def is_among(folder: str, searched: Iterable[str]) -> bool:
-    return os.path.realpath(folder) in map(os.path.realpath, filter(None, searched))
+    return os.path.realpath(folder) in [os.path.realpath(each) for each in searched if each]
 
 
 def main(modules: str, blocks: str) -> None:

@@ -43,7 +43,7 @@ def _argument(action: argparse.Action) -> Argument:
         flag=action.option_strings[-1] if action.option_strings else "",
         value="" if action.nargs == 0 else formatter._format_args(action, action.dest.upper()),
         text=formatter._expand_help(action) if action.help else "",
-        names=tuple(map(str, action.choices or _NAMES.get(action.dest, ()))),
+        names=tuple(map(str, action.choices or _NAMES.get(action.dest) or ())),
         takes_file=(action.type is Path or action.metavar in ("FILE", "WHERE")
                     or action.dest == "channel"))
 
