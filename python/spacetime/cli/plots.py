@@ -110,7 +110,7 @@ def draw(path: Path, title: str, note: str, panels: Sequence[Panel]) -> None:
     width = 4 + 2.6 * len(panels)  # inches
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=(width, 4.6), dpi=130, layout="constrained")
-        figure.suptitle(_wrapped(title, int(12 * width), 2))
+        figure.suptitle(_wrapped(title, int(13.5 * width), 2), fontsize=10)
         entries: dict[str, Any] = {}
         for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels):
             for line, label in _draw_panel(axes, panel):

@@ -8,7 +8,7 @@ import shlex
 from pathlib import Path
 from typing import Any, Callable, Iterator, NamedTuple, Optional, Sequence, Union
 
-import yaml
+import yaml  # type: ignore[import]
 
 from .. import Channel, Link, theory
 from .._staging import blaming
@@ -72,7 +72,7 @@ def _read(node: yaml.Node, parse: Callable[[str], Any] = str) -> Any:
     with _at(node):
         if not isinstance(node, yaml.ScalarNode):
             raise ValueError("text is expected here; put it in quotes if it starts with [ or {")
-        return parse(node.value.strip())
+        return parse(node.value.replace("\N{NO-BREAK SPACE}", " ").strip())
 
 
 class _Fields:
@@ -85,7 +85,7 @@ class _Fields:
             if not isinstance(node, yaml.MappingNode) or not node.value:
                 raise ValueError("lines of the form 'name: value' are expected here")
         for key, value in node.value:
-            name = _read(key, str if labels else str.lower)
+            name = _read(key) if labels else _read(key).lower()
             with _at(key):
                 if self.members.setdefault(name, value) is not value:
                     raise ValueError(f"{name!r} is given twice")

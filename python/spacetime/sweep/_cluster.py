@@ -80,7 +80,8 @@ class Cluster:
     def submit(self, experiment: Experiment, part: Range, receiver: Receiver) -> None:
         with self._failures():
             future = self._client.submit(
-                _run_range, core.version(), experiment.packed, self._task_threads, *part, pure=False)
+                _run_range, core.version(), experiment.packed, self._task_threads, *part,
+                pure=False)
         self._running[future] = receiver
         future.add_done_callback(self._finished.put)
         self._make_room()

@@ -53,7 +53,7 @@ def _point_as_json(point: Point) -> Json:
 def _member(fields: Any, key: str, kind: type) -> Any:
     value = fields.get(key) if isinstance(fields, dict) else None
     if not isinstance(value, kind):
-        name = {dict: "an object", list: "a list", str: "text"}[kind]
+        name = {"dict": "an object", "list": "a list", "str": "text"}[kind.__name__]
         raise ValueError(f'"{key}" is missing, or not {name}')
     return value
 

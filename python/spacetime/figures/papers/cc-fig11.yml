@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-title: "Caire and Colavolpe, Fig. 11: the wrapped code against V-BLAST, (23,35) on QPSK, 4×4"
+title: "Caire and Colavolpe, Fig. 11: wrapped against V-BLAST, (23,35) on QPSK, 4×4"
 flags: --scheme wstc --code 23,35 --mod qpsk --tx 4 --rx 4 --bits 128 --delay 2
 snr: 2:1:10,12:2:30
-frames: 1e5
+frames: 2e5
 floor: 1e-4
 curves:
   - flags: --receiver mmse-psp

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-title: "Guillén i Fàbregas and Caire, Fig. 4: threaded and natural codes from (5,7,7,7), 4×4"
+title: "Guillén i Fàbregas and Caire, Fig. 4: TSTC and NSTC from (5,7,7,7), 4×4"
 note: Iterative receivers make four iterations. The rates are 1, 2 and 4 bits per channel use.
 flags: --code 5,7,7,7 --tx 4 --rx 4 --bits 128
 snr: -6:1:16
@@ -14,8 +14,10 @@ curves:
     frames: 3e5
   - flags: --scheme tstc --mod bpsk --iterations 4
     sim: BPSK, TSTC
+    frames: 1.5e5
   - flags: --scheme pi-nstc --mod bpsk --iterations 4
     sim: BPSK, π-NSTC
+    frames: 1.5e5
     outage: BPSK, outage
   - flags: --scheme tstc --mod qpsk --labels partition --iterations 4
     sim: QPSK, TSTC

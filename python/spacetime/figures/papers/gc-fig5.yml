@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-title: "Guillén i Fàbregas and Caire, Fig. 5: π-NSTC on one channel matrix at Eb/N0 = 0 dB"
+title: "Guillén i Fàbregas and Caire, Fig. 5: π-NSTC on one matrix at Eb/N0 = 0 dB"
 note: The paper does not give its matrix. This is the first that the default seed draws.
 flags: --scheme pi-nstc --code 5,7,7,7 --mod bpsk --tx 4 --rx 4 --bits 128
 snr: 0

@@ -4,7 +4,7 @@ flags: --code 5,7,7,7 --mod bpsk --tx 4 --rx 4 --bits 128
 snr: -6:1:6
 show: wer, ber
 floor: 1e-5
-frames: 6e4
+frames: 1.5e5
 curves:
   - flags: --scheme pi-nstc --iterations 4
     sim: π-NSTC, 4 iterations
