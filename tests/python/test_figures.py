@@ -103,7 +103,7 @@ def test_a_description_is_read_however_it_is_saved(tmp_path, encoding):
     ("frames", "frame", "line 4: 'frame' is unknown"),
     ("3000", "0", "line 4: 0 must be above 0"),
     ("frames: 3000", "snr: 3", "line 4: 'snr' is given twice"),
-    ("frames: 3000", "snapshot: 0", "one SNR"),
+    ("frames: 3000", "snapshot: 0", "a snapshot can show only"),
     ("1:2:41", "[1, 2]", "line 3: text is expected"),
     ("--delay=2", "--delay", "line 6: --delay needs a value"),
     ("--delay=2", "--out x", "'--out' is not a flag of a link or a channel"),

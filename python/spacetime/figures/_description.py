@@ -21,7 +21,7 @@ MAX_BYTES = 1 << 20
 _FLAGS = {**flags.LINK_FLAGS, **flags.AIR_FLAGS}
 _FIGURE_KEYS = "title note flags snr show frames floor snapshot curves".split()
 _TABLE_KEYS = "title note flags show columns rows".split()
-_ENTRY_KEYS = "flags frames iterations rate".split()  # any other names a line
+_ENTRY_KEYS = "flags frames iterations rate weights".split()  # any other names a line
 _MEASURES = "wer", "ber", "block", "residual"
 
 
@@ -33,6 +33,7 @@ class Entry(NamedTuple):
     frames: int
     iterations: list[int]  # a simulated line for each; if empty, one for the last
     rate: Optional[float]  # of "outage", if not the link's own
+    weights: Optional[int]  # as for theory.evolve, in a snapshot
 
 
 class Figure(NamedTuple):
@@ -168,12 +169,17 @@ def _entry(node: yaml.Node, figure: _Fields) -> Entry:
             raise ValueError("nothing is drawn here; add 'sim: LABEL', or the name of a bound")
         if max(iterations, default=0) > (link.iterations or 0):
             raise ValueError(f"the receiver has only {link.iterations or 0} iterations")
+        if "rate" in fields.members and "outage" not in lines:
+            raise ValueError("rate applies only to outage")
+        if "snapshot" in figure.members and set(lines) - {"sim", "evolution-wer", "evolution-ber"}:
+            raise ValueError("a snapshot can show only sim, evolution-wer and evolution-ber")
         if "sim" in lines:
             Threads(1).prepare(experiment)
         theory.bounds(link, channel, [], [name for name in lines if name != "sim"])  # only checks
     frames = fields.get("frames", _count, figure.get("frames", _count, 300_000))
     return Entry(experiment, lines, frames, iterations,
-                 fields.get("rate", _positive(flags.real_number), None))
+                 fields.get("rate", _positive(flags.real_number), None),
+                 fields.get("weights", _count, None))
 
 
 def _figure(fields: _Fields) -> Figure:
@@ -190,8 +196,9 @@ def _figure(fields: _Fields) -> Figure:
         [_entry(node, fields) for node in curves.value])
     if figure.snapshot and len(figure.snrs) > 1:
         raise ValueError("a snapshot has one SNR")
-    if "residual" in figure.show and not figure.snapshot:
-        raise ValueError("the residual is shown only for a snapshot")
+    if not figure.snapshot and (
+            "residual" in figure.show or any(entry.weights for entry in figure.entries)):
+        raise ValueError("residual and weights apply only to a snapshot")
     return figure
 
 

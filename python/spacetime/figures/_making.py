@@ -78,9 +78,8 @@ def _against_iterations(figure: Figure, entry: Entry, points: list[Point], color
                 values = [_rate(stage, measure, points[0], link) for stage in stages]
                 yield measure, Curve(label, counts[:len(values)], values, color=color)
             continue
-        if not name.startswith("evolution"):
-            raise ValueError(f"a snapshot can show sim and density evolution, but not {name}")
-        found = theory.evolve(link, channel, figure.snrs, iterations=len(counts), effort=effort)
+        found = theory.evolve(link, channel, figure.snrs, iterations=len(counts),
+                              weights=entry.weights, effort=effort)
         values = [float(curve.values[0]) for curve in getattr(found, name[-3:])]
         yield name[-3:], Curve(label, counts, values, "bound", color)
         for antenna, powers in enumerate(found.residuals[0].T.tolist()):

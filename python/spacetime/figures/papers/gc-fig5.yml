@@ -14,6 +14,7 @@ curves:
     frames: 100
   - flags: --iterations 5
     evolution-ber: density evolution
+    weights: 16
   - flags: --receiver mfb
     sim: matched-filter bound
   - flags: --scheme nstc --receiver ml

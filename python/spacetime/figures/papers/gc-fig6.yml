@@ -7,3 +7,4 @@ snapshot: 0
 show: residual
 curves:
   - evolution-ber: density evolution
+    weights: 16
