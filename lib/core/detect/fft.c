@@ -6,11 +6,20 @@
 #include "base/pool.h"
 
 #include <fftw3.h>
+#include <pthread.h>
+
+/* FFTW has one planner, which GNU Radio uses too. Its threads must be set up before its first plan,
+ * or it takes GNU Radio's stored wisdom for another planner's, and that file is then replaced. */
+static void share_planner(void)
+{
+    (void)fftwf_init_threads();
+    fftwf_make_planner_thread_safe();
+}
 
 stc_status stc_fft_plan(stc_fft *fft, size_t size, stc_error *error)
 {
-    /* This lock is inside FFTW, so that it also guards against GNU Radio's use of the planner. */
-    fftwf_make_planner_thread_safe();
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    (void)pthread_once(&once, share_planner);
     stc_pool scratch = {0};
     fftwf_complex *values = STC_TAKE(&scratch, fftwf_complex, size);
     const unsigned flags = FFTW_ESTIMATE | FFTW_UNALIGNED;
