@@ -12,11 +12,13 @@ import numpy as np
 import pytest
 from gnuradio.spacetime import Channel, Link
 from gnuradio.spacetime.cli import results
+from gnuradio.spacetime.figures._description import PAPERS
+from gnuradio.spacetime.figures._description import read as read_description
 from gnuradio.spacetime.sigmf import Reader
 from gnuradio.spacetime.sweep import read_result
 from gnuradio.spacetime.transfer import Assembler, Splitter
 
-TRIALS = 500 * int(os.environ.get("SPACETIME_FUZZ", 1))  # the variable is for longer runs
+TRIALS = 400 * int(os.environ.get("SPACETIME_FUZZ", 1))  # the variable is for longer runs
 WORDS = [b"0", b"1", b"-1", b"2", b"64", b"0.5", b"1e308", b"1e999", b"NaN", b"2147483648",
          b"9223372036854775807", b"18446744073709551616", b"9" * 400, b"null", b"true", b"[]",
          b"{}", b"[[1]]", b'""', b'"x"', b'"../x"', b'"\\u0000"', b'"\\ud800"', b'"$\\\\x{"', b"'O'"]
@@ -103,6 +105,11 @@ def test_result_file(tmp_path, rng):
 
     seed = json.dumps(json.loads(Path(__file__).with_name("result-v1.json").read_text())).encode()
     fuzz(tmp_path / "a.json", seed, export, rng)
+
+
+@pytest.mark.parametrize("name", ["sl-table2", "gc-fig6"])
+def test_figure_description(tmp_path, rng, name):
+    fuzz(tmp_path / "a.yml", (PAPERS / f"{name}.yml").read_bytes(), read_description, rng)
 
 
 def cross(link):

@@ -5,6 +5,7 @@ A ValueError or an OSError from a command becomes one message and status 2.
 """
 
 import argparse
+import errno
 import importlib
 import os
 import pkgutil
@@ -50,7 +51,22 @@ def _attach_negative_values(arguments: Sequence[str]) -> list[str]:
     return joined
 
 
+def _fill_closed_streams() -> None:
+    """Or the first file to be opened would take a stream's number, and with it any message."""
+    for name in ("stdin", "stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "r+"))
+
+
+def _flush_or_discard_output() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:  # the exit would flush again, and print a traceback
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(arguments: Optional[Sequence[str]] = None) -> int:
+    _fill_closed_streams()
     try:
         given = sys.argv[1:] if arguments is None else arguments
         options = make_parser().parse_args(_attach_negative_values(given))
@@ -58,12 +74,14 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
         sys.stdout.flush()
         return status
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the exit flushes again
         return FAILED
     except ValueError as error:
         complain(str(error))
         return BAD_INPUT
     except OSError as error:
+        if error.errno == errno.ENOSPC and not error.filename:
+            complain(f"the output could not be written: {error.strerror}")
+            return FAILED
         complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
         return BAD_INPUT
     except MemoryError:
@@ -72,3 +90,5 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
     except KeyboardInterrupt:
         complain("interrupted")
         return INTERRUPTED
+    finally:
+        _flush_or_discard_output()

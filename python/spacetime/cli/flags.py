@@ -31,7 +31,9 @@ def whole_number(text: str) -> int:
 
 
 def real_number(text: str) -> float:
-    return float(_decimal(text))
+    """Reads 2.4e9 or 2.4G."""
+    power = {"k": 3, "M": 6, "G": 9}.get(text[-1:])
+    return float(_decimal(text[:-1]).scaleb(power) if power else _decimal(text))
 
 
 def real_list(text: str) -> list[float]:

@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The commands when their surroundings fail, at their limits, and beside other programs."""
+
+import json
+import os
+import resource
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from background import COMMAND, PATIENCE, started, wait_until
+from gnuradio.spacetime import Demodulator
+from gnuradio.spacetime.cli.commands import soak
+
+BUFFERED = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
+
+
+def run(words, **settings):
+    settings = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **settings}
+    return subprocess.run([*COMMAND, *words.split()], text=True, env=BUFFERED, timeout=PATIENCE,
+                          **settings)
+
+
+def test_a_full_disk_under_the_report_is_one_message_and_the_result_is_kept(tmp_path):
+    with open("/dev/full", "w") as full:
+        done = run("sim --snr 5 --frames 3 --json --out a.json", stdout=full, cwd=tmp_path)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "No space" in done.stderr
+    assert json.loads((tmp_path / "a.json").read_text())["points"][0]["frames"] == 3
+
+
+def test_a_closed_pipe_is_silent_and_the_recording_is_kept(tmp_path, command):
+    (tmp_path / "sent").write_bytes(b"some bytes")
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = run("tx sent --to a.sigmf-meta", stdout=writer, cwd=tmp_path)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (1, "")
+    assert command("rx", "--from", tmp_path / "a.sigmf-meta").status == 0
+
+
+@pytest.mark.parametrize("closed, words, status", [(1, "analyze", 0), (2, "analyze --tx 0", 2)])
+def test_a_closed_stream_is_like_one_that_nobody_reads(closed, words, status):
+    done = run(words, preexec_fn=lambda: os.close(closed))
+    assert (done.returncode, done.stdout, done.stderr) == (status, "", "")
+
+
+def cap_memory():
+    resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+
+
+@pytest.mark.parametrize("flags, status, cause", [
+    ("--bits 4194305", 2, "bits=4194305"),
+    ("--bits 4194304 --tx 4 --code 561,753", 2, "lower bits"),
+    ("--scheme tcm-trstbc --block 65536 --depth 4096", 2, "depth=4096"),
+    ("--scheme tcm-trstbc --bits 1e6 --rx 4 --taps 200 --block 8000 --channel fast", 1, "memory")])
+def test_a_job_too_large_for_4_gib_gets_one_message(flags, status, cause):
+    done = run(f"sim --snr 20 --frames 1 --threads 1 {flags}", preexec_fn=cap_memory)
+    assert (done.returncode, done.stderr.count("\n")) == (status, 1) and cause in done.stderr
+
+
+@pytest.mark.parametrize("typed, plain", [
+    (dict(scheme="WSTC", mod="8-PSK", code="(133, 171)", seed="1e6"),
+     dict(scheme="wstc", mod="8psk", code="133,171", seed=1000000)),
+    (dict(scheme="tcm_trstbc", mod="QPSK", code="0o133 0o171", channel="GSM-TU", samp_rate="1.1M"),
+     dict(scheme="tcm-trstbc", mod="qpsk", code="133,171", channel="gsm-tu", samp_rate=1100000))])
+def test_values_as_people_type_them(command, typed, plain):
+    one, other = (json.loads(command("sim", "--json", snr=3, frames=5, **flags).out)
+                  for flags in (typed, plain))
+    assert {**one, "seconds": 0} == {**other, "seconds": 0}
+
+
+def test_gnu_radios_fftw_wisdom_survives_a_link_that_plans_first(tmp_path):
+    def first_line_of_wisdom(before):
+        script = f"from gnuradio import fft, spacetime; {before}; fft.fft_vcc(4, True, [])"
+        subprocess.run([sys.executable, "-c", script], check=True, timeout=PATIENCE,
+                       env={"HOME": str(tmp_path), "PYTHONPATH": os.pathsep.join(sys.path)})
+        (wisdom,) = tmp_path.rglob("*fftw_wisdom")
+        return wisdom.read_text().splitlines()[0]  # the planner's fingerprint
+
+    assert first_line_of_wisdom("pass") == first_line_of_wisdom("spacetime.Link('st-ofdm')")
+
+
+def test_a_short_soak_passes(command):
+    status, out, err = command("soak", "--json", packets=2001, tx=3, rx=3)
+    report = json.loads(out)
+    assert (status, err, report["packets"], report["wrong"]) == (0, "", 2001, 0)
+    assert 1000 < report["delivered"] == report["counts"]["packets_ok"] < 2001
+    assert all(report["counts"][name] for name in ("bad_samples", "headers_bad", "broken"))
+
+
+@pytest.mark.parametrize("spoil, cause", [
+    (lambda packets: [packet._replace(crc_ok=True) for packet in packets], "wrong payloads"),
+    (lambda packets: packets * 2, "wrong payloads"),
+    (lambda packets: [], "clean packets")], ids=["no CRC", "twice", "deaf"])
+def test_the_soak_notices_a_faulty_receiver(command, monkeypatch, spoil, cause):
+    sound = Demodulator.demodulate
+    monkeypatch.setattr(Demodulator, "demodulate", lambda self, y: spoil(sound(self, y)))
+    status, _, err = command("soak", packets=400)
+    assert status == 1 and cause in err
+
+
+def test_the_soak_notices_a_leak():
+    assert "memory grew" in soak.Tally(packets=10**6, halfway_mb=80, final_mb=90).faults()[0]
+
+
+def catches(process, number):
+    status = Path(f"/proc/{process.pid}/status").read_text()
+    return int(status.split("SigCgt:")[1].split()[0], 16) >> (number - 1) & 1
+
+
+def test_ctrl_c_ends_a_soak_with_its_report():
+    with started(*COMMAND, "soak", "--json") as process:
+        wait_until(lambda: catches(process, signal.SIGTERM))
+        process.send_signal(signal.SIGINT)
+        out, err = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, err) == (1, "") and json.loads(out)["packets"] < 10**6
