@@ -56,6 +56,7 @@ def make(block):
     """Runs the code that GRC would generate for the block, and its callbacks."""
     flowgraph = type("Flowgraph", (QtWidgets.QWidget,), {"settings": QtCore.QSettings()})()
     flowgraph.top_layout = flowgraph.top_scroll_layout = QtWidgets.QVBoxLayout(flowgraph)
+    flowgraph.top_grid_layout = QtWidgets.QGridLayout()
     names = {"self": flowgraph}
     exec(block.templates.render("imports"), names)
     exec(f"self.{block.name} = {block.templates.render('make')}", names)

@@ -100,7 +100,7 @@ class View(Dropping):
             with self._lock:
                 self._take(message)
                 self._stale = True
-        except (ValueError, TypeError) as error:
+        except (ValueError, TypeError, OverflowError) as error:
             self._drop("a message", error)
 
     def _refresh(self) -> None:
@@ -135,6 +135,7 @@ def heading(window: Any, text: str, size: tuple[int, int] = (1200, 720)) -> Any:
     label.setMargin(6)
     window.top_scroll_layout.insertWidget(0, label)  # inside the scroll area, it would overfill it
     window.top_layout.setContentsMargins(0, 0, 0, 0)
+    window.top_grid_layout.setHorizontalSpacing(16)
     palette = QtGui.QPalette(QtGui.QColor("#efefef"), QtGui.QColor("white"))
     palette.setColor(QtGui.QPalette.Highlight, QtGui.QColor(colour(0)))
     window.setPalette(palette)

@@ -2,6 +2,7 @@
 """A picture that crosses a link row by row, one byte for each pixel."""
 
 import math
+import mmap
 import time
 from typing import Any, Optional
 
@@ -75,7 +76,8 @@ class picture_source(gr.sync_block):
         self._pixels, palette = _to_palette(load(file, *size) if file else scene(*size))
         gr.sync_block.__init__(self, "picture_source", None, [np.uint8])
         self.set_output_multiple(payload_bytes)
-        self.set_max_output_buffer(0, 4096 + 2 * payload_bytes)  # keeps several branches in step
+        pages = math.ceil(4 * payload_bytes / mmap.PAGESIZE)  # few, to keep branches in step
+        self.set_max_output_buffer(0, pages * mmap.PAGESIZE)
         self._palette = pmt.init_u32vector(len(palette), palette)
         self._keys = [pmt.intern(key) for key in (length_tag_key, SENT_TAG, PLACE_TAG)]
         self._number = 0

@@ -110,17 +110,20 @@ class sinr_view(MessageView):
             self._item(layer, pyqtgraph.PlotCurveItem, pen=pen).setData(values)
         if not from_modem:
             return
-        add_legend(self.widget, offset=(8, -4), colCount=5)
+        add_legend(self.widget, offset=(8, 1), colCount=5)
+        adapting = len({frame.mod for frame in self._frames}) > 1
         for index, mod in enumerate(dict.fromkeys([*TCM_MODS, *mods()])):
             ages = [age for age, frame in enumerate(self._frames) if frame.mod == mod]
-            if ages or mod in TCM_MODS:
+            if ages or (adapting and mod in TCM_MODS):
                 dots = self._item(mod, pyqtgraph.ScatterPlotItem, name=mod, size=7,
                                   brush=colour(index), pen=None)
                 dots.setData(ages, sinr_db[ages, 0])
         ages = [age for age, frame in enumerate(self._frames) if not frame.crc_ok]
-        crosses = self._item("bad", pyqtgraph.ScatterPlotItem, name="bad CRC", symbol="x", size=12,
-                             brush=ALARM, pen=None)
-        crosses.setData(ages, sinr_db[ages, 0])
+        if ages:
+            crosses = self._item("bad", pyqtgraph.ScatterPlotItem, name="bad CRC", symbol="x",
+                                 size=11, brush=ALARM, pen=None)
+            crosses.setZValue(1)
+            crosses.setData(ages, sinr_db[ages, 0])
 
 
 class _Packet(NamedTuple):
