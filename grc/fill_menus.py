@@ -33,7 +33,7 @@ LINK_FIELDS: dict[str, dict[str, str]] = {
     "labels": {"dtype": "string", "category": "Code"},
     "trellis": {"label": "Trellis File", "dtype": "file_open", "category": "Code"},
 }
-RECEIVERS_THAT_NEED_THE_SENT_BITS = ("genie", "mfb")
+RECEIVERS_THAT_NEED_THE_SENT_BITS = ("genie", "genie-sic", "wmf-genie-sic", "mfb")
 
 # Channel's settings, by tab: each one's label, and a value by which to ask a model if it applies.
 # A setting that is not listed still gets a parameter.

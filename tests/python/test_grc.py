@@ -117,7 +117,9 @@ def test_every_menu_entry_of_the_link_works_or_says_why_not(platform):
                        if not complaints(edit(link, scheme=scheme.name, **{menu: entry}))]
             assert working or entry in complaints(link)[0]
             for scheme in working:
-                assert getattr(make_link(edit(link, scheme=scheme)), menu) == entry
+                made = make_link(edit(link, scheme=scheme))
+                assert getattr(made, menu) == entry
+                assert spacetime.decoder(made).input_signature().min_streams() == made.rx
         edit(link, **{menu: ""})
 
 

@@ -3,7 +3,6 @@
 
 import math
 import signal
-import subprocess
 
 import numpy as np
 import pytest
@@ -121,9 +120,9 @@ def test_the_dashboard_measures_the_virtual_link_and_its_back_off(air):
 
 @pytest.mark.parametrize("name", DEMOS)
 def test_the_command_opens_each_demo_and_ends_on_ctrl_c(name, tmp_path):
-    """GRC's main() installs its signal handlers once the window is up; this one says so."""
-    announce = ("import signal; install = signal.signal; signal.signal = lambda number, handler: ("
-                "install(number, handler), number == signal.SIGTERM and print('up', flush=True)); ")
+    announce = ("from PyQt5 import Qt; loop = Qt.QApplication.exec_; "
+                "say_up = lambda: print('up', flush=True); "
+                "Qt.QApplication.exec_ = lambda _: (Qt.QTimer.singleShot(0, say_up), loop()); ")
     python, flag, program = background.COMMAND
     words = ["demo", "--gui", name]
     if name == "diversity":
@@ -134,10 +133,7 @@ def test_the_command_opens_each_demo_and_ends_on_ctrl_c(name, tmp_path):
     with background.started(python, flag, announce + program, *words) as demo:
         assert "up\n" in iter(demo.stdout.readline, "")
         demo.send_signal(signal.SIGINT)
-        try:
-            _, complaints = demo.communicate(timeout=background.PATIENCE)
-        except subprocess.TimeoutExpired:
-            pytest.fail("it did not end")
+        _, complaints = demo.communicate(timeout=background.PATIENCE)
         assert demo.returncode == 0 and "Traceback" not in complaints
 
 

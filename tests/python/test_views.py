@@ -54,8 +54,8 @@ def test_the_counter_counts_frames_and_bits_and_drops_what_it_cannot_compare(mos
 
 def test_the_counter_finds_the_bit_error_rate_of_qpsk():
     link, snr = spacetime.Link("siso", code="none", mod="qpsk", bits=2048), 6
-    counter = spacetime.frame_error_counter()
-    run(chain(views.picture_source(256, math.inf), blocks.head(1, 200 * 256),
+    source, counter = views.picture_source(256, math.inf), spacetime.frame_error_counter()
+    run(chain(source, blocks.head(1, 200 * 256),
               spacetime.encoder(link), spacetime.mimo_channel(spacetime.Channel("awgn"), snr),
               spacetime.decoder(link), counter))
     counts = counter.counts()
@@ -69,19 +69,20 @@ def test_a_picture_from_a_file_arrives_as_it_was(tmp_path, rng):
     for x, y in np.ndindex(15, 10):
         image.setPixel(x, y, QtGui.qRgb(*rng.integers(0, 256, 3).tolist()))
     image.save(str(tmp_path / "picture.png"))
+    source = views.picture_source(15, math.inf, str(tmp_path / "picture.png"))
     view = views.picture_view()
-    run(chain(views.picture_source(15, math.inf, str(tmp_path / "picture.png")),
-              blocks.head(1, 15 * 23), view))
+    run(chain(source, blocks.head(1, 15 * 23), view))
     show(view, {"frames": 8, "frame_errors": 1})
     np.testing.assert_array_equal(pixels(view._canvas.image), pixels(image))
     assert view._canvas.damaged == [] and "1 of 8 wrong (12.5%)" in texts(view.widget)
 
 
-@pytest.mark.parametrize("width", [1, 4096])
-def test_the_source_makes_any_width_and_never_exceeds_its_rate(width):
+@pytest.mark.parametrize("width, rate", [(1, 4000), (1000, 40)])
+def test_the_source_makes_any_width_and_never_exceeds_its_rate(width, rate):
     started, counter = time.monotonic(), spacetime.frame_error_counter()
-    run(chain(views.picture_source(width, 40), blocks.head(gr.sizeof_char, 10 * width), counter))
-    assert counter.counts()["frames"] == 10 and time.monotonic() - started >= 10 / 40
+    source = views.picture_source(width, rate)
+    run(chain(source, blocks.head(gr.sizeof_char, rate // 4 * width), counter))
+    assert counter.counts()["frames"] == rate // 4 and time.monotonic() - started >= 1 / 4
 
 
 def test_the_error_rate_view_keeps_a_point_for_each_x_until_a_reset():

@@ -89,13 +89,14 @@ class picture_source(gr.sync_block):
         self._frame_rate = frame_rate
 
     def _frames_due(self, room: int) -> int:
-        if math.isinf(self._frame_rate):
+        rate = self._frame_rate  # another thread may change it
+        if math.isinf(rate):
             return room
         if self._credit < 1:
             time.sleep(TICK)
         now = time.monotonic()
         waited, self._then = min(now - self._then, 4 * TICK), now  # no rush after a stall
-        self._credit = min(self._credit + waited * self._frame_rate, 1 + self._frame_rate)
+        self._credit = min(self._credit + waited * rate, 1 + rate)
         due = min(int(self._credit), room)
         self._credit = self._credit - due if due == room else self._credit % 1
         return due
