@@ -40,7 +40,7 @@ def test_every_receiver_decodes_a_clear_channel(rng, scheme, receiver):
     small = dict(tx=2, code="5,7", delay=1) if (scheme, receiver) == ("wstc", "ml") else {}
     link = Link(scheme, receiver=receiver, **small)
     frames = transmit(rng, link, 60, 5)
-    sent = frames.bits if receiver in ("genie", "mfb") else None
+    sent = frames.bits if "genie" in receiver or receiver == "mfb" else None
     np.testing.assert_array_equal(link.decode(*frames.received, sent=sent), frames.bits)
 
 
