@@ -116,3 +116,17 @@ def test_ctrl_c_ends_a_soak_with_its_report():
         process.send_signal(signal.SIGINT)
         out, err = process.communicate(timeout=PATIENCE)
     assert (process.returncode, err) == (1, "") and json.loads(out)["packets"] < 10**6
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_stopped_demo_leaves_the_earlier_copy_and_nothing_else(tmp_path, number):
+    sent, copy = tmp_path / "sent", tmp_path / "copy"
+    sent.touch()
+    os.truncate(sent, 100 << 20)
+    copy.write_text("earlier")
+    with started(*COMMAND, "demo", sent, "--out", copy) as process:
+        wait_until(lambda: any(path.stat().st_size for path in tmp_path.glob(".*/copy")))
+        process.send_signal(number)
+        _, err = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, err) == (130, "gr_spacetime: interrupted\n")
+    assert sorted(tmp_path.iterdir()) == [copy, sent] and copy.read_text() == "earlier"

@@ -47,12 +47,13 @@ def explain(error: OSError) -> str:
 
 
 @contextlib.contextmanager
-def stop_request() -> Iterator[threading.Event]:
-    """The first Ctrl-C, SIGTERM or hang-up only sets the event. A second one interrupts."""
+def stop_request(at_once: bool = False) -> Iterator[threading.Event]:
+    """The first Ctrl-C, SIGTERM or hang-up only sets the event. A second one interrupts, and with
+    `at_once` the first."""
     stop = threading.Event()
 
     def handle(*_: Any) -> None:
-        if stop.is_set():
+        if at_once or stop.is_set():
             raise KeyboardInterrupt
         stop.set()
 

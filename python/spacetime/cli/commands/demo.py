@@ -18,6 +18,7 @@ from typing import Any, Optional
 
 from ... import Channel, Link, __version__, simd
 from .. import flags, live, loopback, picture
+from ..endpoints import stop_request
 from ..output import DONE, FAILED, print_json, say
 
 SUMMARY = "send a file through a MIMO channel, or open a live demo"
@@ -133,7 +134,8 @@ def run(options: argparse.Namespace) -> int:
         _check_input(options.file)
     parent = None if options.out is None else _folder_for(options.out, options.file)
 
-    with tempfile.TemporaryDirectory(prefix=".gr_spacetime-", dir=parent) as folder:
+    scratch = tempfile.TemporaryDirectory(prefix=".gr_spacetime-", dir=parent)
+    with stop_request(at_once=True), scratch as folder:
         original, copy = options.file or os.path.join(folder, "sent"), os.path.join(folder, "copy")
         if options.file is None:
             with open(original, "wb") as file:
