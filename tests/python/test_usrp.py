@@ -93,6 +93,13 @@ def test_a_rig_refuses_three_chains_of_a_b210(air):
                  tx_freq=FREQ, rx_freq=FREQ)
 
 
+@pytest.mark.parametrize("rate, clock", [(1e6, 16e6), (10e6, 10e6)])
+def test_a_b210_has_its_clock_for_two_channels_before_any_stream_opens(air, rate, clock):
+    source = stock(air.address(), [0, 1], False)
+    assert usrp.Rig(sources=[source], samp_rate=rate, rx_freq=FREQ).samp_rate == rate
+    assert source.get_clock_rate(0) == clock
+
+
 def test_a_rig_reads_the_rate_back(air):
     said = []
     rig = usrp.Rig(sources=[stock(air.address(model="n210"), [0], False)], samp_rate=300e3,

@@ -16,6 +16,7 @@ START_LEAD = 4.0  # for separate sources: a B210 waits for a PPS edge as it star
 REFRESH = 1.0  # seconds between readings of the radio's clock and locks
 SOURCE_BUFFER = 1 << 18  # samples, to bridge the pauses of a Python block
 FREQ_TOLERANCE = 100.0  # Hz
+B210_PAIR_CLOCK = 30.72e6  # its fastest master clock with two channels
 
 
 class _Chain(NamedTuple):
@@ -56,6 +57,14 @@ def _refuse_three_chains(sinks: Sequence[Block], sources: Sequence[Block]) -> No
             if serials(sink) == serials(source) and len(ports(sink)) != len(ports(source)):
                 raise ValueError("a B210 cannot run 2 TX with 1 RX, or 1 TX with 2 RX: open both "
                                  "channels in both directions, and leave one unused")
+
+
+def _settle_b210_clock(block: Block, rate: float) -> None:
+    """UHD would lower it only as a two-channel stream opens. The time, which is kept in its ticks,
+    would then jump, after it had been set."""
+    if is_b210(block) and len(ports(block)) == 2 and block.get_clock_rate(0) > B210_PAIR_CLOCK:
+        multiple = 2 ** math.floor(math.log2(B210_PAIR_CLOCK / rate))
+        block.set_clock_rate(rate * (1 if multiple == 2 else multiple), 0)  # as UHD would choose
 
 
 class Rig:
@@ -144,9 +153,11 @@ class Rig:
             raise ValueError(f"samp_rate={wanted:g} must be positive")
         with refusal_of(f"samp_rate={wanted:g}"):
             for block in self._blocks:
-                if wanted > 30.72e6 and is_b210(block) and len(ports(block)) == 2:
+                if wanted > B210_PAIR_CLOCK and is_b210(block) and len(ports(block)) == 2:
                     raise RuntimeError("with two channels a B210 reaches 30.72 MS/s at most")
                 block.set_samp_rate(wanted)
+            for block in self._blocks:
+                _settle_b210_clock(block, wanted)
         with refusal_of("the transmitter"):
             for sink in self.sinks:
                 sink.start()  # only opens its streamer, which may change a B210's clock
