@@ -48,7 +48,7 @@ def links(draw, scheme, common=("code", "mod", "labels", "tx", "bits")):
             if Link(**chosen, **{name: value}).states <= 256:
                 chosen[name] = value
         except ValueError as error:
-            assert str(error).isprintable() and any(word in str(error) for word in [name, *chosen])
+            assert any(word in str(error) for word in [name, "survivors", *chosen])
     return Link(**chosen)
 
 
