@@ -9,7 +9,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr
 from gnuradio.spacetime import usrp
-from gnuradio.spacetime.usrp import Side
+from gnuradio.spacetime.usrp._flags import Side
 from gnuradio.spacetime.usrp._flags import number
 from gnuradio.spacetime.usrp._ledger import PATIENCE, Ledger
 

@@ -2,8 +2,8 @@
 """USRPs, through GNU Radio's own UHD blocks.
 
 Rig sets such blocks up, burst_timer goes before the sinks and stream_aligner after the sources.
-Radio joins them for programs that work on NumPy arrays. Importing any of the four also gives UHD
-the device type "virtual". UHD is slow to load, so that waits until then.
+Importing any of the three also gives UHD the device type "virtual". UHD is slow to load, so that
+waits until then. The other names here serve the commands, and are not public.
 """
 
 import argparse
@@ -11,11 +11,11 @@ import importlib
 from typing import Any
 
 from .._streams import BurstSink, SampleSource
-from ._flags import Side, add_flags, radio_settings
+from ._flags import add_flags as add_flags, radio_settings  # noqa: F401 (for the commands)
 
 _HOMES = {"Rig": "_rig", "burst_timer": "_timer", "stream_aligner": "_aligner", "Radio": "_radio"}
 
-__all__ = ["Side", "add_flags", "burst_sink", "sample_source", *_HOMES]
+__all__ = ["Rig", "burst_timer", "stream_aligner"]  # noqa: F822 (__getattr__ gives them)
 
 
 def __getattr__(name: str) -> Any:
