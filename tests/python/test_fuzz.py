@@ -21,7 +21,8 @@ from gnuradio.spacetime.transfer import Assembler, Splitter
 TRIALS = 400 * int(os.environ.get("SPACETIME_FUZZ", 1))  # the variable is for longer runs
 WORDS = [b"0", b"1", b"-1", b"2", b"64", b"0.5", b"1e308", b"1e999", b"NaN", b"2147483648",
          b"9223372036854775807", b"18446744073709551616", b"9" * 400, b"null", b"true", b"[]",
-         b"{}", b"[[1]]", b'""', b'"x"', b'"../x"', b'"\\u0000"', b'"\\ud800"', b'"$\\\\x{"', b"'O'"]
+         b"{}", b"[[1]]", b'""', b'"x"', b'"../x"', b'"\\u0000"', b'"\\ud800"',
+         b'"$\\\\x{"', b"'O'"]
 TOKEN = re.compile(rb"""-?[\d.]+|"[^"]*"|'[^']*'|\[[^][]*\]|\{[^{}]*\}""")
 
 META = json.dumps({

@@ -117,7 +117,7 @@ class Soak:
                            for n in range(count)]
         self._awaited = {*payloads, last}
         stream: list[Samples] = []
-        for burst in self._bursts(payloads) if payloads else []:
+        for burst in list(self._bursts(payloads)) if payloads else []:
             disturbed = rng.random() < DISTURBED
             tally.disturbed += disturbed
             before, *after = _disturb(burst, rng) if disturbed else [burst]
@@ -142,7 +142,8 @@ def run(options: argparse.Namespace) -> int:
     if options.packets < 1 or options.seed < 0:
         raise ValueError("--packets must be at least 1, and --seed at least 0")
     soak = Soak(options.tx, options.rx, options.seed)
-    tally, start, peaks = soak.tally, time.process_time(), {}
+    tally, start = soak.tally, time.process_time()
+    peaks: dict[float, int] = {}  # the packets sent when each was reached
     with stop_request() as stop, progress_bar() as show:
         while tally.packets < options.packets and not stop.is_set():
             soak.run_round(min(ROUND, options.packets - tally.packets))
