@@ -79,7 +79,7 @@ def _zsh_text(text: str) -> str:
 def _zsh_spec(argument: Argument) -> str:
     names = f"({' '.join(argument.names)})"
     if argument.names and argument.takes_file:
-        action = f"_alternative 'names:name:{names}' files:file:_files"
+        action = f"{{compadd {' '.join(argument.names)}; _files}}"
     else:
         action = names if argument.names else "_files" if argument.takes_file else " "
     value = f"{':' * argument.value.startswith('[')}:{_zsh_text(argument.value)}:{action}"
