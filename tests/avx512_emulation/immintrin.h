@@ -13,6 +13,9 @@ typedef simde__mmask32 __mmask32;
 #undef _mm512_cmpgt_epi16_mask
 #define _mm512_cmpgt_epi16_mask(a, b) ((__mmask32)~simde_mm512_cmpge_epi16_mask(b, a))
 
+#undef _mm512_madd_epi16 /* SIMDe 0.7.4 gives this name the masked form's arguments */
+#define _mm512_madd_epi16(a, b) simde_mm512_madd_epi16(a, b)
+
 #undef _mm512_maskz_loadu_ps
 static inline __m512 _mm512_maskz_loadu_ps(__mmask16 mask, const float *from)
 {
