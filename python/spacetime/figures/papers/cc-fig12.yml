@@ -6,9 +6,12 @@ floor: 1e-4
 curves:
   - flags: --scheme wstc --delay 2
     sim: wrapped, d = 2, MMSE-PSP
+  - flags: --scheme tstc --iterations 1
+    sim: threaded, 1 iteration
+    frames: 1e5
   - flags: --scheme tstc --iterations 4
     sim: threaded
-    iterations: 1, 2, 3, 4
+    iterations: 2, 3, 4
     frames: 1e5
   - flags: --scheme wstc
     outage: outage

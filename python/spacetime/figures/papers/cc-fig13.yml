@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 title: "Caire and Colavolpe, Fig. 13: precoding for 4×1, at rate 1"
-note: >
-  The paper does not print its precoder's matrices, so ld4x1 stands in for them.
-  It loses no information, so the two outage curves coincide.
+note: The paper does not print its precoder's matrices, so ld4x1 stands in for them.
 flags: --scheme wstc --tx 4 --rx 1 --bits 128
 snr: 4:1.5:19
 floor: 1e-4

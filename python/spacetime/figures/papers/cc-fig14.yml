@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 title: "Caire and Colavolpe, Fig. 14: precoding for 4×2, at rate 2"
-note: >
-  The paper does not print its precoder's matrices, so ld4x2 stands in for them.
-  It loses no information, so the two outage curves coincide.
+note: The paper does not print its precoder's matrices, so ld4x2 stands in for them.
 flags: --scheme wstc --tx 4 --rx 2 --bits 128
 snr: 1:1:13
 floor: 1e-4
