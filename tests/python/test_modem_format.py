@@ -198,3 +198,11 @@ def test_headers_alone_cannot_keep_the_receiver_building_large_links():
     packets, counts = receive(hear(np.hstack([*heads, last]), 3, 40), 3)
     assert [packet.payload for packet in packets] == [b"next"]
     assert counts["broken"] + counts["unsupported"] == len(sizes) < 2 * counts["unsupported"]
+
+
+def test_broken_bursts_of_a_punctured_link_cost_no_later_one():
+    link, modulator = Link("wstc", tx=2, code="133,171", puncture="110,101"), Modulator()
+    heads = [np.pad(modulator.modulate(link, bytes(size))[:, :2000], ((0, 0), (0, 400)))
+             for size in range(200, 230)]
+    packets, counts = receive(hear(np.hstack([*heads, modulator.modulate(link, b"next")]), 2), 2)
+    assert packets[-1].payload == b"next" and counts["unsupported"] == 0

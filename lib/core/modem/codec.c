@@ -22,12 +22,15 @@ static stc_status pass_on(const stc_error *reason, stc_error *error)
 stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_ration *ration,
                           stc_error *error)
 {
-    if (config->puncture || (config->code && strpbrk(config->code, "/;")))
-        STC_TRY(stc_use_ration(ration, CODE_CHECK, error));
+    const bool slow_to_refuse = config->puncture || (config->code && strpbrk(config->code, "/;"));
+    if (slow_to_refuse && ration && ration->most)
+        return stc_fail(error, "the code may take too long to check");
     stc_error reason = {0};
     *codec = (stc_codec){.link = stc_link_create_within(config, ration, &reason)};
-    if (!codec->link)
+    if (!codec->link) {
+        (void)stc_use_ration(ration, slow_to_refuse ? CODE_CHECK : 0, NULL);
         return pass_on(&reason, error);
+    }
     codec->info = stc_link_describe(codec->link);
     return STC_OK;
 }
