@@ -60,6 +60,13 @@ def test_a_job_too_large_for_4_gib_gets_one_message(flags, status, cause):
     assert (done.returncode, done.stderr.count("\n")) == (status, 1) and cause in done.stderr
 
 
+def test_a_small_description_cannot_ask_for_a_huge_table(tmp_path, command):
+    labels = "".join(f"  {label}: --tx 2\n" for label in range(40))
+    (tmp_path / "a.yml").write_text(f"show: block_diversity\nrows:\n{labels}columns:\n{labels}")
+    status, _, err = command("figures", tmp_path / "a.yml", out=tmp_path)
+    assert status == 2 and "1000 cells" in err
+
+
 @pytest.mark.parametrize("typed, plain", [
     (dict(scheme="WSTC", mod="8-PSK", code="(133, 171)", seed="1e6"),
      dict(scheme="wstc", mod="8psk", code="133,171", seed=1000000)),

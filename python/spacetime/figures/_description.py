@@ -17,6 +17,7 @@ from ..sweep import Experiment, Threads
 
 PAPERS = Path(__file__).with_name("papers")
 MAX_BYTES = 1 << 20
+MAX_CELLS = 1000
 
 _FLAGS = {**flags.LINK_FLAGS, **flags.AIR_FLAGS}
 _FIGURE_KEYS = "title note flags snr show frames floor snapshot curves".split()
@@ -208,6 +209,8 @@ def _table(fields: _Fields) -> Table:
     if show not in theory.Analysis._fields:
         raise ValueError(f"show must be one of {', '.join(theory.Analysis._fields)}")
     columns, rows = (_Fields(fields.need(key), labels=True).members for key in ("columns", "rows"))
+    if len(rows) * len(columns) > MAX_CELLS:
+        raise ValueError(f"{len(rows)} rows of {len(columns)} columns are over {MAX_CELLS} cells")
 
     def link(row: yaml.Node, column: yaml.Node) -> Link:
         settings = fields.get("flags", _settings, {}) | _read(row, _settings)
