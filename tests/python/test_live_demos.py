@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The live demos, off the screen. They wait for counts, never for a time, so load cannot fail them."""
+"""The live demos, off the screen. The tests wait for counts rather than for a time."""
 
 import math
 import signal
@@ -12,7 +12,7 @@ from PyQt5 import QtGui
 
 import background
 from radios import air, virtual_usrp
-from windows import application, running_demo, slide, texts, watch_for
+from windows import application, running, slide, texts, watch_for
 
 __all__ = ["air", "application", "virtual_usrp"]  # fixtures
 pytestmark = pytest.mark.usefixtures("application")
@@ -39,7 +39,7 @@ def next_readings(meter, packets):
 
 
 def test_diversity_saves_frames_and_follows_both_sliders():
-    with running_demo("diversity") as demo:
+    with running("demo_diversity") as demo:
         demo.source.set_frame_rate(math.inf)
         counters = demo.counter_one, demo.counter_two, demo.counter_four
         one, two, four = error_rates(counters, 500)
@@ -57,7 +57,7 @@ def test_diversity_saves_frames_and_follows_both_sliders():
 
 
 def test_wrapped_follows_the_delay_and_psp_beats_hard_decisions():
-    with running_demo("wrapped") as demo:
+    with running("demo_wrapped") as demo:
         demo.source.set_frame_rate(math.inf)
         counters = demo.counter_psp, demo.counter_hard
         hard = {}
@@ -73,7 +73,7 @@ def test_wrapped_follows_the_delay_and_psp_beats_hard_decisions():
 
 
 def test_iterations_lower_the_error_rate_as_in_the_simulator():
-    with running_demo("iterations") as demo:
+    with running("demo_iterations") as demo:
         demo.source.set_frame_rate(math.inf)
         counters = demo.counter_1, demo.counter_2, demo.counter_3, demo.counter_6
         rates = error_rates(counters, 500)
@@ -93,7 +93,7 @@ def test_multipath_adapts_to_the_snr_and_shows_the_profile():
         power = np.sort((abs(demo.responses._response) ** 2).sum(axis=(0, 1)))
         return power[:-2].sum() / power.sum()
 
-    with running_demo("multipath", first_snr=28) as demo:
+    with running("demo_multipath", first_snr=28) as demo:
         watch_for(lambda: demo.adapter.mod() == "32cross")
         watch_for(lambda: demo.meter.readings()["packets"] and spread() > 0.15)
         demo._profile_combo_box.setCurrentIndex(0)
@@ -104,7 +104,7 @@ def test_multipath_adapts_to_the_snr_and_shows_the_profile():
 
 
 def test_the_dashboard_measures_the_virtual_link_and_its_back_off(air):
-    with running_demo("dashboard", address=air.address(snr=26, cfo=0.004)) as demo:
+    with running("demo_dashboard", address=air.address(snr=26, cfo=0.004)) as demo:
         def settles_at(snr):
             watch_for(lambda: abs(demo.meter.readings().get("snr_db", 0) - snr) < 1)
 
@@ -116,6 +116,14 @@ def test_the_dashboard_measures_the_virtual_link_and_its_back_off(air):
         slide(demo, "backoff", 25)
         watch_for(lambda: demo.meter.readings()["packet_errors"] > 3)
         watch_for(lambda: demo.meter.readings()["kbit_per_s"] == 0)
+
+
+def test_the_first_flowgraph_clears_up_with_its_slider():
+    with running("first_flowgraph") as demo:
+        demo.source.set_frame_rate(math.inf)
+        assert error_rates([demo.counter], 300) > 0.1
+        slide(demo, "snr", 20)
+        assert error_rates([demo.counter], 300, skip=300) < 0.02
 
 
 @pytest.mark.parametrize("name", DEMOS)

@@ -40,9 +40,9 @@ def texts(widget):
 
 
 @contextlib.contextmanager
-def running_demo(name, **parameters):
-    module = importlib.import_module(f"gnuradio.spacetime.examples.demo_{name}")
-    window = getattr(module, f"demo_{name}")(**parameters)
+def running(example, **parameters):
+    module = importlib.import_module(f"gnuradio.spacetime.examples.{example}")
+    window = getattr(module, example)(**parameters)
     kept.append(window)
     window.start()
     window.show()
