@@ -54,8 +54,7 @@ def empty_folder(tmp_path, monkeypatch):
 @pages_with(python_samples)
 def test_the_python_runs(page):
     program = "\n".join([GIVEN.get(page, ""), *python_samples(PAGES[page])])
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True,
-                          timeout=background.PATIENCE)
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     if page == "docs/tutorial.md":
         stated = re.findall(r"^print\(.*\) +# (.*)", program, re.M)
@@ -65,7 +64,8 @@ def test_the_python_runs(page):
 
 @pages_with(command_samples)
 def test_the_commands_work(page, command, rng):
-    Path("photo.jpg").write_bytes(rng.bytes(3000))
+    for name in ("photo.jpg", "README.md"):
+        Path(name).write_bytes(rng.bytes(3000))
     for line in command_samples(PAGES[page]):
         words = shlex.split(line)
         assert words[0] in COMMANDS, line

@@ -27,8 +27,8 @@ def colour(index: int) -> str:
 
 def make_label(text: str, scale: float = 1, bold: bool = False, ink: str = INK) -> Any:
     label = QtWidgets.QLabel(text)
-    label.setTextFormat(QtCore.Qt.PlainText)
-    label.setAlignment(QtCore.Qt.AlignCenter)
+    label.setTextFormat(QtCore.Qt.TextFormat.PlainText)
+    label.setAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
     font, palette = label.font(), label.palette()
     font.setPointSizeF(font.pointSizeF() * scale)
     font.setBold(bold)

@@ -44,8 +44,8 @@ class _Matrix(Grid):
         fill.setAlphaF(0.08 + 0.92 * strength ** 2)
         painter.fillRect(cell, fill)
         painter.setPen(QtGui.QPen(QtGui.QColor("white" if strength > 0.75 else INK), 1.5))
-        painter.drawText(cell.adjusted(0, 0, 0, -cell.height() / 20),
-                         QtCore.Qt.AlignHCenter | QtCore.Qt.AlignBottom, f"{max(gain, -99):.0f} dB")
+        foot = cell.adjusted(0, 0.7 * cell.height(), 0, 0)
+        painter.drawText(foot, QtCore.Qt.AlignmentFlag.AlignCenter, f"{max(gain, -99):.0f} dB")
         centre, radius = cell.center() - QtCore.QPointF(0, cell.height() / 10), cell.height() / 4
         hand = cmath.rect(radius, cmath.phase(self._h[row, column]))
         painter.drawEllipse(centre, radius, radius)

@@ -48,7 +48,7 @@ class _Codeword(Grid):
         run = (number - 1) // len(self._places)  # neighbours in the code, one on each antenna
         painter.fillRect(cell, QtGui.QColor(colour(run % 5)))
         painter.setPen(QtGui.QColor("white"))
-        painter.drawText(cell, QtCore.Qt.AlignCenter, str(number - 1))
+        painter.drawText(cell, QtCore.Qt.AlignmentFlag.AlignCenter, str(number - 1))
 
 
 class codeword_view:

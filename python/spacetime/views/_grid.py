@@ -34,7 +34,7 @@ class Grid(QtWidgets.QWidget):
         line, margin = 1.4 * self.fontMetrics().height(), self.fontMetrics().width("rx 00 ")
 
         def write(text: str, *box: float) -> None:
-            painter.drawText(QtCore.QRectF(*box), QtCore.Qt.AlignCenter, text)
+            painter.drawText(QtCore.QRectF(*box), QtCore.Qt.AlignmentFlag.AlignCenter, text)
 
         bold = self.font()
         bold.setBold(True)

@@ -21,6 +21,7 @@ from ._scene import scene
 PLACE_TAG = "picture_row"  # the tuple (frame's number, rows, palette)
 WIDEST = 4096
 TICK = 0.08  # seconds between batches of frames, and between drawings
+KEEP_SHAPE = QtCore.Qt.AspectRatioMode.KeepAspectRatio
 Bytes = NDArray[np.uint8]
 
 
@@ -38,13 +39,13 @@ def load(file: str, width: int, height: int) -> Any:
     if image.isNull():
         raise ValueError(f"cannot read the picture {file!r}: {reader.errorString().lower()}")
     middle = QtCore.QRect(QtCore.QPoint(), QtCore.QSize(width, height).scaled(
-        image.size(), QtCore.Qt.KeepAspectRatio).expandedTo(QtCore.QSize(1, 1)))
+        image.size(), KEEP_SHAPE).expandedTo(QtCore.QSize(1, 1)))
     middle.moveCenter(image.rect().center())
     flat = QtGui.QImage(width, height, QtGui.QImage.Format_RGB32)
-    flat.fill(QtCore.Qt.white)
+    flat.fill(QtCore.Qt.GlobalColor.white)
     painter = QtGui.QPainter(flat)
     painter.drawImage(0, 0, image.copy(middle).scaled(
-        width, height, transformMode=QtCore.Qt.SmoothTransformation))
+        width, height, transformMode=QtCore.Qt.TransformationMode.SmoothTransformation))
     painter.end()
     return flat
 
@@ -131,7 +132,7 @@ class _Canvas(QtWidgets.QWidget):
             return
         room = self.rect().adjusted(self.MARGIN, 0, -self.MARGIN, 0)
         area = QtCore.QRect(QtCore.QPoint(),
-                            self.image.size().scaled(room.size(), QtCore.Qt.KeepAspectRatio))
+                            self.image.size().scaled(room.size(), KEEP_SHAPE))
         area.moveCenter(room.center())
         pitch = area.height() / self.image.height()
         painter = QtGui.QPainter(self)

@@ -165,8 +165,8 @@ class link_meter(MessageView):
         tile.setStyleSheet("QFrame { background: #f1f4f8; border-radius: 6px; color: %s }" % INK)
         layout = QtWidgets.QVBoxLayout(tile)
         layout.setSpacing(0)
-        layout.addWidget(self._figures[key], 1, QtCore.Qt.AlignBottom)
-        layout.addWidget(make_label(self.FIELDS[key][0]), 1, QtCore.Qt.AlignTop)
+        layout.addWidget(self._figures[key], 1, QtCore.Qt.AlignmentFlag.AlignBottom)
+        layout.addWidget(make_label(self.FIELDS[key][0]), 1, QtCore.Qt.AlignmentFlag.AlignTop)
         return tile
 
     def reset(self, *cause: Any) -> None:
@@ -188,7 +188,7 @@ class link_meter(MessageView):
         found = {"packets": self._packets, "packet_errors": self._errors,
                  "kbit_per_s": sum(packet.bits for packet in self._recent) / self.SECONDS / 1000}
         if self._recent:
-            mean = _Packet(*np.mean(self._recent, axis=0).tolist())
+            mean = _Packet(*np.array(self._recent).mean(axis=0).tolist())
             found.update(snr_db=mean.snr_db, sinr_db=mean.sinr_db,
                          cfo_hz=mean.cfo * self._samp_rate)
         return found

@@ -20,7 +20,7 @@ def _paint_land(painter: Any) -> None:
     for place, tone in SKY.items():
         sky.setColorAt(place, QColor(tone))
     painter.fillRect(0, 0, WIDTH, HEIGHT, sky)
-    painter.setPen(Qt.NoPen)
+    painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor("#fff6d6"))
     painter.drawEllipse(QPointF(218, 110), 24, 24)
     for tone, level, amplitude, wavelength, phase in HILLS:
@@ -43,7 +43,7 @@ def _paint_mast(painter: Any) -> None:
         painter.setPen(QPen(QColor(HILLS[-1][0]), 1.3))
         for upper, lower in zip(joints, joints[1:]):
             painter.drawLine(QLineF(leg(side, upper), leg(-side, lower)))
-        painter.setPen(QPen(QColor("white"), 2.6, cap=Qt.RoundCap))
+        painter.setPen(QPen(QColor("white"), 2.6, cap=Qt.PenCapStyle.RoundCap))
         for radius in (14, 25, 36):
             circle = QRectF(MAST_X - radius, MAST_TOP - radius, 2 * radius, 2 * radius)
             painter.drawArc(circle, 16 * (55 + 90 * side), 16 * 70)  # in sixteenths of a degree
