@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import gr, spacetime
-from gnuradio.grc.core.platform import Platform
+from gnuradio.grc.core.platform import Cache, Platform
 from PyQt5 import QtCore, QtWidgets
 
 from flowgraphs import random_payloads, wait_for
@@ -28,7 +28,8 @@ def platform(tmp_path_factory, application):
                     prefs=gr.prefs())
     with pytest.MonkeyPatch.context() as patch:
         cache = tmp_path_factory.mktemp("grc") / "cache.json"
-        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(cache))
+        patch.setattr("gnuradio.grc.core.platform.Cache",
+                      lambda _, **named: Cache(str(cache), **named))
         made.build_library()
     return made
 
