@@ -36,18 +36,6 @@ static void the_factor_is_lapackes(UNUSED_STATE)
     stc_release(&pool);
 }
 
-static double biased_cost(const stc_causal_shape *shape, const stc_causal *causal,
-                          const stc_complex *symbols)
-{
-    double cost = 0;
-    for (size_t step = 0; step < shape->steps; step++) {
-        const stc_complex gain = *stc_row_taps(shape, causal, shape->at[step].row);
-        const stc_complex residual = stc_causal_residual(shape, causal, symbols, step);
-        cost += stc_power(residual - gain * symbols[step]) - stc_power(symbols[step]);
-    }
-    return cost;
-}
-
 typedef struct {
     stc_complex symbols[MOST], y[MOST], h[MOST];
 } word;
@@ -112,7 +100,7 @@ static void check_costs(const char *scheme, int32_t tx, int32_t rx, int32_t dela
         double ml = 0;
         for (size_t n = 0; n < (size_t)rx * link->info.uses; n++)
             ml += stc_power(heard.y[n] - other.y[n]) / noise_var;
-        const double difference = ml - biased_cost(&front->shape, &causal, other.symbols);
+        const double difference = ml - stc_causal_cost(&front->shape, &causal, other.symbols);
         constant = trial == 0 ? difference : constant;
         assert_true(fabs(difference - constant) < 0.01);
     }
