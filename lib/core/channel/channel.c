@@ -173,7 +173,7 @@ stc_status stc_channel_run(const stc_channel *channel, const stc_channel_frame *
         else
             stc_convolve(channel, &sent, antenna, 0, count, y[antenna]);
     }
-    stc_receiver receiver = {.number = frame->number, .carrier = 1};
+    stc_reception receiver = {.number = frame->number, .carrier = 1};
     stc_receive(channel, &receiver, frame->noise_var, y, count);
     return STC_OK;
 }

@@ -86,14 +86,15 @@ void stc_make_radio(stc_channel *channel);
 void stc_resample(const stc_channel *channel, const stc_complex *in, uint64_t position,
                   size_t count, stc_complex *out);
 
+/* How far the receiving radio has come. */
 typedef struct {
     uint64_t number;        /* of the frame */
     uint64_t samples;       /* so far */
     double complex carrier; /* starts at 1 */
-} stc_receiver;
+} stc_reception;
 
 stc_status stc_check_noise_var(double noise_var, stc_error *error);
 
 /* Turns y[rx][count] by the carrier's phase, and adds DC and noise. */
-void stc_receive(const stc_channel *channel, stc_receiver *receiver, double noise_var,
+void stc_receive(const stc_channel *channel, stc_reception *receiver, double noise_var,
                  stc_complex *const *y, size_t count);

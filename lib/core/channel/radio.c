@@ -65,7 +65,7 @@ static double complex small_turn(double angle)
 }
 
 /* The carrier at the next `count` samples, which are sample `first` and on. */
-static void advance_carrier(const stc_channel *channel, stc_receiver *receiver, uint64_t first,
+static void advance_carrier(const stc_channel *channel, stc_reception *receiver, uint64_t first,
                             size_t count, stc_complex *carrier)
 {
     const stc_channel_config *config = &channel->info.config;
@@ -90,7 +90,7 @@ static void advance_carrier(const stc_channel *channel, stc_receiver *receiver, 
 }
 
 /* All antennas share one oscillator. */
-static void turn(const stc_channel *channel, stc_receiver *receiver, stc_complex *const *y,
+static void turn(const stc_channel *channel, stc_reception *receiver, stc_complex *const *y,
                  size_t count)
 {
     for (size_t first = 0; first < count; first += TILE) {
@@ -103,7 +103,7 @@ static void turn(const stc_channel *channel, stc_receiver *receiver, stc_complex
     }
 }
 
-void stc_receive(const stc_channel *channel, stc_receiver *receiver, double noise_var,
+void stc_receive(const stc_channel *channel, stc_reception *receiver, double noise_var,
                  stc_complex *const *y, size_t count)
 {
     const stc_channel_config *config = &channel->info.config;

@@ -16,7 +16,7 @@ struct stc_channel_stream {
     uint64_t number;   /* of the frame whose fading holds */
     uint64_t time;     /* samples taken */
     uint64_t position; /* of the receiver's next sample in `heard`, in STC_SAMPLE */
-    stc_receiver receiver;
+    stc_reception receiver;
     size_t history;     /* of x */
     stc_complex *x;     /* [tx][history + TILE] */
     stc_complex *heard; /* [rx][HEARD_STRIDE], before the receiver's clock */

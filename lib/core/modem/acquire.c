@@ -58,7 +58,7 @@ void stc_acquirer_open(stc_acquirer *acquirer, size_t tx, size_t sps, stc_pool *
 
 /* Reads one antenna with zero mean and unit power, and notes its DC and gain. */
 static void read_antenna(stc_acquirer *acquirer, const stc_stream *stream, size_t antenna,
-                         const stc_candidate *candidate, stc_tuning *tuning)
+                         const stc_sighting *candidate, stc_tuning *tuning)
 {
     const size_t count = acquirer->length + STC_LAGS;
     stc_complex *symbols = acquirer->symbols;
@@ -136,7 +136,7 @@ static double centre_of(const float *profile, const peak *found, double terms)
     return middle + moment / total;
 }
 
-bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_candidate *candidate,
+bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_sighting *candidate,
                  stc_tuning *tuning)
 {
     const size_t cells = acquirer->carriers * STC_LAGS;

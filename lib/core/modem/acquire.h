@@ -24,5 +24,5 @@ typedef struct {
 void stc_acquirer_open(stc_acquirer *acquirer, size_t tx, size_t sps, stc_pool *pool);
 
 /* If a burst is there, tunes to it roughly, with its paths in the middle of STC_MODEM_TAPS. */
-bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_candidate *candidate,
+bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_sighting *candidate,
                  stc_tuning *tuning);

@@ -161,7 +161,7 @@ static int64_t search_due(const stc_demodulator *self)
 
 static stc_status search(stc_demodulator *self, stc_error *error)
 {
-    stc_candidate candidates[STC_TILE / STC_HORIZON];
+    stc_sighting candidates[STC_TILE / STC_HORIZON];
     const size_t count = stc_detect(&self->detector, &self->stream, candidates);
     for (size_t n = 0; n < count; n++) {
         stc_tuning tuning;

@@ -57,7 +57,7 @@ static void watch_antenna(stc_antenna_watch *watch, const stc_stream *stream, si
 }
 
 size_t stc_detect(stc_detector *detector, const stc_stream *stream,
-                  stc_candidate found[STC_TILE / STC_HORIZON])
+                  stc_sighting found[STC_TILE / STC_HORIZON])
 {
     stc_complex metric[STC_TILE_HOPS] = {0};
     for (size_t antenna = 0; antenna < stream->rx; antenna++)
@@ -75,8 +75,8 @@ size_t stc_detect(stc_detector *detector, const stc_stream *stream,
             detector->peak = metric[hop];
             detector->peak_end = end;
         } else if (detector->peak_power > 0 && end - detector->peak_end >= STC_HORIZON) {
-            found[count++] = (stc_candidate){detector->peak_end, carg(detector->peak) / STC_PERIOD,
-                                             detector->peak_end < detector->busy_until};
+            found[count++] = (stc_sighting){detector->peak_end, carg(detector->peak) / STC_PERIOD,
+                                            detector->peak_end < detector->busy_until};
             detector->peak_power = 0;
         }
     }

@@ -19,7 +19,7 @@ typedef struct {
     int64_t end;    /* of the preamble, give or take a few hops */
     double carrier; /* radians per symbol, but for a multiple of 2 pi / STC_PERIOD */
     bool intrudes;  /* on the burst being received */
-} stc_candidate;
+} stc_sighting;
 
 /* Each array starts with what it keeps of the previous tile. */
 typedef struct {
@@ -40,4 +40,4 @@ typedef struct {
 
 /* Examines the next tile, and returns the number of candidates that it settles. */
 size_t stc_detect(stc_detector *detector, const stc_stream *stream,
-                  stc_candidate found[STC_TILE / STC_HORIZON]);
+                  stc_sighting found[STC_TILE / STC_HORIZON]);

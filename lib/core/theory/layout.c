@@ -78,7 +78,7 @@ stc_status stc_probe_precoder(const stc_link *link, const stc_layout *layout, st
     return STC_OK;
 }
 
-stc_status stc_check_pair(const stc_link *link, const stc_channel *channel, stc_error *error)
+stc_status stc_check_fit(const stc_link *link, const stc_channel *channel, stc_error *error)
 {
     const stc_link_config *sender = &link->info.config;
     const stc_channel_config *air = &stc_channel_describe(channel)->config;

@@ -100,7 +100,7 @@ static stc_status open_source(source *self, const stc_channel *channel, const st
                         approximation_at(choice));
     stc_layout layout = stc_plain_layout((size_t)config->tx);
     if (inputs->link) {
-        STC_TRY(stc_check_pair(inputs->link, channel, error));
+        STC_TRY(stc_check_fit(inputs->link, channel, error));
         layout = stc_layout_of(inputs->link);
     }
     if (inputs->mod && layout.cut.real)
