@@ -20,6 +20,15 @@ __attribute__((format(printf, 3, 4))) void stc_report(stc_error *error, stc_stat
 #define stc_fail(error, ...) (stc_report(error, STC_INVALID, __VA_ARGS__), STC_INVALID)
 #define stc_no_memory(error) (stc_report(error, STC_NO_MEMORY, "out of memory"), STC_NO_MEMORY)
 
+/* Gives the status of a failed create function, which tells it only in its error. That is why such
+ * a call needs a `reason` of its own: `error` may be NULL. */
+static inline stc_status stc_pass_on(const stc_error *reason, stc_error *error)
+{
+    if (error)
+        *error = *reason;
+    return reason->status == STC_NO_MEMORY ? STC_NO_MEMORY : STC_INVALID;
+}
+
 /* Replaces STC_DEFAULT by `usual`, and checks that the value is from `least` to `most`. */
 stc_status stc_settle(const char *name, int32_t *value, int32_t usual, int32_t least, int32_t most,
                       stc_error *error);

@@ -31,6 +31,12 @@ void *stc_take(stc_pool *pool, size_t count, size_t size)
     return piece + (STC_ALIGNMENT - (uintptr_t)piece % STC_ALIGNMENT);
 }
 
+void *stc_take_copy(stc_pool *pool, const void *from, size_t count, size_t size)
+{
+    void *copy = from ? stc_take(pool, count, size) : NULL;
+    return copy ? memcpy(copy, from, count * size) : NULL;
+}
+
 stc_status stc_check_pool(const stc_pool *pool, stc_error *error)
 {
     return pool->failed ? stc_no_memory(error) : STC_OK;

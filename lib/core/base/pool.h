@@ -27,6 +27,9 @@ void *stc_take(stc_pool *pool, size_t count, size_t size);
 
 #define STC_TAKE(pool, type, count) ((type *)stc_take(pool, count, sizeof(type)))
 
+/* A copy of from[count]. NULL if `from` is NULL, or there is no memory. */
+void *stc_take_copy(stc_pool *pool, const void *from, size_t count, size_t size);
+
 /* STC_NO_MEMORY if any stc_take failed. */
 stc_status stc_check_pool(const stc_pool *pool, stc_error *error);
 

@@ -3,15 +3,7 @@
 #include "base/error.h"
 #include "channel/emulator.h"
 
-#include <string.h>
-
 #define TILE 1024
-
-static void *copy(stc_pool *pool, const void *from, size_t count, size_t size)
-{
-    void *to = from ? stc_take(pool, count, size) : NULL;
-    return to ? memcpy(to, from, count * size) : NULL;
-}
 
 static void make_fourier_matrix(stc_channel *channel)
 {
@@ -30,7 +22,7 @@ static stc_status adopt_matrices(stc_channel *channel, stc_error *error)
     stc_channel_config *config = &channel->info.config;
     const size_t size = channel->links * channel->paths;
     stc_complex *matrices =
-        copy(&channel->pool, config->matrices, config->snapshots, size * sizeof *matrices);
+        stc_take_copy(&channel->pool, config->matrices, config->snapshots, size * sizeof *matrices);
     STC_TRY(stc_check_pool(&channel->pool, error));
     channel->matrices = config->matrices = matrices;
     channel->snapshots = config->snapshots;
@@ -66,8 +58,10 @@ static stc_status build(stc_channel *channel, stc_error *error)
     channel->links = channel->tx * channel->rx;
     channel->info.varying = channel->model->fading == STC_FAST || !isnan(config->doppler);
     STC_TRY(stc_make_shapes(channel, error));
-    config->path_delays = copy(&channel->pool, config->path_delays, config->paths, sizeof(double));
-    config->path_powers = copy(&channel->pool, config->path_powers, config->paths, sizeof(double));
+    config->path_delays =
+        stc_take_copy(&channel->pool, config->path_delays, config->paths, sizeof(double));
+    config->path_powers =
+        stc_take_copy(&channel->pool, config->path_powers, config->paths, sizeof(double));
     if (channel->model->fading == STC_MATRICES)
         STC_TRY(adopt_matrices(channel, error));
     if (channel->model->fading == STC_AWGN)

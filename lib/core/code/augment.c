@@ -36,18 +36,16 @@ static unsigned advance(const void *rules, size_t step, uint32_t *state, unsigne
     return label;
 }
 
-void stc_augmented_size(const stc_trellis *code, size_t memory, size_t *state_bits,
-                        size_t *branch_bits)
+size_t stc_augmented_state_bits(const stc_trellis *code, size_t memory)
 {
-    size_t inputs = 0; /* bits in the window */
-    *state_bits = *branch_bits = 0;
+    size_t most = 0, inputs = 0; /* bits in the window */
     for (size_t step = 0; step < code->steps; step++) {
         const stc_section *oldest = code->at[step - stc_min(step, memory)];
-        *state_bits = stc_max(*state_bits, stc_bits_for(oldest->states) + inputs);
+        most = stc_max(most, stc_bits_for(oldest->states) + inputs);
         inputs += code->at[step]->input_bits;
-        *branch_bits = stc_max(*branch_bits, stc_bits_for(oldest->states) + inputs);
         inputs -= step >= memory ? oldest->input_bits : 0;
     }
+    return most;
 }
 
 stc_status stc_augment(stc_trellis *augmented, const stc_trellis *code, size_t memory,

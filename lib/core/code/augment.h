@@ -5,10 +5,9 @@
 
 #include "code/trellis.h"
 
-/* The base-2 logarithms of its most states and most branches, rounded up, without building it. */
-void stc_augmented_size(const stc_trellis *code, size_t memory, size_t *state_bits,
-                        size_t *branch_bits);
+/* The base-2 logarithm of its most states, rounded up, without building it. */
+size_t stc_augmented_state_bits(const stc_trellis *code, size_t memory);
 
-/* Its branch bits must be at most STC_MAX_BRANCH_BITS. */
+/* Its state bits and a step's input bits together must be at most STC_MAX_BRANCH_BITS. */
 stc_status stc_augment(stc_trellis *augmented, const stc_trellis *code, size_t memory,
                        stc_pool *pool, stc_error *error);

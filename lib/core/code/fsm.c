@@ -4,8 +4,6 @@
 #include "base/error.h"
 #include "base/numbers.h"
 
-#include <string.h>
-
 #define MOST_TAIL 64
 
 static bool is_power_of_two(int32_t number)
@@ -108,12 +106,11 @@ stc_status stc_table_code_make(stc_table_code *code, const stc_fsm *fsm,
     STC_TRY(check_sizes(fsm, constellation, error));
     STC_TRY(check_entries(fsm, error));
     const size_t branches = (size_t)fsm->states * (size_t)fsm->inputs;
-    int32_t *tables = STC_TAKE(pool, int32_t, 2 * branches);
-    if (!tables)
-        return stc_no_memory(error);
     stc_fsm copy = *fsm;
-    copy.next = memcpy(tables, fsm->next, branches * sizeof *tables);
-    copy.output = memcpy(tables + branches, fsm->output, branches * sizeof *tables);
+    copy.next = stc_take_copy(pool, fsm->next, branches, sizeof *fsm->next);
+    copy.output = stc_take_copy(pool, fsm->output, branches, sizeof *fsm->output);
+    if (!copy.next || !copy.output)
+        return stc_no_memory(error);
     return adopt(code, copy, constellation->bits, pool, error);
 }
 

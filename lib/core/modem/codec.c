@@ -11,14 +11,6 @@
  */
 enum { CODE_CHECK = 1 << 18 };
 
-/* A create function tells why it failed only in its error, which our caller may not want. */
-static stc_status pass_on(const stc_error *reason, stc_error *error)
-{
-    if (error)
-        *error = *reason;
-    return reason->status == STC_NO_MEMORY ? STC_NO_MEMORY : STC_INVALID;
-}
-
 stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_ration *ration,
                           stc_error *error)
 {
@@ -29,7 +21,7 @@ stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_r
     *codec = (stc_codec){.link = stc_link_create_within(config, ration, &reason)};
     if (!codec->link) {
         (void)stc_use_ration(ration, slow_to_refuse ? CODE_CHECK : 0, NULL);
-        return pass_on(&reason, error);
+        return stc_pass_on(&reason, error);
     }
     codec->info = stc_link_describe(codec->link);
     return STC_OK;
@@ -63,7 +55,7 @@ stc_status stc_codec_decoder(stc_codec *codec, size_t rx, size_t taps, bool list
     if (!*kept)
         *kept = stc_decoder_create(codec->link, &config, &reason);
     *decoder = *kept;
-    return *kept ? STC_OK : pass_on(&reason, error);
+    return *kept ? STC_OK : stc_pass_on(&reason, error);
 }
 
 stc_status stc_codecs_find(stc_codecs *codecs, const stc_link_config *config, stc_codec **codec,

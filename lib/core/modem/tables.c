@@ -66,12 +66,6 @@ const char *stc_hash_dispersion(const stc_dispersion *dispersion, char text[STC_
         text);
 }
 
-static const void *copy_words(const void *words, size_t count, stc_pool *pool)
-{
-    void *copy = words ? STC_TAKE(pool, uint32_t, count) : NULL;
-    return copy ? memcpy(copy, words, count * sizeof(uint32_t)) : NULL;
-}
-
 stc_status stc_copy_tables(stc_tables *tables, stc_pool *pool, stc_error *error)
 {
     stc_fsm *trellis = &tables->trellis;
@@ -80,8 +74,8 @@ stc_status stc_copy_tables(stc_tables *tables, stc_pool *pool, stc_error *error)
     if ((trellis->next && !branches) || (dispersion->matrices && !entries))
         return stc_fail(error, "%s must have from 1 to %d numbers in each of its tables",
                         trellis->next && !branches ? "trellis" : "dispersion", MOST_WORDS);
-    trellis->next = copy_words(trellis->next, branches, pool);
-    trellis->output = copy_words(trellis->output, branches, pool);
-    dispersion->matrices = copy_words(dispersion->matrices, entries, pool);
+    trellis->next = stc_take_copy(pool, trellis->next, branches, sizeof(uint32_t));
+    trellis->output = stc_take_copy(pool, trellis->output, branches, sizeof(uint32_t));
+    dispersion->matrices = stc_take_copy(pool, dispersion->matrices, entries, sizeof(uint32_t));
     return stc_check_pool(pool, error);
 }

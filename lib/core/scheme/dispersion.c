@@ -9,8 +9,6 @@
 #include "scheme/arrange.h"
 #include "scheme/precoded.h"
 
-#include <string.h>
-
 #define MOST_USES 16
 
 /* The built-in codes, for 4 antennas and 4 uses. With Alamouti's 2 x 2 blocks A, B, ... of two
@@ -130,14 +128,13 @@ static stc_status arrange(stc_link *link, stc_error *error)
     stc_link_config *config = &link->info.config;
     const stc_dispersion sizes = sizes_of(config);
     const size_t entries = 2 * (size_t)(sizes.symbols * sizes.tx * sizes.uses);
-    stc_complex *tables = STC_TAKE(&link->pool, stc_complex, 2 * entries);
+    stc_complex *layers = STC_TAKE(&link->pool, stc_complex, entries);
     stc_trellis *real = STC_TAKE(&link->pool, stc_trellis, 1);
     stc_constellation *levels = STC_TAKE(&link->pool, stc_constellation, 1);
+    config->dispersion.matrices =
+        stc_take_copy(&link->pool, sizes.matrices, entries, sizeof *layers);
     STC_TRY(stc_check_pool(&link->pool, error));
-    if (sizes.matrices)
-        config->dispersion.matrices =
-            memcpy(tables + entries, sizes.matrices, entries * sizeof *tables);
-    STC_TRY(make_precoder(link, tables, error));
+    STC_TRY(make_precoder(link, layers, error));
     STC_TRY(stc_arrange_words(link, stc_asked_words(config), 0, 1, error));
     link->searched = real;
     link->alphabet = levels;

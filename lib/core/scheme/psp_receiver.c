@@ -44,8 +44,7 @@ stc_status stc_psp_check(const stc_link *link, const stc_decoder_config *config,
     size_t states = code->most_states;
     memory = stc_receiver_is(config, "genie mfb") ? 0 : stc_min(memory, code->steps);
     if (augments(link, config, memory)) {
-        size_t state_bits = 0, branch_bits = 0;
-        stc_augmented_size(code, memory, &state_bits, &branch_bits);
+        const size_t state_bits = stc_augmented_state_bits(code, memory);
         if (state_bits + code->most_input_bits > STC_MAX_BRANCH_BITS)
             return stc_fail(error,
                             "receiver=ml needs a trellis of 2^%zu states here, and the limit is "

@@ -115,9 +115,5 @@ stc_status stc_vary_link(const stc_link *link, const char *code, int32_t bits, s
     }
     stc_error failure;
     *varied = stc_link_create(&config, &failure);
-    if (*varied)
-        return STC_OK;
-    if (failure.status == STC_NO_MEMORY)
-        return stc_no_memory(error);
-    return stc_fail(error, "%s", failure.message);
+    return *varied ? STC_OK : stc_pass_on(&failure, error);
 }
