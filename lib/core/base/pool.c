@@ -6,15 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-stc_status stc_use_ration(stc_ration *ration, size_t branches, stc_error *error)
-{
-    if (ration && ration->most && ration->spent + branches > ration->most)
-        return stc_fail(error, "the code's trellis takes over %zu branches to build", ration->most);
-    if (ration)
-        ration->spent += branches;
-    return STC_OK;
-}
-
 /* Each piece starts with a pointer to the piece taken before it. calloc leaves large pieces
  * untouched, so an object that is too large fails at once; volk_malloc would also print. */
 void *stc_take(stc_pool *pool, size_t count, size_t size)

@@ -2,17 +2,9 @@
 /* All the memory of one object: taken piece by piece, checked once, released together. */
 #pragma once
 
-#include <spacetime/base.h>
+#include "base/ration.h"
 
 #define STC_ALIGNMENT 64 /* bytes: the widest vector, and a cache line */
-
-/* Work on an object that a stranger has asked for, in branches of a trellis. */
-typedef struct {
-    size_t spent, most; /* a `most` of 0 sets no limit */
-} stc_ration;
-
-/* Fails, and spends nothing, if that would pass the limit. `ration` may be NULL. */
-stc_status stc_use_ration(stc_ration *ration, size_t branches, stc_error *error);
 
 /* Starts as all zeros. */
 typedef struct {

@@ -3,7 +3,6 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "modem/format.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -99,30 +98,6 @@ bool stc_make_key(const stc_link_config *link, stc_link_key *key)
     for (size_t kind = 0; kind < STC_TEXTS; kind++)
         fits = fits && add_to_key(key, &used, texts.of_kind[kind]);
     return fits;
-}
-
-/* The code's rate makes up for the design's, so that each channel use carries half a bit. */
-stc_link_config stc_header_link(size_t tx)
-{
-    static const struct {
-        const char *code;
-        int32_t block, depth;
-    } shapes[] = {{"117,127,155,171", 166, 2},
-                  {"117,127,155,171", 166, 2},
-                  {"133,171,165", 83, 3},
-                  {"133,171,165", 42, 6},
-                  {"133,171", 21, 8}};
-    const size_t row = stc_min(tx, STC_COUNT(shapes)) - 1;
-    stc_link_config link = stc_link_defaults();
-    link.scheme = "tcm-trstbc";
-    link.code = shapes[row].code;
-    link.mod = "qpsk";
-    link.tx = (int32_t)tx;
-    link.bits = 8 * (STC_HEADER_BLOCK + STC_CRC_BYTES);
-    link.block = shapes[row].block;
-    link.depth = shapes[row].depth;
-    link.guard = 8;
-    return link;
 }
 
 static stc_status check_most(const char *name, int64_t value, int64_t most, stc_error *error)

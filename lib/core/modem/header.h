@@ -33,9 +33,6 @@ typedef struct {
 /* False if the names are too long for a key. */
 bool stc_make_key(const stc_link_config *link, stc_link_key *key);
 
-/* The link that carries each block, with its CRC, as one frame. */
-stc_link_config stc_header_link(size_t tx);
-
 /* `link` is in full and in standard spelling. Fails if it is past the air format's limits. */
 stc_status stc_write_header(const stc_link_config *link, size_t bytes, stc_header *header,
                             stc_error *error);

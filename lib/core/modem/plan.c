@@ -7,6 +7,30 @@
 /* Short frames let the decoder work on several at once, and bound what one header can ask for. */
 enum { FRAME_BITS_PER_ANTENNA = 1024 };
 
+/* The code's rate makes up for the design's, so that each channel use carries half a bit. */
+stc_link_config stc_header_link(size_t tx)
+{
+    static const struct {
+        const char *code;
+        int32_t block, depth;
+    } shapes[] = {{"117,127,155,171", 166, 2},
+                  {"117,127,155,171", 166, 2},
+                  {"133,171,165", 83, 3},
+                  {"133,171,165", 42, 6},
+                  {"133,171", 21, 8}};
+    const size_t row = stc_min(tx, STC_COUNT(shapes)) - 1;
+    stc_link_config link = stc_link_defaults();
+    link.scheme = "tcm-trstbc";
+    link.code = shapes[row].code;
+    link.mod = "qpsk";
+    link.tx = (int32_t)tx;
+    link.bits = 8 * (STC_HEADER_BLOCK + STC_CRC_BYTES);
+    link.block = shapes[row].block;
+    link.depth = shapes[row].depth;
+    link.guard = 8;
+    return link;
+}
+
 stc_section stc_header_section(const stc_link_info *header_link, size_t block)
 {
     stc_section section = stc_lay_out(header_link, 1, 0);

@@ -13,6 +13,9 @@ typedef struct {
     stc_section payload;
 } stc_plan;
 
+/* The link that carries each block of a header, with its CRC, as one frame. */
+stc_link_config stc_header_link(size_t tx);
+
 /* Where one block of the header lies. */
 stc_section stc_header_section(const stc_link_info *header_link, size_t block);
 

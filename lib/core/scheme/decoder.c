@@ -41,11 +41,6 @@ static stc_status choose_receiver(const stc_scheme_info *scheme, const char **na
                     *name ? *name : "", scheme->name, scheme->receivers);
 }
 
-bool stc_receiver_is(const stc_decoder_config *config, const char *receivers)
-{
-    return stc_is_listed(config->receiver, receivers);
-}
-
 /* A setting of some receivers alone. */
 static stc_status settle_for(const stc_decoder_config *config, const char *owners, const char *name,
                              int32_t *value, int32_t usual, int32_t most, stc_error *error)
@@ -140,16 +135,5 @@ stc_status stc_decode(stc_decoder *decoder, const stc_received *received,
         return stc_fail(error, "the results have capacity for %zu frames, but there are %zu",
                         decoded->capacity, received->frames);
     decoder->decode(decoder->receiver, received, decoded);
-    return STC_OK;
-}
-
-stc_status stc_require_flat(const stc_link *link, stc_decoder_config *config, int32_t usual_rx,
-                            stc_error *error)
-{
-    if (config->rx == STC_DEFAULT)
-        config->rx = usual_rx;
-    if (config->taps > 1)
-        return stc_fail(error, "taps=%d, but scheme=%s needs a flat channel; use tcm-trstbc",
-                        config->taps, link->info.config.scheme);
     return STC_OK;
 }

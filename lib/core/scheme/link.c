@@ -67,16 +67,6 @@ static stc_status complete_config(stc_link *link, stc_error *error)
     return stc_settle("bits", &config->bits, USUAL_BITS, 1, STC_MAX_BITS, error);
 }
 
-stc_status stc_check_frame(const stc_link *link, size_t symbols, stc_error *error)
-{
-    if (stc_link_uses(link, symbols) == 0)
-        return stc_fail(error,
-                        "a frame of %zu symbols on tx=%d antennas takes over %d samples; lower "
-                        "bits, or the scheme's delay, guard or block",
-                        symbols, link->info.config.tx, STC_MAX_SAMPLES);
-    return STC_OK;
-}
-
 static stc_status build(stc_link *link, stc_error *error)
 {
     STC_TRY(complete_config(link, error));
@@ -197,18 +187,4 @@ stc_status stc_link_encode(const stc_link *link, const uint8_t *bits, size_t fra
     }
     stc_release(&scratch);
     return STC_OK;
-}
-
-stc_status stc_require_antennas(stc_link_config *config, int32_t tx, stc_error *error)
-{
-    if (config->tx != STC_DEFAULT && config->tx != tx)
-        return stc_fail(error, "tx=%d must be %d for scheme=%s", config->tx, tx, config->scheme);
-    config->tx = tx;
-    return STC_OK;
-}
-
-stc_status stc_any_antennas(stc_link_config *config, const stc_code *code, stc_error *error)
-{
-    (void)code;
-    return stc_settle("tx", &config->tx, 2, 1, STC_MAX_ANTENNAS, error);
 }

@@ -7,7 +7,9 @@
 #include "base/names.h"
 #include "theory/layout.h"
 #include "theory/matrices.h"
+#include "theory/products.h"
 #include "theory/spectrum.h"
+#include "theory/stacking.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -35,12 +35,3 @@ typedef struct {
 stc_status stc_search_matrices(const stc_merging *merging, const stc_matrix_goal *goal,
                                double spare_work, stc_budget *budget, stc_pool *pool,
                                stc_matrix_result *result, stc_error *error);
-
-/* For a code that sends one column per stage. products[i] is the least product of the columns'
- * squared distances, over the events that differ in `fewest` + i columns; 0 if there are none. */
-stc_status stc_norm_products(const stc_cycle *cycle, size_t count, stc_budget *budget,
-                             stc_pool *pool, int32_t *fewest, double *products, stc_error *error);
-
-/* The least rank over GF(2) of the link's frames of `bits`, for a linear code on BPSK. */
-stc_status stc_binary_rank(const stc_link *link, int32_t bits, stc_budget *budget, stc_pool *pool,
-                           int32_t *rank, stc_error *error);

@@ -7,7 +7,7 @@
 #include "base/error.h"
 #include "theory/average.h"
 #include "theory/layout.h"
-#include "theory/matrices.h"
+#include "theory/products.h"
 #include "theory/special.h"
 
 #define MOST_GAINS 256 /* antenna pairs times instants */

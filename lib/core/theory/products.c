@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Safar and Liu's norm products, by dynamic programming over pairs of states. */
+#include "theory/products.h"
+
 #include "base/error.h"
-#include "theory/matrices.h"
 
 #define MOST_COLUMNS 64
 

@@ -2,9 +2,10 @@
 /* Hammons and El Gamal's binary rank criterion, on the frames that the link really sends, with
  * their interleavers. A code word has rank tx - n if n independent sums of its rows vanish. The
  * words for which a sum vanishes are a subspace, in which the next sum is then tried. */
+#include "theory/stacking.h"
+
 #include "base/error.h"
 #include "theory/layout.h"
-#include "theory/matrices.h"
 
 #include <string.h>
 
