@@ -9,13 +9,12 @@
 
 typedef struct {
     const char *receiver;
-    int32_t rx;         /* receive antennas; by default the scheme's usual number */
-    int32_t taps;       /* samples in each impulse response; by default 1 */
-    int32_t survivors;  /* per state, for list-psp */
-    int32_t iterations; /* of mmse-ic and turbo */
-    int32_t
-        decision_depth; /* channel uses after which sttc's decisions are final; by default never */
-    bool varying;       /* whether h is given for every sample of a frame */
+    int32_t rx;             /* receive antennas; by default the scheme's usual number */
+    int32_t taps;           /* samples in each impulse response; by default 1 */
+    int32_t survivors;      /* per state, for list-psp */
+    int32_t iterations;     /* of mmse-ic and turbo */
+    int32_t decision_depth; /* channel uses until sttc's decisions are final; by default never */
+    bool varying;           /* whether h is given for every sample of a frame */
 } stc_decoder_config;
 
 typedef struct {

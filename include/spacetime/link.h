@@ -22,7 +22,8 @@ typedef struct {
     const stc_complex *matrices; /* [C, D][symbols][tx][uses]; NULL if there is no such code */
 } stc_dispersion;
 
-/* Names ignore case, spaces and hyphens. Setting an option that the scheme lacks is an error. */
+/* Names ignore case, spaces, hyphens and underscores. An option that the scheme lacks is
+ * an error. */
 typedef struct {
     const char *scheme;
     /* Octal generators such as "23,35", with a row per input for rate k/n ("1,6,7/7,7,4");

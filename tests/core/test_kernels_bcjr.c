@@ -63,7 +63,7 @@ static void set_up(bench *b, trial t)
 static float *run_variant(bench *b, stc_isa isa)
 {
     const size_t width = b->places + b->trellis.bits;
-    float *llrs = STC_TAKE(&b->pool, float, width *FRAMES);
+    float *llrs = STC_TAKE(&b->pool, float, (width * FRAMES));
     for (size_t f = 0; f < FRAMES; f++) {
         b->frames[f].extrinsic = llrs + f * width;
         b->frames[f].information = llrs + f * width + b->places;
@@ -127,7 +127,7 @@ static void probabilities_are_the_exhaustive_ones(UNUSED_STATE)
         bench b;
         set_up(&b, trials[t]);
         const size_t width = b.places + b.words.bits;
-        float *expected = STC_TAKE(&b.pool, float, width *FRAMES);
+        float *expected = STC_TAKE(&b.pool, float, (width * FRAMES));
         for (size_t f = 0; f < FRAMES; f++)
             add_up_all_words(&b, &b.frames[f], expected + f * width);
         for (stc_isa isa = STC_PLAIN; isa <= stc_best_isa(); isa++)

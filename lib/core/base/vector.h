@@ -23,8 +23,8 @@
 
 #define STC_VARIANT(name) PER_ISA(name##_avx512, name##_avx2, name##_baseline)
 #define LANES PER_ISA(16, 8, 4)
-#ifdef STC_SANITIZE /* with a check in every copy of a loop, one kernel would compile for minutes  \
-                     */
+/* With a sanitizer's check in every copy of a loop, one kernel would compile for minutes. */
+#ifdef STC_SANITIZE
 #define INLINE static inline __attribute__((unused))
 #define UNROLL
 #else

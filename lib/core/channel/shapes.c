@@ -137,7 +137,7 @@ static stc_status store(stc_channel *channel, const grid *self, size_t first, st
 {
     const size_t length = channel->info.length;
     stc_shape *shapes = STC_TAKE(&channel->pool, stc_shape, self->rows);
-    float *kept = STC_TAKE(&channel->pool, float, self->rows *length);
+    float *kept = STC_TAKE(&channel->pool, float, (self->rows * length));
     STC_TRY(stc_check_pool(&channel->pool, error));
     const double scales[2] = {scale_of(channel, self, 0, first), scale_of(channel, self, 1, first)};
     for (size_t row = 0; row < self->rows; row++, kept += length) {

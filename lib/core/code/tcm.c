@@ -46,9 +46,8 @@ size_t stc_tcm_symbols(const stc_tcm *code, size_t bits)
 static uint32_t next_state(const stc_tcm *code, uint32_t state, unsigned input)
 {
     const unsigned *check = code->checks;
-    return (state ^ (state & 1) * check[0] ^ (input & 1) * check[1] ^
-            (input >> 1 & 1) * check[2]) >>
-           1;
+    state ^= (state & 1) * check[0] ^ (input & 1) * check[1] ^ (input >> 1 & 1) * check[2];
+    return state >> 1;
 }
 
 typedef struct {

@@ -8,7 +8,7 @@ stc_factor stc_factor_make(stc_criterion criterion, size_t rows, size_t order, s
 {
     return (stc_factor){.criterion = criterion,
                         .order = order,
-                        .lower = STC_TAKE(pool, double complex, rows *(1 + order)),
+                        .lower = STC_TAKE(pool, double complex, (rows * (1 + order))),
                         .unscale = STC_TAKE(pool, double, rows),
                         .weights = STC_TAKE(pool, double complex, 1 + order)};
 }

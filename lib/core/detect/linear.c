@@ -9,7 +9,7 @@ stc_linear stc_linear_make(size_t count, size_t order, bool zero_forcing, stc_po
     return (stc_linear){
         .count = count,
         .factor = stc_factor_make(zero_forcing ? STC_WHITENED : STC_BIASED, count, order, pool),
-        .inverse = STC_TAKE(pool, double complex, count *(1 + order)),
+        .inverse = STC_TAKE(pool, double complex, (count * (1 + order))),
         .taps = STC_TAKE(pool, stc_complex, 1 + order),
         .deviation = STC_TAKE(pool, double, count),
         .scale = STC_TAKE(pool, double, count),

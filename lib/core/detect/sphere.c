@@ -103,7 +103,7 @@ stc_search *stc_sphere_create(const stc_search_task *task, stc_pool *pool)
     *self = (sphere){.search = {1, run},
                      .task = *task,
                      .fan = fan,
-                     .costs = STC_TAKE(pool, float, longest *fan),
+                     .costs = STC_TAKE(pool, float, (longest * fan)),
                      .x = STC_TAKE(pool, stc_complex, steps),
                      .tried = STC_TAKE(pool, uint8_t, steps),
                      .best = STC_TAKE(pool, uint8_t, steps)};

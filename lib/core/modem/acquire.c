@@ -40,7 +40,7 @@ void stc_acquirer_open(stc_acquirer *acquirer, size_t tx, size_t sps, stc_pool *
                                .references = STC_TAKE(pool, stc_complex, carriers * tx * length),
                                .symbols = STC_TAKE(pool, stc_complex, length + STC_LAGS),
                                .lagged = STC_TAKE(pool, const stc_complex *, length),
-                               .profiles = STC_TAKE(pool, float, carriers *STC_LAGS)};
+                               .profiles = STC_TAKE(pool, float, (carriers * STC_LAGS))};
     stc_complex *known = STC_TAKE(pool, stc_complex, tx * known_length);
     if (pool->failed)
         return;

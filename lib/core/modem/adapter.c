@@ -44,8 +44,8 @@ static const char *code_at(size_t index)
 stc_adapter *stc_adapter_create(const stc_adapter_config *config, stc_error *error)
 {
     size_t code = 0;
-    if (stc_find_name("code", config->code ? config->code : "tcm16", code_at, &code, error) !=
-        STC_OK)
+    const char *name = config->code ? config->code : "tcm16";
+    if (stc_find_name("code", name, code_at, &code, error) != STC_OK)
         return NULL;
     if (!(config->target_per >= 0.001 && config->target_per <= 0.5)) {
         stc_report(error, STC_INVALID, "target_per=%g must be from 0.001 to 0.5",

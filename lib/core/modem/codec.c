@@ -7,8 +7,7 @@
 
 #include <string.h>
 
-/* To find that a punctured or rate-k/n code is catastrophic can take as long as so many branches.
- */
+/* Finding a punctured or rate-k/n code catastrophic can cost as much as so many branches. */
 enum { CODE_CHECK = 1 << 18 };
 
 stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_ration *ration,

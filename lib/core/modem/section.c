@@ -102,9 +102,9 @@ bool stc_section_complete(const stc_section_reader *reader)
 double stc_section_noise(const stc_section_reader *reader, const stc_response *response)
 {
     /* The training's own measure, 1, counts as a few pilots. */
-    const double prior = 32,
-                 terms = (double)(reader->segment *
-                                  (reader->layout.pilots + 1 - reader->window.taps) * response->rx);
+    const double prior = 32;
+    const size_t compared = reader->layout.pilots + 1 - reader->window.taps; /* of each run */
+    const double terms = (double)(reader->segment * compared * response->rx);
     const double outside = stc_power_of_taps(response, ~stc_window_mask(reader->window));
     return (prior + reader->pilot_error) / (prior + terms) +
            outside / (double)(response->rx * response->tx);

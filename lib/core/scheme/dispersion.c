@@ -156,8 +156,8 @@ static void format(const stc_link *link, const stc_complex *symbols, size_t coun
                    size_t length)
 {
     const stc_wrapping code = wrap(&link->info.config, count);
-    const size_t tx = (size_t)link->info.config.tx,
-                 span = (size_t)sizes_of(&link->info.config).uses;
+    const size_t tx = (size_t)link->info.config.tx;
+    const size_t span = (size_t)sizes_of(&link->info.config).uses;
     for (size_t part = 0; part < code.symbols; part++) {
         const float value = part % 2 ? cimagf(symbols[part / 2]) : crealf(symbols[part / 2]);
         const stc_complex *layer = link->precoder + stc_wrapped_antenna(code, part) * tx * span;

@@ -149,8 +149,8 @@ stc_front_end *stc_wrapped_front_end(stc_decoder *decoder, stc_wrapping code, si
                                 .knows_corner = criterion == STC_BIASED,
                                 .factor = stc_factor_make(criterion, code.tx, code.tx - 1, pool),
                                 .mix = STC_PICK(decoder->isa, stc_mix),
-                                .h = STC_TAKE(pool, double complex, code.tx *rx),
-                                .filters = STC_TAKE(pool, double complex, code.tx *rx),
+                                .h = STC_TAKE(pool, double complex, (code.tx * rx)),
+                                .filters = STC_TAKE(pool, double complex, (code.tx * rx)),
                                 .filter = STC_TAKE(pool, stc_complex, rx),
                                 .rows = STC_TAKE(pool, const stc_complex *, rx)};
     for (size_t antenna = 0; antenna < code.tx; antenna++)

@@ -7,8 +7,7 @@
  *     antenna 2    .  .  .  .  2  5  8 11
  *
  * So the symbols below any symbol in its column are tx delay - 1, twice that, ... steps old, and
- * can be fed back. Those above it are treated as noise. With delay 0 a column is filled from below.
- */
+ * can be fed back. Those above it count as noise. With delay 0 a column is filled from below. */
 #pragma once
 
 #include "scheme/psp_receiver.h"

@@ -80,8 +80,8 @@ stc_status stc_joint_information_make(stc_joint_information *information,
                                 .samples = samples,
                                 .heard = STC_TAKE(pool, stc_complex, vectors * channel->rx),
                                 .noise = STC_TAKE(pool, stc_complex, samples * channel->rx),
-                                .distances = STC_TAKE(pool, float, samples *vectors),
-                                .projections = STC_TAKE(pool, float, samples *vectors)};
+                                .distances = STC_TAKE(pool, float, (samples * vectors)),
+                                .projections = STC_TAKE(pool, float, (samples * vectors))};
     return stc_check_pool(pool, error);
 }
 

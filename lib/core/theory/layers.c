@@ -57,7 +57,7 @@ stc_status stc_layers_make(stc_layers *layers, const stc_channel *channel, const
                            .budget = budget,
                            .turns = STC_TAKE(pool, double complex, bins),
                            .correlation = STC_TAKE(pool, double complex, 2 * span - 1),
-                           .gram = STC_TAKE(pool, double complex, bins *count *count)};
+                           .gram = STC_TAKE(pool, double complex, (bins * count * count))};
     STC_TRY(stc_check_pool(pool, error));
     for (size_t bin = 0; bin < bins; bin++)
         layers->turns[bin] = cexp(CMPLX(0, -2 * STC_PI * (double)bin / (double)bins));

@@ -47,7 +47,7 @@ static stc_status log_weakest(const stc_channel *channel, size_t instants, stc_b
     if (size > MOST_GAINS)
         return stc_fail(error, "the event meets %zu correlated gains; the limit is %d", size,
                         MOST_GAINS);
-    double complex *correlation = STC_TAKE(pool, double complex, size *size);
+    double complex *correlation = STC_TAKE(pool, double complex, (size * size));
     STC_TRY(stc_check_pool(pool, error));
     STC_TRY(measure_correlation(channel, instants, budget, correlation, error));
     double eigenvalues[MOST_GAINS];

@@ -158,8 +158,8 @@ stc_status stc_count_weights(const stc_events *events, size_t tx, size_t totals,
     const size_t bits = stc_cycle_turn(cycle, tx) / cycle->stages * cycle->symbols;
     counter self;
     STC_TRY(open_counter(&self, events, tx, budget, pool, error));
-    for (size_t pass = 0; pass <= totals && self.beyond <= MOST_WEIGHT;
-         pass++) { /* the first finds none */
+    /* The first pass finds no event, only the least weight. */
+    for (size_t pass = 0; pass <= totals && self.beyond <= MOST_WEIGHT; pass++) {
         self.limit = self.beyond;
         STC_TRY(count_events(&self, 1 / (double)bits, error));
     }

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The BCJR as one would write it on a blackboard. A cost is minus the logarithm of a probability.
- */
+/* The BCJR as on a blackboard. A cost is minus the logarithm of a probability. */
 #include "base/numbers.h"
 #include "detect/bcjr.h"
 

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The search as one would write it on a blackboard. Path p is rank p / states of state p % states.
- */
+/* The search as on a blackboard. Path p is rank p / states of state p % states. */
 #include "base/numbers.h"
 #include "detect/kernels/psp.h"
 

@@ -278,8 +278,8 @@ INLINE void trace_back(const engine *self, size_t *path, size_t end, size_t rank
 INLINE void search_frames(const engine *self, stc_search_frame *frame, size_t ranks, size_t frames)
 {
     const stc_trellis *trellis = self->task.trellis;
-    const size_t vectors = self->plan.vectors,
-                 record = (HISTORY + self->plan.history.words) * frames;
+    const size_t vectors = self->plan.vectors;
+    const size_t record = (HISTORY + self->plan.history.words) * frames;
     vfloat *before = self->paths[0], *after = self->paths[1];
     for (size_t rank = 0; rank < ranks; rank++)
         EACH_FRAME (f)
