@@ -9,9 +9,9 @@ import time
 from typing import Any
 
 import distributed
-from gnuradio.spacetime.sweep import Experiment, Pool, open_pool
-from gnuradio.spacetime.sweep._pool import Outcome
-from gnuradio.spacetime.sweep._tally import Range
+from gnuradio.spacetime._sweep import Experiment, Pool, open_pool
+from gnuradio.spacetime._sweep._pool import Outcome
+from gnuradio.spacetime._sweep._tally import Range
 
 ROUNDS = 3
 TASKS = 500

@@ -6,7 +6,7 @@ from typing import Callable, Optional
 
 from ._channel import Channel
 from ._link import Link
-from .sweep import Experiment, Point, Sweep, Threads, run_sweeps
+from ._sweep import Experiment, Point, Sweep, Threads, run_sweeps
 
 
 class Simulator:

@@ -5,7 +5,6 @@ Each reader gives the setting in a form that JSON can hold, and the arrays for t
 checks what the numbers mean.
 """
 
-import codecs
 import os
 import re
 from typing import Any, Iterator, Optional, Protocol, Sequence, Union
@@ -14,8 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._npy import map_npy
+from ._text import decode, read_at_most
 
-MOST_FILE_BYTES = 16 << 20
+MAX_FSM_MIB = 16
 
 
 class Fsm(Protocol):
@@ -31,21 +31,6 @@ class Fsm(Protocol):
 Trellis = Union[str, "os.PathLike[str]", Fsm, Sequence[Any]]
 Dispersion = Union[str, "os.PathLike[str]", ArrayLike]
 FsmArrays = tuple[int, NDArray[np.int32]]  # outputs, and (next or output, states, inputs)
-
-# The longer marks first. Without one, only the free text after the tables can be other than ASCII.
-_ENCODINGS = [
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"), (b"", "utf-8-sig"),
-]
-
-
-def _read_text(path: str) -> str:
-    with open(path, "rb") as file:
-        raw = file.read(MOST_FILE_BYTES + 1)
-    if len(raw) > MOST_FILE_BYTES:
-        raise ValueError(f"it has over {MOST_FILE_BYTES} bytes")
-    encoding = next(name for mark, name in _ENCODINGS if raw.startswith(mark))
-    return raw.decode(encoding, errors="replace")
 
 
 def _words(text: str) -> Iterator[tuple[int, str]]:
@@ -96,7 +81,8 @@ def read_trellis(trellis: Any) -> tuple[Any, Optional[FsmArrays]]:
     if isinstance(trellis, (str, os.PathLike)):
         path = os.fspath(trellis)
         try:
-            return path, _fsm_arrays(_parse_fsm(_read_text(path)))
+            with open(path, "rb") as file:
+                return path, _fsm_arrays(_parse_fsm(decode(read_at_most(file, MAX_FSM_MIB))))
         except OSError as error:
             raise ValueError(f"trellis={path!r}: {error.strerror}") from None
         except ValueError as error:

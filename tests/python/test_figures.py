@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from gnuradio.spacetime import Channel, Link, Simulator, figures, theory
+from gnuradio.spacetime import Channel, Link, Simulator, _figures, theory
 
 MINE = """\
 title: Größer
@@ -45,7 +45,7 @@ def test_every_result_of_the_papers_has_a_valid_description(command):
               "zg-fig": range(6, 10)}
     assert [each["name"] for each in listed] == [
         f"{kind}{number}" for kind, numbers in wanted.items() for number in numbers]
-    assert [path.stem for path in figures.find("ZG")] == [f"zg-fig{n}" for n in range(6, 10)]
+    assert [path.stem for path in _figures.find("ZG")] == [f"zg-fig{n}" for n in range(6, 10)]
 
 
 def test_a_figure_shows_what_sim_and_the_theory_give(make, tmp_path):
@@ -94,7 +94,7 @@ def test_a_table(make, tmp_path):
 def test_a_description_is_read_however_it_is_saved(tmp_path, encoding):
     text = MINE.replace("\n", "\r\n\r\n").replace("snr:", "SNR:").replace("wstc", "WSTC")
     (tmp_path / "mine.yml").write_bytes(text.encode(encoding))
-    figure = figures.read(tmp_path / "mine.yml")
+    figure = _figures.read(tmp_path / "mine.yml")
     assert (figure.title, figure.snrs[:2]) == ("Größer", [1, 3])
     assert figure.entries[0].experiment.link.code == "5,7"
 

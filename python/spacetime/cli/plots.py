@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Sequence
 
 from .._staging import StagedFile
-from ..sweep import Curve, Panel
+from .._sweep import Curve, Panel
 from .output import printable
 
 FORMATS = ("png", "svg", "pdf")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Iterable, Sequence
 
 from .._staging import StagedFile
-from ..sweep import Point, Result
+from .._sweep import Point, Result
 from .output import printable
 
 _POINT_COLUMNS = [name for name in Point._fields if name != "iterations"]

@@ -4,7 +4,7 @@
 import argparse
 from typing import Sequence
 
-from ..sweep import ClusterFailure, Pool, Sweep, run_sweeps
+from .._sweep import ClusterFailure, Pool, Sweep, run_sweeps
 from . import flags
 from .endpoints import explain, progress_bar, stop_request
 from .output import complain

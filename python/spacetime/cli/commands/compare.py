@@ -11,7 +11,7 @@ import pathlib
 import threading
 from typing import Any, Iterable, Iterator
 
-from ... import sigmf, usrp
+from ... import _sigmf, usrp
 from ..._link import Samples
 from ..._modem import Demodulator
 from ..._streams import BurstSink, Chunk, SampleSource
@@ -103,7 +103,7 @@ class _Run:
     def send(self) -> dict[str, dict[str, Any]]:
         options, address = self._options, endpoints.radio_address(self._options.to)
         sink: BurstSink = (
-            sigmf.BurstWriter(options.to, options.tx, options.samp_rate, options.freq,
+            _sigmf.BurstWriter(options.to, options.tx, options.samp_rate, options.freq,
                               "gr_spacetime compare")
             if address is None else usrp.burst_sink(address, options, options.tx))
         with sink, endpoints.progress_bar() as show:
@@ -117,7 +117,7 @@ class _Run:
     def receive(self) -> dict[str, dict[str, Any]]:
         options, address = self._options, endpoints.radio_address(self._options.source)
         vars(options).update(vars(radio_flags.receiver_flags(options, alone=True)))
-        source: SampleSource = (sigmf.Reader([options.source], None, options.samp_rate)
+        source: SampleSource = (_sigmf.Reader([options.source], None, options.samp_rate)
                                 if address is None else usrp.sample_source(address, options))
         with source:
             patience = float("inf")

@@ -7,7 +7,7 @@ import math
 from typing import Any, Optional
 
 from ... import Channel, Link, __version__, theory
-from ...sweep import Experiment
+from ..._sweep import Experiment
 from .. import flags
 from ..output import DONE, print_json, print_table, say
 from ..theory_flags import AIR_FLAGS, SENDER_FLAGS, add_effort

@@ -4,7 +4,7 @@
 import argparse
 from pathlib import Path
 
-from ...sweep import Curve, Panel, read_result
+from ..._sweep import Curve, Panel, read_result
 from .. import plots, results
 from ..endpoints import refuse_overlap
 from ..output import DONE, print_json

@@ -9,11 +9,11 @@ import threading
 from pathlib import Path
 from typing import Any, Iterator, Optional
 
-from ... import sigmf, usrp
+from ... import _sigmf, usrp
 from ..._modem import Demodulator, Packet
 from ..._staging import StagedFile
 from ..._streams import Chunk, SampleSource
-from ...transfer import Assembler
+from ..._transfer import Assembler
 from .. import endpoints, flags
 from ..output import DONE, FAILED, complain, print_json, say
 from ..reception import MAX_TAPS, ChannelLog, Quality
@@ -71,7 +71,7 @@ def _make_source(options: argparse.Namespace) -> SampleSource:
     addresses = [endpoints.radio_address(name) for name in options.sources]
     if all(address is None for address in addresses):
         endpoints.check_recording_flags(options)
-        return sigmf.Reader(options.sources, options.datatype, options.samp_rate)
+        return _sigmf.Reader(options.sources, options.datatype, options.samp_rate)
     if len(addresses) > 1 or addresses[0] is None:
         raise ValueError("--from takes either files or one usrp:ARGS")
     if options.datatype:
@@ -84,12 +84,12 @@ class _Receiver:
 
     def __init__(self, options: argparse.Namespace, source: SampleSource, file: Assembler) -> None:
         self._options, self._source, self._file = options, source, file
-        self._recording = source if isinstance(source, sigmf.Reader) else None
+        self._recording = source if isinstance(source, _sigmf.Reader) else None
         if options.rx not in (None, source.channels):
             raise ValueError(f"--rx is {options.rx}, but the source has {source.channels} channels")
         self._demodulator = _make_demodulator(options, source.channels)
         self._quality = Quality()
-        self._recorder: Optional[sigmf.Recorder] = None
+        self._recorder: Optional[_sigmf.Recorder] = None
         self._log: Optional[ChannelLog] = None
         self._gaps = 0
         self._limit: Optional[int] = None
@@ -102,7 +102,7 @@ class _Receiver:
     def open_outputs(self, files: contextlib.ExitStack) -> None:
         options, source = self._options, self._source
         outputs = [path for path in (options.out, options.log_channels) if path]
-        outputs += sigmf.pair_paths(options.record) if options.record else []
+        outputs += _sigmf.pair_paths(options.record) if options.record else []
         endpoints.refuse_overlap(self._recording.paths if self._recording else [], outputs)
         if options.log_channels:
             staged = files.enter_context(StagedFile(options.log_channels))
@@ -112,7 +112,7 @@ class _Receiver:
         if options.record:
             frequency = (self._recording and self._recording.frequency) or options.freq
             self._recorder = files.enter_context(
-                sigmf.Recorder(options.record, source.channels, source.sample_rate, frequency))
+                _sigmf.Recorder(options.record, source.channels, source.sample_rate, frequency))
 
     def _chunks(self) -> Iterator[Chunk]:
         """As far as --duration, in which lost samples count too."""

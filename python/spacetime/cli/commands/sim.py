@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Optional
 
 from ... import theory
-from ...sweep import Curve, Experiment, Panel, Point, Result, Sweep, Threads, open_pool
+from ..._sweep import Curve, Experiment, Panel, Point, Result, Sweep, Threads, open_pool
 from .. import flags, plots, results, running
 from ..endpoints import refuse_overlap
 from ..output import DONE, FAILED, print_json, print_table, say

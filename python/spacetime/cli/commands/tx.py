@@ -9,10 +9,10 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from ... import Link, sigmf, usrp
+from ... import Link, _sigmf, usrp
 from ..._modem import Modulator
 from ..._streams import BurstSink
-from ...transfer import MAX_FRAMING_BYTES, Splitter
+from ..._transfer import MAX_FRAMING_BYTES, Splitter
 from .. import endpoints, flags
 from ..output import DONE, FAILED, complain, print_json, say
 
@@ -46,7 +46,7 @@ def _check(options: argparse.Namespace) -> None:
         raise ValueError(f"--repeat is {options.repeat}, but must be from 1 to 2^63")
     if endpoints.radio_address(options.to) is None:
         endpoints.check_recording_flags(options)
-        endpoints.refuse_overlap([options.file], sigmf.pair_paths(options.to))
+        endpoints.refuse_overlap([options.file], _sigmf.pair_paths(options.to))
 
 
 def _check_room(path: Path, size: int) -> None:
@@ -96,9 +96,9 @@ def run(options: argparse.Namespace) -> int:
         sink: BurstSink
         if address is None:
             description = f"gr_spacetime tx {flags.as_flags(settings, flags.LINK_FLAGS)}"
-            sink = sigmf.BurstWriter(
+            sink = _sigmf.BurstWriter(
                 options.to, link.tx, options.samp_rate, options.freq, description)
-            report["to"] = str(sigmf.pair_paths(options.to)[0])
+            report["to"] = str(_sigmf.pair_paths(options.to)[0])
         else:
             sink = usrp.burst_sink(address, options, link.tx)
         opened = False
@@ -107,7 +107,7 @@ def run(options: argparse.Namespace) -> int:
                 opened = True
                 if address is None:
                     burst = modulator.samples(link, max(file.size // file.packets, 1))
-                    _check_room(sigmf.pair_paths(options.to)[1],
+                    _check_room(_sigmf.pair_paths(options.to)[1],
                                 8 * link.tx * burst * file.packets * options.repeat)
                 finished = _send(options, link, modulator, file, sink, report)
                 if not finished and address is None:

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from .._staging import StagedFile, blaming, unused_name
 from .._streams import Chunk
-from ._metadata import ARCHIVE, COLLECTION, DATA, META, UNKNOWN_GAP, Json
+from .._text import Json
+from ._metadata import ARCHIVE, COLLECTION, DATA, META, UNKNOWN_GAP
 
 _Self = TypeVar("_Self", bound="_Writer")
 Name = Union[str, "os.PathLike[str]"]

@@ -1,24 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads SigMF's JSON, as far as it is needed to find the samples and the gaps between them."""
 
-import json
 import re
 import warnings
-from typing import IO, Any, NamedTuple, Optional
+from typing import IO, NamedTuple, Optional
 
 import numpy as np
 
+from .._text import Json, decode, parse_json, read_at_most
 from ._datatype import Datatype
 
 META, DATA, COLLECTION, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf-collection", ".sigmf"
 UNKNOWN_GAP = "spacetime:gap"  # SigMF itself can only mark a gap whose length is known
 
 MAX_CHANNELS = 64
-MAX_METADATA_BYTES = 32 << 20
+MAX_METADATA_MIB = 32
 _HEAD_BYTES = 1 << 20
 _CLOCK_JITTER = 0.01  # seconds by which a capture's time may be off without meaning a gap
-
-Json = dict[str, Any]
 
 
 class Capture(NamedTuple):
@@ -37,33 +35,11 @@ class Metadata(NamedTuple):
     trailing_bytes: int = 0
 
 
-def _tidy(members: list[tuple[str, Any]]) -> Json:
-    return {key.strip().lower(): value for key, value in members}
-
-
-def _parse(text: str) -> Json:
-    try:
-        document = json.loads(text, object_pairs_hook=_tidy, strict=False)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise ValueError(f"not valid JSON at {place}: {error.msg}") from None
-    except (RecursionError, ValueError):
-        raise ValueError("its JSON is nested too deeply, or has an endless number") from None
-    if not isinstance(document, dict):
-        raise ValueError("it must hold one JSON object")
-    return document
-
-
-def _decode(stored: bytes) -> str:
-    """UTF-8, -16 or -32. A legacy code page can only spoil descriptions, which are not used."""
-    return stored.decode(json.detect_encoding(stored), "replace")
-
-
 def _before_annotations(head: str) -> Optional[Json]:
     """Annotations can be many and are not needed: if they come last, they are never read."""
     for match in list(re.finditer(r'"annotations"\s*:', head))[:4]:
         try:
-            document = _parse(head[:match.end()] + "[]}")
+            document = parse_json(head[:match.end()] + "[]}")
         except ValueError:
             continue
         if "global" in document and "captures" in document:
@@ -72,14 +48,10 @@ def _before_annotations(head: str) -> Optional[Json]:
 
 
 def load_json(file: IO[bytes]) -> Json:
-    stored = file.read(_HEAD_BYTES)
-    if len(stored) == _HEAD_BYTES:
-        if document := _before_annotations(_decode(stored)):
-            return document
-        stored += file.read(MAX_METADATA_BYTES + 1 - _HEAD_BYTES)
-    if len(stored) > MAX_METADATA_BYTES:
-        raise ValueError(f"the metadata is over the limit of {MAX_METADATA_BYTES >> 20} MiB")
-    return _parse(_decode(stored))
+    head = file.read(_HEAD_BYTES)
+    if len(head) == _HEAD_BYTES and (document := _before_annotations(decode(head))):
+        return document
+    return parse_json(decode(read_at_most(file, MAX_METADATA_MIB, head)))
 
 
 def _number(fields: Json, key: str, low: float, high: float) -> Optional[float]:

@@ -13,9 +13,8 @@ import numpy as np
 from .. import spacetime_python as core
 from .._channel import Channel
 from .._link import Link, schemes
+from .._text import Json
 from ._tally import Counts
-
-Json = dict[str, Any]
 
 
 class Iteration(NamedTuple):

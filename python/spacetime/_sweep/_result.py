@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any, Iterator, NamedTuple, Optional
 
 from .._staging import StagedFile, blaming
-from ..sigmf._metadata import load_json
-from ._experiment import Experiment, Json, Point, make_point
+from .._text import Json, decode, parse_json, read_at_most
+from ._experiment import Experiment, Point, make_point
 from ._tally import Counts
 
 FORMAT, FORMAT_VERSION = "gr-spacetime-result", 1
+MAX_RESULT_MIB = 32
 
 
 class Result(NamedTuple):
@@ -108,7 +109,7 @@ def _parse(document: Json) -> Result:
 def read_result(path: Path) -> Result:
     with blaming(path), open(path, "rb") as file:
         try:
-            return _parse(load_json(file))
+            return _parse(parse_json(decode(read_at_most(file, MAX_RESULT_MIB))))
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
 

@@ -12,11 +12,12 @@ import yaml  # type: ignore[import]
 
 from .. import Channel, Link, theory
 from .._staging import blaming
+from .._sweep import Experiment, Threads
+from .._text import read_at_most
 from ..cli import flags
-from ..sweep import Experiment, Threads
 
 PAPERS = Path(__file__).with_name("papers")
-MAX_BYTES = 1 << 20
+MAX_DESCRIPTION_MIB = 1
 MAX_CELLS = 1000
 
 _FLAGS = {**flags.LINK_FLAGS, **flags.AIR_FLAGS}
@@ -223,8 +224,6 @@ def _table(fields: _Fields) -> Table:
 
 
 def _compose(stored: bytes) -> yaml.Node:
-    if len(stored) > MAX_BYTES:
-        raise ValueError(f"it is over the limit of {MAX_BYTES >> 20} MiB")
     try:
         node = yaml.compose(stored, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
@@ -241,10 +240,9 @@ def _compose(stored: bytes) -> yaml.Node:
 
 def read(path: Path) -> Union[Figure, Table]:
     """Checks all that it can, so that a mistake shows before any time is spent."""
-    with blaming(path), open(path, "rb") as file:
-        stored = file.read(MAX_BYTES + 1)
     try:
-        fields = _Fields(_compose(stored))
+        with blaming(path), open(path, "rb") as file:
+            fields = _Fields(_compose(read_at_most(file, MAX_DESCRIPTION_MIB)))
         return _table(fields) if "rows" in fields.members else _figure(fields)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
