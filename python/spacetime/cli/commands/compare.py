@@ -104,7 +104,7 @@ class _Run:
         options, address = self._options, endpoints.radio_address(self._options.to)
         sink: BurstSink = (
             _sigmf.BurstWriter(options.to, options.tx, options.samp_rate, options.freq,
-                              "gr_spacetime compare")
+                               "gr_spacetime compare")
             if address is None else usrp.burst_sink(address, options, options.tx))
         with sink, endpoints.progress_bar() as show:
             for burst in self._bursts():
