@@ -117,6 +117,19 @@ STC_API stc_status stc_demodulator_flush(stc_demodulator *demodulator, stc_packe
 /* After a gap in the stream: drops the burst in progress. The counts run on. */
 STC_API void stc_demodulator_reset(stc_demodulator *demodulator);
 
+/* Sounding: how a known burst arrived over one link. */
+
+typedef struct {
+    double gain;  /* received over sent power, of the strongest path */
+    double delay; /* of that path, in samples */
+} stc_arrival;
+
+/* Seeks the burst x[samples] in y[count], whose carrier is off by `cfo` cycles per sample, at
+ * delays from 0 to `max_delay` samples (at most STC_MAX_TAPS). y counts as zero after its end. */
+STC_API stc_status stc_sound(const stc_complex *x, size_t samples, const stc_complex *y,
+                             size_t count, double cfo, size_t max_delay, stc_arrival *arrival,
+                             stc_error *error);
+
 /* Adaptive modulation: picks the largest TCM constellation (qpsk, 8psk, 16qam, 32cross) that
  * the reported SINR supports, less a margin that it steers to meet a packet error rate. */
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import yaml
 from gnuradio import spacetime
-from gnuradio.spacetime import usrp
+from gnuradio.spacetime import usrp, views
 from gnuradio.spacetime.cli import make_parser
 
 HEADERS = Path(__file__).parents[2] / "include/spacetime"
@@ -63,7 +63,7 @@ def value_surface(name, value):
 
 
 def python_surface():
-    for module in (spacetime, spacetime.theory, usrp):
+    for module in (spacetime, spacetime.theory, usrp, views):
         for member in module.__all__:
             name = f"Python {module.__name__.partition('.')[2]}.{member}"
             yield from value_surface(name, getattr(module, member))

@@ -189,8 +189,17 @@ py::tuple measure(array_modulator &self, const link &link, py::handle payload_by
     return py::make_tuple(burst.samples, burst.overhead);
 }
 
+py::tuple sound(const samples &x, const samples &y, double cfo, size_t max_delay)
+{
+    stc_arrival arrival{};
+    call(stc_sound, x.data(), x.size(), y.data(), y.size(), cfo, max_delay, &arrival);
+    return py::make_tuple(arrival.gain, arrival.delay);
+}
+
 void bind_modem(py::module &module)
 {
+    module.def("sound", &sound);
+
     py::class_<array_modulator>(module, "array_modulator")
         .def(py::init<const py::dict &>())
         .def("settings", &array_modulator::settings)

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from .._link import Link, Samples
 from .._modem import Demodulator, Modulator, Packet
 from .._streams import Chunk
+from ..spacetime_python import sound
 
 SPS = 2
 ROUNDS = 5
 PAUSE = 500  # samples between the antennas' turns
 MARGIN = 16  # samples around a packet in which each link's delay is sought
-FINE = 64  # steps per sample of that search
 HISTORY = 1 << 16  # samples kept, far more than the demodulator's delay
 CLIPPED = 0.98  # of full scale, in I or Q
 HEARD_DB = 5.0  # a weaker link's delay is not used
@@ -91,17 +91,12 @@ class Sounding:
                 self._turns[packet.payload[0], packet.payload[1]] = self._measure(packet)
 
     def _measure(self, packet: Packet) -> _Turn:
-        """Correlates with the known samples, which gives delays to a fraction of a sample."""
         sent = self._packets[packet.payload]
         start = max(packet.start - MARGIN, self._first)
-        heard = np.hstack(list(self._recent))[:, start - self._first:][:, :len(sent) + 2 * MARGIN]
-        heard = heard * np.exp(-2j * np.pi * packet.cfo * np.arange(heard.shape[1]))
-        size = len(sent) + 4 * MARGIN
-        spectrum = np.fft.fftshift(np.fft.fft(heard, size) * np.fft.fft(sent, size).conj(), axes=1)
-        match = FINE * np.abs(np.fft.ifft(spectrum, FINE * size))[:, :2 * MARGIN * FINE]
+        heard = np.hstack(list(self._recent))[:, start - self._first:]
+        gain, delay = np.transpose([sound(sent, row, packet.cfo, 2 * MARGIN) for row in heard])
+        arrival = start + delay - packet.payload[1] * self._slot
         power = float(np.mean(np.abs(sent) ** 2))
-        gain = (match.max(axis=1) / (power * len(sent))) ** 2
-        arrival = start + match.argmax(axis=1) / FINE - packet.payload[1] * self._slot
         noise = np.maximum(packet.noise_var, np.finfo(np.float32).tiny)
         return _Turn(gain, SPS * gain * power / noise, arrival, packet.cfo)
 
