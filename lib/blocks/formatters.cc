@@ -33,7 +33,9 @@ private:
     void require_scheme(const link &link) const
     {
         const std::string given = link.info().config.scheme;
-        if (given != d_scheme && given != d_baseline)
+        if (given == d_baseline)
+            return;
+        if (given != d_scheme)
             throw std::invalid_argument("scheme=" + given + " must be " + d_scheme + " or " +
                                         d_baseline + " for this block");
     }

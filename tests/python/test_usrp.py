@@ -154,6 +154,8 @@ def test_a_wrong_length_or_message_costs_the_timer_no_other_burst():
     np.testing.assert_array_equal(sink.data(), np.r_[ramp[10:20], np.zeros(15), ramp[20:]])
     assert tags_of(sink, "packet_len") == {0: 25, 25: 20}
     assert all(word in " ".join(rig.said) for word in ("async_msgs", "outside", "shorter"))
+    faults = {"short_bursts": 1, "stray_samples": 10, "bad_events": 2}
+    assert faults.items() <= timer.counts().items()
 
 
 def test_the_aligner_ignores_a_bad_time():
@@ -161,8 +163,10 @@ def test_the_aligner_ignores_a_bad_time():
               pmt.make_tuple(pmt.intern("x"), pmt.from_double(0))]
     marks = [tag(3 * index, "rx_time", value) for index, value in enumerate(values)]
     rig = paper_rig()
-    (sink,) = run_block(usrp.stream_aligner(rig, 1), [blocks.vector_source_c(range(9), tags=marks)])
+    aligner = usrp.stream_aligner(rig, 1)
+    (sink,) = run_block(aligner, [blocks.vector_source_c(range(9), tags=marks)])
     assert sink.data() == list(range(9)) and "rx_time" in rig.said[0]
+    assert aligner.counts()["bad_tags"] == 3
 
 
 def test_the_aligner_drops_from_all_streams_what_one_has_lost():
@@ -181,7 +185,7 @@ def test_the_aligner_drops_from_all_streams_what_one_has_lost():
     for sink in sinks:
         np.testing.assert_array_equal(sink.data(), np.r_[250:20_000, 20_500:30_000, 41_000:50_000])
         assert [sum(value) for value in tags_of(sink, "rx_time").values()] == [0.25, 20.5, 41]
-    assert aligner.counts() == {"overflows": 2, "samples_lost": 11_500}
+    assert aligner.counts() == {"overflows": 2, "samples_lost": 11_500, "bad_tags": 0}
     assert rig.said[-1].startswith("2 times the receiver lost samples")
 
 

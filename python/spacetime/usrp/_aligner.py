@@ -33,12 +33,14 @@ class stream_aligner(gr.basic_block):
         self._rig = rig
         self._times = [0.0] * antennas  # of each input's next sample, in samples
         self._expected: Optional[float] = None  # the same for the outputs
-        self._counts = {"overflows": 0, "samples_lost": 0}
+        self._counts = {"overflows": 0, "samples_lost": 0, "bad_tags": 0}
+        self._last_bad = [-1] * antennas  # the offset of each input's last bad tag
         self.set_tag_propagation_policy(gr.TPP_DONT)
         widen_buffers(self, 1 << 16)
 
     def counts(self) -> dict[str, int]:
-        """The gaps so far (overflows), and the samples per antenna in them (samples_lost)."""
+        """The gaps so far (overflows), the samples per antenna in them (samples_lost), and the
+        "rx_time" tags that held no time (bad_tags)."""
         return dict(self._counts)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
@@ -78,12 +80,19 @@ class stream_aligner(gr.basic_block):
         for tag in self.get_tags_in_window(port, 0, available, TIME_KEY):
             distance = tag.offset - self.nitems_read(port)
             if not is_time_tag(tag.value):
-                self._rig.warn('An "rx_time" tag that is not (seconds, fraction) is ignored.')
+                self._count_bad_tag(port, tag.offset)
             elif distance:
                 available = min(available, distance)
             else:
                 self._times[port] = tag_samples(tag.value, self._rig.samp_rate)
         return available
+
+    def _count_bad_tag(self, port: int, offset: int) -> None:
+        """A tag is seen by every call until its sample is consumed, but counts once."""
+        if offset > self._last_bad[port]:
+            self._last_bad[port] = offset
+            self._counts["bad_tags"] += 1
+            self._rig.warn('An "rx_time" tag that is not (seconds, fraction) is ignored.')
 
     def _advance(self, counts: Sequence[int]) -> None:
         for port, count in enumerate(counts):

@@ -176,8 +176,10 @@ class Radio:
         self._rig.watch_locks()
         report: dict[str, Any] = {**self._rig.settings, "warnings": self._rig.warnings}
         if self._tx:
-            report.update(self._timer.counts())
+            counts = self._timer.counts()
+            report.update({name: counts[name] for name in ("bursts", "sent", *FATES)})
             report["failed"] = any(report[fate] for fate in FATES if fate != "unconfirmed")
         if self._rx:
-            report.update(self._aligner.counts())
+            counts = self._aligner.counts()
+            report.update({name: counts[name] for name in ("overflows", "samples_lost")})
         return report

@@ -42,6 +42,8 @@ class burst_timer(gr.basic_block):
         self._free_at = 0  # in samples of the radios' time
         self._head = self._body = self._tail = 0  # samples of this burst still to be written
         self._began = 0  # where it starts in the input
+        self._short = False  # whether the next burst has begun within it
+        self._faults = {"short_bursts": 0, "stray_samples": 0, "bad_events": 0}
         self.set_tag_propagation_policy(gr.TPP_DONT)
         # With less room than the lead, bursts could not follow one another without a pause.
         widen_buffers(self, min(MAX_BUFFER, max(1 << 14, int(2 * lead * rig.samp_rate))))
@@ -52,10 +54,11 @@ class burst_timer(gr.basic_block):
 
     def counts(self) -> dict[str, int]:
         """All bursts, and by fate those that are over: sent, late, underflows, dropped and
-        unconfirmed."""
+        unconfirmed. Then bad input: short_bursts (than their tags), stray_samples (outside any
+        burst with a valid tag) and bad_events."""
         with self._lock:
             self._ledger.settle(self._rig.now())
-            return dict(self._ledger.counts)
+            return {**self._ledger.counts, **self._faults}
 
     def idle(self) -> bool:
         """Whether every burst so far is over, and its fate known."""
@@ -70,6 +73,7 @@ class burst_timer(gr.basic_block):
             stamp = pmt.to_python(pmt.dict_ref(event, pmt.intern("time_spec"), pmt.PMT_NIL))
             when = float(sum(stamp)) if stamp else self._rig.now()
         except (RuntimeError, TypeError, ValueError):
+            self._faults["bad_events"] += 1
             self._rig.warn('Messages on "async_msgs" that are not a UHD sink\'s are ignored.')
             return
         with self._lock:
@@ -129,7 +133,9 @@ class burst_timer(gr.basic_block):
         length, so if the next one starts early, zeros must make up for the rest."""
         own = self._began - self.nitems_read(0)
         early = min(self._lengths(count).keys() - {own}, default=count)
-        if early < count:
+        if early < count and not self._short:
+            self._short = True
+            self._faults["short_bursts"] += 1
             self._rig.warn('A burst was shorter than its "packet_len", and was filled with zeros.')
         return early
 
@@ -138,9 +144,11 @@ class burst_timer(gr.basic_block):
         lengths = self._lengths(available)
         if 0 not in lengths:
             self._rig.warn('Samples outside a burst are not sent: tag bursts with "packet_len".')
-            self.consume_each(min(lengths, default=available))
+            stray = min(lengths, default=available)
+            self._faults["stray_samples"] += stray
+            self.consume_each(stray)
             return False
-        self._began = self.nitems_read(0)
+        self._began, self._short = self.nitems_read(0), False
         self._head, self._body, self._tail = self._padding, lengths[0], self._padding
         length = self._body + 2 * self._padding
         start = time_tag(self._schedule(length), self._rig.samp_rate)
