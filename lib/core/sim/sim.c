@@ -91,8 +91,7 @@ static stc_status complete_decoder(const stc_link *link, const stc_channel_info 
         stc_decoder_complete(link, &flat, NULL) == STC_OK)
         return stc_fail(error, "with these settings channel=%s spreads over %zu samples: %s",
                         air->config.channel, air->length, failure.message);
-    stc_report(error, failure.status, "%s", failure.message);
-    return failure.status;
+    return stc_pass_on(&failure, error);
 }
 
 static stc_status build(stc_sim *sim, const stc_link *link, const stc_channel *channel,
@@ -247,11 +246,10 @@ stc_status stc_sim_run(stc_sim *sim, const stc_sim_job *job, stc_counts *counts,
     run_team(sim, &self);
     pthread_cond_destroy(&self.progress);
     pthread_mutex_destroy(&self.lock);
-    if (self.failure.status == STC_OK)
-        *counts = self.counts;
-    else if (error)
-        *error = self.failure;
-    return self.failure.status;
+    if (self.failure.status != STC_OK)
+        return stc_pass_on(&self.failure, error);
+    *counts = self.counts;
+    return STC_OK;
 }
 
 void stc_wer_interval(const stc_counts *counts, double *low, double *high)

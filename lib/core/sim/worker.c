@@ -26,10 +26,8 @@ stc_status stc_start_worker(stc_worker *worker, const stc_link *link, const stc_
     *worker = (stc_worker){.link = link, .channel = channel};
     stc_error failure;
     worker->decoder = stc_decoder_create(link, decoder, &failure);
-    if (!worker->decoder) {
-        stc_report(error, failure.status, "%s", failure.message);
-        return failure.status;
-    }
+    if (!worker->decoder)
+        return stc_pass_on(&failure, error);
     worker->bits = (size_t)info->config.bits;
     worker->words = info->words;
     worker->iterations = decoder->iterations > 0 ? (size_t)decoder->iterations : 0;

@@ -13,8 +13,7 @@ typedef struct {
 
 /* A state is the last `memory` inputs, the newest in its lowest bit. Butterfly b leads from the
  * states b and b + states / 2 to 2 b and 2 b + 1. Its branches from b to 2 b and from
- * b + states / 2 to 2 b + 1 send labels[b]; the other two send the opposite point, labels[b] ^ 3.
- */
+ * b + states / 2 to 2 b + 1 send labels[b]; the other two its opposite, labels[b] ^ 3. */
 typedef struct {
     unsigned memory;
     uint8_t labels[STC_MOST_BUTTERFLIES];

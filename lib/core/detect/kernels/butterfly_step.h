@@ -57,8 +57,7 @@ typedef struct {
     vshort trace_bit;
 } step;
 
-/* The four branches of a vector of butterflies, from its low and high to its even and odd states.
- */
+/* A vector of butterflies' branches, from its low and high to its even and odd states. */
 typedef struct {
     vshort low_even, low_odd, high_even, high_odd;
 } branches;
@@ -139,8 +138,7 @@ INLINE void add_costs(const step *now, const butterflies *labels, const vshort *
     }
 }
 
-/* Lets the winners of one vector of butterflies take their words to the paths `first` and `second`.
- */
+/* Moves the words of one vector of butterflies' winners to the paths `first` and `second`. */
 INLINE void keep_winners(const step *now, const butterflies *labels, const branches *costs,
                          const vshort *low, const vshort *high, vshort *first, vshort *second,
                          lane_layout layout)
