@@ -108,11 +108,11 @@ def test_the_sinr_view_averages_its_latest_frames_in_db(style):
 
 def test_the_meter_counts_only_good_bytes_and_forgets_a_silent_link():
     meter = views.link_meter(samp_rate=1e6)
-    meter.SECONDS = 1000
+    meter._SECONDS = 1000
     show(meter, report(), report(crc_ok=False, snr_db=10.0))
     assert {"15.0 dB", "+1000 Hz", "2", "1"} <= set(texts(meter.widget))
     assert meter.readings()["kbit_per_s"] == pytest.approx(4 / 1000)
-    meter.SECONDS = 1e-9
+    meter._SECONDS = 1e-9
     assert meter.readings() == {"packets": 2, "packet_errors": 1, "kbit_per_s": 0}
 
 

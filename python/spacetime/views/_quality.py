@@ -140,8 +140,8 @@ class link_meter(MessageView):
     Without a `samp_rate` in Hz it leaves out the carrier offset and the throughput.
     """
 
-    SECONDS = 2
-    FIELDS = {  # label and format
+    _SECONDS = 2
+    _FIELDS = {  # label and format
         "snr_db": ("SNR", "{:.1f} dB"),
         "sinr_db": ("SINR after the equaliser", "{:.1f} dB"),
         "cfo_hz": ("Carrier offset", "{:+.0f} Hz"),
@@ -156,7 +156,7 @@ class link_meter(MessageView):
         self._samp_rate = samp_rate
         self._recent: collections.deque[_Packet] = collections.deque()
         self._packets = self._errors = 0
-        self._figures = {key: make_label("-", 2, bold=True) for key in self.FIELDS
+        self._figures = {key: make_label("-", 2, bold=True) for key in self._FIELDS
                          if samp_rate or key not in ("cfo_hz", "kbit_per_s")}
         super().__init__("link_meter", "report", side_by_side(*map(self._tile, self._figures)))
 
@@ -166,7 +166,7 @@ class link_meter(MessageView):
         layout = QtWidgets.QVBoxLayout(tile)
         layout.setSpacing(0)
         layout.addWidget(self._figures[key], 1, QtCore.Qt.AlignmentFlag.AlignBottom)
-        layout.addWidget(make_label(self.FIELDS[key][0]), 1, QtCore.Qt.AlignmentFlag.AlignTop)
+        layout.addWidget(make_label(self._FIELDS[key][0]), 1, QtCore.Qt.AlignmentFlag.AlignTop)
         return tile
 
     def reset(self, *cause: Any) -> None:
@@ -180,13 +180,13 @@ class link_meter(MessageView):
             return self._readings()
 
     def _forget_old(self) -> None:
-        while self._recent and self._recent[0].time < time.monotonic() - self.SECONDS:
+        while self._recent and self._recent[0].time < time.monotonic() - self._SECONDS:
             self._recent.popleft()
 
     def _readings(self) -> dict[str, float]:
         self._forget_old()
         found = {"packets": self._packets, "packet_errors": self._errors,
-                 "kbit_per_s": sum(packet.bits for packet in self._recent) / self.SECONDS / 1000}
+                 "kbit_per_s": sum(packet.bits for packet in self._recent) / self._SECONDS / 1000}
         if self._recent:
             mean = _Packet(*np.array(self._recent).mean(axis=0).tolist())
             found.update(snr_db=mean.snr_db, sinr_db=mean.sinr_db,
@@ -204,5 +204,5 @@ class link_meter(MessageView):
     def _draw(self) -> None:
         found = self._readings()
         for key, label in self._figures.items():
-            label.setText(self.FIELDS[key][1].format(found[key]) if key in found else "-")
+            label.setText(self._FIELDS[key][1].format(found[key]) if key in found else "-")
         self._stale = True  # silence, too, changes the figures
