@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pytest
+from gnuradio.spacetime.cli import contest_plot
 
 from radios import COMMAND, RADIO, air, start, virtual_usrp
 
@@ -60,8 +61,16 @@ def test_bursts_take_turns_so_a_fade_hits_all_schemes(command, tmp_path):
 @pytest.mark.parametrize("flags, cause", [
     ({"schemes": "wstc,wstc"}, "twice"), ({"schemes": "magic"}, "magic"),
     ({"schemes": "wstc:colour=red"}, "colour"), ({"schemes": "wstc:delay=x"}, "whole number"),
+    ({"schemes": "sttc:decision_depth=8"}, "decision_depth"),
     ({"packets": 0}, "--packets"), ({"packet_bytes": 4}, "--packet-bytes"),
     ({"backoff": -3}, "--backoff"), ({"plot": "a.png"}, "--from"), ({}, "--freq")], ids=str)
 def test_bad_usage(air, command, flags, cause):
     outcome = command("compare", to=air.usrp(), **flags)
     assert outcome.status == 2 and cause in outcome.err
+
+
+def test_a_name_in_the_picture_is_never_mathematics(tmp_path):
+    row = {"scheme": r"sttc:trellis=$\x$.fsm", "rate": 2, "packet_errors": 0, "per_low": 0,
+           "per_high": 0.1}
+    contest_plot.draw(tmp_path / "bars.svg", [row], "")
+    assert row["scheme"] in (tmp_path / "bars.svg").read_text()

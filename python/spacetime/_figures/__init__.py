@@ -1,8 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The tables and figures of the five papers, each a short description in papers/.
-
-This serves the figures command, and is not a public interface.
-"""
+"""The tables and figures of the five papers, each a short description in papers/."""
 
 from ._description import PAPERS, Figure, Table, find, read
 from ._making import LEVELS, fill_table, make_panels, make_sweeps

@@ -1,8 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Error rates over a list of SNRs, on threads or on Dask, kept in files that can be resumed.
-
-This serves Simulator and the commands, and is not a public interface.
-"""
+"""Error rates over a list of SNRs, on threads or on Dask, kept in files that can be resumed."""
 
 from ._cluster import ClusterFailure, open_pool
 from ._curve import Curve, Panel

@@ -15,7 +15,7 @@ from typing import NoReturn, Optional, Sequence
 
 from .. import __version__
 from . import commands
-from .output import BAD_INPUT, FAILED, complain
+from .output import BAD_INPUT, FAILED, complain, explain
 
 INTERRUPTED = 130
 
@@ -82,7 +82,7 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
         if error.errno == errno.ENOSPC and not error.filename:
             complain(f"the output could not be written: {error.strerror}")
             return FAILED
-        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        complain(explain(error))
         return BAD_INPUT
     except MemoryError:
         complain("out of memory")

@@ -10,16 +10,15 @@ from typing import Any, Iterator, Optional, Sequence
 
 import numpy as np
 
-from .. import Link, schemes
+from .. import Link
 from .._link import Samples
 from .._modem import Modulator, Packet
 from ..spacetime_python import wer_interval
 from . import flags
 
 _LABEL = struct.Struct(">IHHI")  # opens each payload: the plan's hash, entry, level and round
-_SETTINGS = [name for name in flags.LINK_FLAGS
-             if name not in ("scheme", "tx", "rx", "bits", "sps", "receiver", "survivors",
-                             "iterations")]
+_SETTINGS = [
+    name for name in flags.LINK_FLAGS if name not in ("scheme", "tx", *flags.NOT_FOR_BURSTS)]
 _USUAL = ("wstc", "tcm-trstbc", "alamouti", "sttc")
 
 
@@ -40,10 +39,9 @@ def _link(entry: str, tx: int) -> Link:
 
 def read_entries(words: Optional[Sequence[str]], tx: int) -> dict[str, Link]:
     """By default the usual schemes, as far as they work with `tx` antennas."""
-    known = {scheme.name for scheme in schemes()}
     entries = [entry for word in words or () for entry in re.split(r",(?=[A-Za-z])", word)]
     links = {}
-    for entry in entries or [name for name in _USUAL if name in known]:
+    for entry in entries or _USUAL:
         if entry in links:
             raise ValueError(f"--schemes names {entry} twice")
         try:

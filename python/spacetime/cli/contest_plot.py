@@ -5,6 +5,7 @@ import pathlib
 from typing import Any, Sequence
 
 from .output import printable
+from .plots import PLAIN_TEXT, save
 
 Rows = Sequence[dict[str, Any]]
 _MARKERS = "osD^Pp*X"
@@ -48,9 +49,9 @@ def _draw_intervals(axes: Any, schemes: Sequence[Rows]) -> None:
              ylim=(len(schemes) - 0.5, -0.5))
 
 
-def draw(path: pathlib.Path, rows: Rows, title: str) -> None:
+def _figure(rows: Rows, title: str) -> Any:
     """Curves if there are several back-offs, and otherwise a line per scheme."""
-    from matplotlib.figure import Figure  # slow to load, so only when needed
+    from matplotlib.figure import Figure
 
     names = dict.fromkeys(row["scheme"] for row in rows)
     schemes = [[row for row in rows if row["scheme"] == name] for name in names]
@@ -62,4 +63,11 @@ def draw(path: pathlib.Path, rows: Rows, title: str) -> None:
     figure.supxlabel("bars: 95 % intervals; hollow: no errors seen, upper limit", fontsize=8)
     axes.grid(which="major", alpha=0.6)
     axes.grid(which="minor", alpha=0.2)
-    figure.savefig(path)
+    return figure
+
+
+def draw(path: pathlib.Path, rows: Rows, title: str) -> None:
+    import matplotlib  # slow to load, so only when needed
+
+    with matplotlib.rc_context(PLAIN_TEXT):
+        save(_figure(rows, title), path)

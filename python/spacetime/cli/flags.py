@@ -131,10 +131,13 @@ IMPAIRMENT_FLAGS: dict[str, tuple[Any, str]] = {
 
 AIR_FLAGS = {**CHANNEL_FLAGS, **IMPAIRMENT_FLAGS}
 
+OF_THE_RECEIVER = ("receiver", "survivors", "iterations", "decision_depth")
+NOT_FOR_BURSTS = ("rx", "bits", "sps", *OF_THE_RECEIVER)  # the modem settles these itself
+
 _METAVARS = {whole_number: "N", real_number: "X", real_list: "X,X,...", file_name: "FILE"}
 
 
-def _flag(name: str) -> str:
+def flag_for(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
@@ -143,10 +146,10 @@ def add_flags(parser: argparse.ArgumentParser, title: str, flags: dict[str, Any]
     group = parser.add_argument_group(title)
     for name, (kind, text) in flags.items():
         if kind is bool:
-            group.add_argument(_flag(name), action="store_true", default=None, help=text)
+            group.add_argument(flag_for(name), action="store_true", default=None, help=text)
         else:
             metavar = _METAVARS.get(kind, "NAME")
-            group.add_argument(_flag(name), type=kind, metavar=metavar, help=text)
+            group.add_argument(flag_for(name), type=kind, metavar=metavar, help=text)
 
 
 def as_flags(settings: dict[str, Any], flags: dict[str, Any]) -> str:
@@ -154,7 +157,7 @@ def as_flags(settings: dict[str, Any], flags: dict[str, Any]) -> str:
     words = []
     for name in filter(settings.__contains__, flags):
         value = settings[name]
-        words.append(_flag(name))
+        words.append(flag_for(name))
         if flags[name][0] in (real_number, real_list):
             numbers = value if isinstance(value, tuple) else [value]
             words.append(",".join(f"{number:.9g}" for number in numbers))

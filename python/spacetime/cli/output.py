@@ -21,6 +21,10 @@ def complain(text: str) -> None:
     print(f"gr_spacetime: {printable(text)}", file=sys.stderr, flush=True)
 
 
+def explain(error: OSError) -> str:
+    return f"{error.filename}: {error.strerror}" if error.filename else str(error)
+
+
 def print_json(report: dict[str, Any]) -> None:
     print(json.dumps(report, indent=2, allow_nan=False))
 

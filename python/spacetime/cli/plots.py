@@ -22,7 +22,8 @@ _AXES = {
 }
 _MARKERS = "os^Dv<>PXh"
 _DASHES = {"bound": ["--", "-.", (0, (6, 1, 1, 1, 1, 1))], "outage": [":", (0, (1, 3))]}
-_STYLE = {"font.size": 9, "text.parse_math": False, "text.usetex": False, "svg.fonttype": "none"}
+PLAIN_TEXT = {"text.parse_math": False, "text.usetex": False}
+_STYLE = {"font.size": 9, "svg.fonttype": "none", **PLAIN_TEXT}
 
 
 def check_target(flag: str, path: Path, formats: Sequence[str] = FORMATS) -> None:
@@ -125,8 +126,13 @@ def draw(path: Path, title: str, note: str, panels: Sequence[Panel]) -> None:
         figure.add_artist(matplotlib.text.Annotation(
             _wrapped(note, int(17 * width), 4), (0.5, 0), xycoords=legend, fontsize=7,
             ha="center", va="top", color="0.35", annotation_clip=False))
-        picture = io.BytesIO()
-        figure.savefig(picture, format=path.suffix.lower()[1:], bbox_inches="tight")
+        save(figure, path, bbox_inches="tight")
+
+
+def save(figure: Any, path: Path, **keywords: Any) -> None:
+    """Like the figure's savefig, but a failure leaves an earlier picture as it was."""
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix.lower()[1:], **keywords)
     with StagedFile(path) as file:
         file.write(picture.getbuffer())
         file.commit()

@@ -9,6 +9,7 @@ from typing import Any, Iterable, Sequence
 
 from .._staging import StagedFile
 from .._sweep import Point, Result
+from .flags import flag_for
 from .output import printable
 
 _POINT_COLUMNS = [name for name in Point._fields if name != "iterations"]
@@ -20,7 +21,7 @@ def _as_flags(settings: dict[str, Any]) -> str:
         if name in ("channel", "trellis", "dispersion"):
             value = Path(value).name if isinstance(value, str) else "(given in Python)"
         text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
-        return f"--{name.replace('_', '-')}" + ("" if value is True else f" {text:.60}")
+        return flag_for(name) + ("" if value is True else f" {text:.60}")
 
     return " ".join(word(name, value) for name, value in settings.items())
 

@@ -6,8 +6,8 @@ from typing import Sequence
 
 from .._sweep import ClusterFailure, Pool, Sweep, run_sweeps
 from . import flags
-from .endpoints import explain, progress_bar, stop_request
-from .output import complain
+from .output import complain, explain
+from .progress import progress_bar, stop_request
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:

@@ -5,11 +5,10 @@ import argparse
 
 from . import flags
 
-_OF_THE_RECEIVER = ("receiver", "survivors", "iterations", "decision_depth")
 _UNKNOWN_TO_THE_RECEIVER = ("cfo", "ppm", "phase_noise", "dc")
 
 SENDER_FLAGS = {
-    name: flag for name, flag in flags.LINK_FLAGS.items() if name not in _OF_THE_RECEIVER}
+    name: flag for name, flag in flags.LINK_FLAGS.items() if name not in flags.OF_THE_RECEIVER}
 AIR_FLAGS = {
     name: flag for name, flag in flags.AIR_FLAGS.items() if name not in _UNKNOWN_TO_THE_RECEIVER}
 

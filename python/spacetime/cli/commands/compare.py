@@ -19,6 +19,7 @@ from ...usrp import _flags as radio_flags
 from .. import contest_plot, endpoints, flags, plots
 from ..contest import Contest, read_entries
 from ..output import DONE, FAILED, complain, print_json, print_table, say
+from ..progress import progress_bar, stop_request
 
 SUMMARY = "compare schemes on radios"
 
@@ -80,7 +81,7 @@ class _Run:
     def _count(self, chunks: Iterable[Chunk], source: SampleSource) -> None:
         self.rx, contest = source.channels, self._contest
         demodulator = Demodulator(tx=self._options.tx, rx=self.rx, sps=self._options.sps)
-        with endpoints.progress_bar() as show:
+        with progress_bar() as show:
             for chunk in chunks:
                 ended = demodulator.flush() if chunk.lost != 0 else []
                 for packet in ended + demodulator.demodulate(chunk.samples):
@@ -106,7 +107,7 @@ class _Run:
             _sigmf.BurstWriter(options.to, options.tx, options.samp_rate, options.freq,
                                "gr_spacetime compare")
             if address is None else usrp.burst_sink(address, options, options.tx))
-        with sink, endpoints.progress_bar() as show:
+        with sink, progress_bar() as show:
             for burst in self._bursts():
                 sink.write(burst)
                 show("sending", self._contest.sent, self._contest.total)
@@ -162,7 +163,7 @@ def run(options: argparse.Namespace) -> int:
     _check(options)
     contest = Contest(read_entries(options.schemes, options.tx), options.backoff, options.packets,
                       options.packet_bytes, options.sps)
-    with endpoints.stop_request() as stop:
+    with stop_request() as stop:
         job = _Run(options, contest, stop)
         ends = (job.send if options.source is None else job.receive if options.to is None
                 else job.loop)()

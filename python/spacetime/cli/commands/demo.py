@@ -18,8 +18,8 @@ from typing import Any, Optional
 
 from ... import Channel, Link, __version__, simd
 from .. import flags, live, loopback, picture
-from ..endpoints import stop_request
 from ..output import DONE, FAILED, print_json, say
+from ..progress import stop_request
 
 SUMMARY = "send a file through a MIMO channel, or open a live demo"
 DEFAULT_SNR = 25.0
@@ -27,7 +27,7 @@ DEFAULT_SNR = 25.0
 # The modem sizes its frames and picks its receiver itself, and its bursts have their own pulse.
 LINK_FLAGS = {name: flag for name, flag in flags.LINK_FLAGS.items()
               if name not in ("bits", "receiver", "survivors")}
-CHANNEL_FLAGS = {name: flag for name, flag in (flags.CHANNEL_FLAGS | flags.IMPAIRMENT_FLAGS).items()
+CHANNEL_FLAGS = {name: flag for name, flag in flags.AIR_FLAGS.items()
                  if name not in ("pulse", "rolloff")}
 
 
@@ -118,7 +118,7 @@ def _print_report(report: dict[str, Any], options: argparse.Namespace) -> None:
 def _open_window(options: argparse.Namespace) -> int:
     for name in (*flags.given(options, LINK_FLAGS | CHANNEL_FLAGS), "out", "json"):
         if getattr(options, name) is not None and getattr(options, name) is not False:
-            raise ValueError(f"--{name.replace('_', '-')} does not apply to --gui; to change more, "
+            raise ValueError(f"{flags.flag_for(name)} does not apply to --gui; to change more, "
                              f"open demo_{options.gui}.grc in GNU Radio Companion")
     live.show(options.gui, options.file, options.snr)
     return DONE

@@ -15,7 +15,8 @@ from ..._staging import StagedFile
 from ..._streams import Chunk, SampleSource
 from ..._transfer import Assembler
 from .. import endpoints, flags
-from ..output import DONE, FAILED, complain, print_json, say
+from ..output import DONE, FAILED, complain, explain, print_json, say
+from ..progress import progress_bar, stop_request
 from ..reception import MAX_TAPS, ChannelLog, Quality
 
 SUMMARY = "receive a file from a radio or a recording"
@@ -139,7 +140,7 @@ class _Receiver:
         if not self._recording:
             complain(f"Listening on {self._source.channels} channels at "
                      f"{self._options.freq / 1e6:.9g} MHz; Ctrl-C ends it")
-        with endpoints.progress_bar() as show:
+        with progress_bar() as show:
             for chunk in self._chunks():
                 if self._recorder:
                     self._recorder.write(chunk)
@@ -234,16 +235,16 @@ def run(options: argparse.Namespace) -> int:
             with contextlib.ExitStack() as files, source:
                 receiver = _Receiver(options, source, file)
                 receiver.open_outputs(files)
-                stop, started = outer.enter_context(endpoints.stop_request()), True
+                stop, started = outer.enter_context(stop_request()), True
                 receiver.run(stop)
         except OSError as error:  # a radio or a disk that fails must not cost what has arrived
             if not started:
                 raise
-            failures.append(endpoints.explain(error))
+            failures.append(explain(error))
         try:
             file.finish()
         except OSError as error:
-            failures.append(endpoints.explain(error))
+            failures.append(explain(error))
 
     outcome, report = dataclasses.asdict(file.outcome), receiver.report()
     warnings = [*report.pop("warnings"), *outcome.pop("warnings"), *dict.fromkeys(failures)]

@@ -16,8 +16,8 @@ import numpy as np
 from ... import Demodulator, Link, Modulator, burst_channel, schemes
 from ..._link import Samples
 from .. import flags
-from ..endpoints import progress_bar, stop_request
 from ..output import DONE, FAILED, complain, print_json, say
+from ..progress import progress_bar, stop_request
 
 SUMMARY = "test the modem's endurance"
 

@@ -14,13 +14,14 @@ from ..._modem import Modulator
 from ..._streams import BurstSink
 from ..._transfer import MAX_FRAMING_BYTES, Splitter
 from .. import endpoints, flags
-from ..output import DONE, FAILED, complain, print_json, say
+from ..output import DONE, FAILED, complain, explain, print_json, say
+from ..progress import progress_bar, stop_request
 
 SUMMARY = "send a file to a radio or a recording"
 
 _MAX_PACKET_BYTES = 65535 - MAX_FRAMING_BYTES
-_NOT_FOR_BURSTS = ("rx", "bits", "sps", "receiver", "survivors", "iterations", "decision_depth")
-_LINK_FLAGS = {name: flag for name, flag in flags.LINK_FLAGS.items() if name not in _NOT_FOR_BURSTS}
+_LINK_FLAGS = {
+    name: flag for name, flag in flags.LINK_FLAGS.items() if name not in flags.NOT_FOR_BURSTS}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +62,7 @@ def _send(options: argparse.Namespace, link: Link, modulator: Modulator, file: S
           sink: BurstSink, report: dict[str, Any]) -> bool:
     """Counts in `report` as it goes. Returns False if it was asked to stop."""
     total = file.packets * options.repeat
-    with endpoints.stop_request() as stop, endpoints.progress_bar() as show:
+    with stop_request() as stop, progress_bar() as show:
         for payload in itertools.chain.from_iterable(itertools.repeat(file, options.repeat)):
             if stop.is_set():
                 return False
@@ -115,7 +116,7 @@ def run(options: argparse.Namespace) -> int:
         except OSError as error:
             if not opened:
                 raise
-            complain(endpoints.explain(error))
+            complain(explain(error))
             return FAILED
 
     radio = {} if address is None else sink.report()
