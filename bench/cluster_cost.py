@@ -4,7 +4,7 @@
 Usage: ./run python bench/cluster_cost.py tcp://127.0.0.1:8786
 """
 
-import sys
+import argparse
 import time
 from typing import Any
 
@@ -46,4 +46,6 @@ def main(address: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("address", help="of the scheduler")
+    main(parser.parse_args().address)
