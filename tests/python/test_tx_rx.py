@@ -16,7 +16,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gnuradio.spacetime import Link, usrp
+from gnuradio.spacetime import Link
+from gnuradio.spacetime.cli import radio_flags
 from gnuradio.spacetime._modem import Modulator
 from gnuradio.spacetime._streams import Chunk
 
@@ -204,7 +205,7 @@ def unplug():
 
 def test_radio_is_left_when_the_file_is_complete(send, receive, monkeypatch):
     radio = FakeRadio(hear(send()), lambda: None)
-    monkeypatch.setattr(usrp, "sample_source", lambda address, options: radio)
+    monkeypatch.setattr(radio_flags, "sample_source", lambda address, options: radio)
     report = receive(source="usrp:type=fake", freq="2.4G")
     assert report["complete"] and report["radio"] == {"overflows": 0}
 
@@ -212,7 +213,7 @@ def test_radio_is_left_when_the_file_is_complete(send, receive, monkeypatch):
 @pytest.mark.parametrize("ending", [lambda: signal.raise_signal(signal.SIGINT), unplug])
 def test_ctrl_c_or_a_failing_radio_loses_nothing(send, receive, monkeypatch, ending):
     radio = FakeRadio(hear(send()[:6] + [np.zeros((500, 2))]), ending)
-    monkeypatch.setattr(usrp, "sample_source", lambda address, options: radio)
+    monkeypatch.setattr(radio_flags, "sample_source", lambda address, options: radio)
     report = receive(source="usrp:", freq=1e9, out="out", record="kept", log_channels="h.npy")
     assert report["missing"] == [[1200, 2000]] and len(np.load("h.npy")) == 6
     assert Path("out.part").read_bytes() == CONTENT[:1200] + bytes(800)

@@ -9,9 +9,9 @@ import pmt
 import pytest
 from gnuradio import blocks, gr
 from gnuradio.spacetime import usrp
-from gnuradio.spacetime.usrp._flags import Side
-from gnuradio.spacetime.usrp._flags import number
+from gnuradio.spacetime.usrp._devices import Side
 from gnuradio.spacetime.usrp._ledger import PATIENCE, Ledger
+from gnuradio.spacetime.usrp._radio import Radio
 
 from radios import FREQ, RATE, air, virtual_usrp
 
@@ -70,7 +70,7 @@ def test_all_chains_of_a_rig_tune_at_one_instant(air, devices, channels, clocks)
 
 
 @pytest.mark.parametrize("keys, settings, error, cause", [
-    ({}, {"tx_freq": 0}, ValueError, "--freq"),
+    ({}, {"tx_freq": 0}, ValueError, "tx_freq must"),
     ({}, {"tx_freq": 7e9}, ValueError, r"freq=7e\+09 is beyond"),
     ({}, {"tx_gain": 100}, ValueError, "gain=100"),
     ({}, {"samp_rate": 40e6}, ValueError, "30.72"),
@@ -111,8 +111,8 @@ def test_a_rig_reads_the_rate_back(air):
 def test_one_burst_leaves_an_idle_b210_whole_with_any_number_of_chains(air, tx, rx_channels):
     burst = np.zeros((tx, 3000), np.complex64)
     burst[0] = 0.25
-    radio = usrp.Radio(air.address(), tx=Side(FREQ), rx=Side(FREQ, channels=rx_channels),
-                       antennas=tx, samp_rate=RATE)
+    radio = Radio(air.address(), tx=Side(FREQ), rx=Side(FREQ, channels=rx_channels),
+                  antennas=tx, samp_rate=RATE)
     with radio:
         radio.write(burst)
         radio.drain()
@@ -209,7 +209,3 @@ def test_the_ledger_counts_bursts_and_not_events(events, fates):
         ledger.note(*event)
     assert ledger.settle(13 + PATIENCE + 0.1)
     assert {name: count for name, count in ledger.counts.items() if count} == {"bursts": 3, **fates}
-
-
-def test_frequencies_are_read_as_gnu_radio_writes_them():
-    assert list(map(number, ("2.45G", "915M", "250k", "1e6"))) == [2.45e9, 915e6, 250e3, 1e6]

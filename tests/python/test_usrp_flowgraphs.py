@@ -62,7 +62,7 @@ def test_the_transmitter_explains_late_bursts_before_it_ends(air, start, tmp_pat
 @pytest.mark.parametrize("name", ["transmit", "transceiver"])
 def test_nothing_transmits_without_a_frequency(air, start, name):
     program = start(script(name), address=air.address())
-    assert program.wait() != 0 and "needs --freq" in program.err
+    assert program.wait() != 0 and "x_freq must be given" in program.err
 
 
 def test_one_datagram_crosses_the_idle_transceiver(air, start, rng):

@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 from typing import Iterable, Optional
 
-from .. import usrp
+from . import radio_flags
 from .flags import flag_for
 
 _RADIO = "usrp:"
@@ -19,9 +19,7 @@ def radio_address(name: str) -> Optional[str]:
 
 
 def check_recording_flags(options: argparse.Namespace) -> None:
-    parser = argparse.ArgumentParser()
-    usrp.add_flags(parser)
-    for name in vars(parser.parse_args([])):
+    for name in radio_flags.FLAGS:
         if name not in _ALSO_FOR_RECORDINGS and getattr(options, name) is not None:
             flag = flag_for(name)
             raise ValueError(f"{flag} applies to a radio ({_RADIO}ARGS), not to a recording")

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Tests a set-up step by step, and says what to do about each fault."""
 
-import argparse
 import contextlib
 from typing import Any, Callable, NamedTuple, Optional
 
@@ -32,8 +31,8 @@ class Finding(NamedTuple):
 class Checkup:
     """`show` hears of each finding as it is made."""
 
-    def __init__(self, options: argparse.Namespace, show: Callable[[Finding], None]) -> None:
-        self._options, self._show = options, show
+    def __init__(self, show: Callable[[Finding], None]) -> None:
+        self._show = show
         self.findings: list[Finding] = []
         self.links: Optional[Links] = None
         self.radios: dict[str, dict[str, Any]] = {}
@@ -42,23 +41,25 @@ class Checkup:
         self.findings.append(Finding(end, subject, status, text))
         self._show(self.findings[-1])
 
-    def clocks(self, end: str, address: str) -> None:
+    def clocks(self, end: str, address: str, clock_source: Optional[str],
+               time_source: Optional[str]) -> None:
         """As far as is possible without a frequency."""
         try:
             blocks = [device.probe for device in open_devices(address, None)]
-            TimeBase(blocks, self._options.clock_source, self._options.time_source,
+            TimeBase(blocks, clock_source, time_source,
                      lambda subject, text: self._note(end, subject, OK, text)).synchronise()
         except RadioError as error:
             self._note(end, error.subject, FAILED, str(error))
 
-    def everything(self, to: Optional[str], source: Optional[str], tx: int) -> None:
-        """Transmits only if there are both addresses."""
-        loop = Loop(to, source, self._options, tx,
-                    lambda end, subject, text: self._note(end, subject, OK, text))
+    def everything(self, to: Optional[str], source: Optional[str], antennas: int,
+                   **settings: Any) -> None:
+        """Transmits only if there are both addresses. The keywords are Loop's."""
+        loop = Loop(to, source, antennas=antennas, **settings,
+                    passed=lambda end, subject, text: self._note(end, subject, OK, text))
         try:
             with loop:
                 if source is not None:
-                    self._listen(loop, None if to is None else tx)
+                    self._listen(loop, None if to is None else antennas)
         except RadioError as error:
             self._note(loop.opening, error.subject, FAILED, str(error))
             return

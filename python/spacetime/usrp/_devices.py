@@ -3,12 +3,20 @@
 
 import os
 import re
-from typing import Optional, Sequence
+from typing import NamedTuple, Optional, Sequence
 
 from ._clocks import serials
-from ._flags import Side
 from ._rig import is_b210
 from ._uhd import VIRTUAL_USRP, Block, RadioError, ports, refusal_of, uhd
+
+
+class Side(NamedTuple):
+    """How the channels of one direction are set. None leaves the choice to the rig."""
+
+    freq: float  # Hz
+    gain: Optional[float] = None  # dB; by default the middle of the range
+    antenna: Optional[str] = None
+    channels: Optional[Sequence[int]] = None  # of each device
 
 
 def _open(address: str, channels: Sequence[int], transmit: bool) -> Block:

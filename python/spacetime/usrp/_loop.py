@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A transmitter and a receiver in one program, as check and compare use them."""
 
-import argparse
 import contextlib
 import math
 import threading
@@ -11,33 +10,35 @@ from typing import Any, Callable, Generator, Iterable, Optional
 
 from .._link import Samples
 from .._streams import Chunk
-from ._flags import radio_settings, receiver_flags
+from ._devices import Side
 from ._radio import Radio
 
 LINGER = 0.1  # seconds of samples taken after the last burst has left
 
 
 class Loop:
-    """Opens the radios at one or both addresses. At the same address they are one radio."""
+    """Opens the radios at one or both addresses. At the same address they are one radio.
 
-    def __init__(self, to: Optional[str], source: Optional[str], options: argparse.Namespace,
-                 antennas: int, passed: Callable[[str, str, str], None] = lambda *_: None) -> None:
-        def radio(name: str, address: str, **sides: argparse.Namespace) -> Radio:
+    `passed(end, subject, finding)` hears of each step. The other keywords are Radio's.
+    """
+
+    def __init__(self, to: Optional[str], source: Optional[str], *, tx: Optional[Side],
+                 rx: Optional[Side], passed: Callable[[str, str, str], None] = lambda *_: None,
+                 **settings: Any) -> None:
+        def radio(name: str, address: str, **sides: Any) -> Radio:
             self._radios[name] = Radio(
-                address, antennas=antennas, passed=lambda *finding: passed(name, *finding),
-                **radio_settings(options, **sides))
+                address, passed=lambda *finding: passed(name, *finding), **sides, **settings)
             return self._radios[name]
 
         self._radios: dict[str, Radio] = {}
         self.opening = ""  # the name of the radio that was opened last
-        heard = receiver_flags(options, alone=to is None)
         if to is not None and to == source:
-            self.sender = self.receiver = radio("radio", to, tx=options, rx=heard)
+            self.sender = self.receiver = radio("radio", to, tx=tx, rx=rx)
             return
         if to is not None:  # first, so that no samples pile up while it is set up
-            self.sender = radio("transmitter", to, tx=options)
+            self.sender = radio("transmitter", to, tx=tx)
         if source is not None:
-            self.receiver = radio("receiver", source, rx=heard)
+            self.receiver = radio("receiver", source, rx=rx)
 
     def __enter__(self) -> "Loop":
         with contextlib.ExitStack() as stack:

@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 
 from .._streams import Chunk
 from ._aligner import stream_aligner
-from ._devices import Device, open_devices
-from ._flags import Side
+from ._devices import Device, Side, open_devices
 from ._ledger import FATES
 from ._queues import Collector, Feeder
-from ._rig import Rig, require_freq
+from ._rig import Rig
 from ._timer import burst_timer
 from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd
 
@@ -42,7 +41,7 @@ class Radio:
                  antennas: int = 1, subdev: Optional[str] = None, **settings: Any) -> None:
         for name, side in (("tx", tx), ("rx", rx)):
             if side:
-                settings[f"{name}_freq"] = require_freq(side.freq)
+                settings[f"{name}_freq"] = side.freq
                 settings[f"{name}_gain"] = side.gain
         self._address, self._subdev, self._settings = address, subdev, settings
         self._tx, self._rx, self._antennas = tx, rx, antennas

@@ -8,7 +8,6 @@ import time
 from typing import Any, Callable, NamedTuple, Optional, Sequence
 
 from ._clocks import LOCK_WAIT, TimeBase, serials
-from ._flags import DEFAULT_RATE
 from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd, widen_buffers
 
 TUNE_LEAD = 0.3  # seconds for the commands to reach all boards
@@ -43,10 +42,10 @@ def is_b210(block: Block) -> bool:
     return "B210" in block.get_usrp_info(0)["mboard_id"]
 
 
-def require_freq(freq: Optional[float]) -> float:
+def _require_freq(name: str, freq: Optional[float]) -> float:
     if not freq:
-        raise ValueError("a radio needs --freq. It has no default, because you may transmit only "
-                         "where you are licensed to")
+        raise ValueError(f"{name} must be given, and not 0. It has no default, because you may "
+                         "transmit only where you are licensed to")
     return freq
 
 
@@ -81,7 +80,7 @@ class Rig:
         sinks: Sequence[Block] = (),
         sources: Sequence[Block] = (),
         *,
-        samp_rate: float = DEFAULT_RATE,
+        samp_rate: float = 1e6,
         tx_freq: Optional[float] = None,
         rx_freq: Optional[float] = None,
         tx_gain: Optional[float] = None,
@@ -103,7 +102,8 @@ class Rig:
 
         sides = {"tx": _chains("transmit", sinks), "rx": _chains("receive", sources)}
         given = {"tx": (tx_freq, tx_gain), "rx": (rx_freq, rx_gain)}
-        freqs = {side: require_freq(given[side][0]) for side in sides if sides[side]}
+        freqs = {side: _require_freq(f"{side}_freq", given[side][0])
+                 for side in sides if sides[side]}
         time_base = TimeBase(self._blocks, clock_source, time_source, passed)
         self._boards = time_base.boards
         self.settings: dict[str, Any] = time_base.settings  # as read back

@@ -11,8 +11,7 @@ import math
 import textwrap
 from typing import TYPE_CHECKING, Any, Optional
 
-from ...usrp import _flags as radio_flags
-from .. import endpoints, flags
+from .. import endpoints, flags, radio_flags
 from ..output import DONE, FAILED, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -83,14 +82,15 @@ def run(options: argparse.Namespace) -> int:
         radio_flags.refuse_receiver_flags(options)
     from ...usrp._checkup import Checkup  # UHD is slow to load
 
-    checkup = Checkup(options, (lambda finding: None) if options.json else _printer())
+    checkup = Checkup((lambda finding: None) if options.json else _printer())
     if options.freq is not None:
-        checkup.everything(to, source, options.tx)
+        checkup.everything(to, source, options.tx,
+                           **radio_flags.settings(options, to is not None, source is not None))
     else:
         ends = {"radio": to} if to == source else {"transmitter": to, "receiver": source}
         for end, address in ends.items():
             if address is not None:
-                checkup.clocks(end, address)
+                checkup.clocks(end, address, options.clock_source, options.time_source)
 
     sound = all(finding.status != "failed" for finding in checkup.findings)
     links = _links(checkup)

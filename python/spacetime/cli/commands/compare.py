@@ -11,12 +11,11 @@ import pathlib
 import threading
 from typing import Any, Iterable, Iterator
 
-from ... import _sigmf, usrp
+from ... import _sigmf
 from ..._link import Samples
 from ..._modem import Demodulator
 from ..._streams import BurstSink, Chunk, SampleSource
-from ...usrp import _flags as radio_flags
-from .. import contest_plot, endpoints, flags, plots
+from .. import contest_plot, endpoints, flags, plots, radio_flags
 from ..contest import Contest, read_entries
 from ..output import DONE, FAILED, complain, print_json, print_table, say
 from ..progress import progress_bar, stop_request
@@ -106,7 +105,7 @@ class _Run:
         sink: BurstSink = (
             _sigmf.BurstWriter(options.to, options.tx, options.samp_rate, options.freq,
                                "gr_spacetime compare")
-            if address is None else usrp.burst_sink(address, options, options.tx))
+            if address is None else radio_flags.burst_sink(address, options, options.tx))
         with sink, progress_bar() as show:
             for burst in self._bursts():
                 sink.write(burst)
@@ -117,9 +116,9 @@ class _Run:
 
     def receive(self) -> dict[str, dict[str, Any]]:
         options, address = self._options, endpoints.radio_address(self._options.source)
-        vars(options).update(vars(radio_flags.receiver_flags(options, alone=True)))
-        source: SampleSource = (_sigmf.Reader([options.source], None, options.samp_rate)
-                                if address is None else usrp.sample_source(address, options))
+        source: SampleSource = (
+            _sigmf.Reader([options.source], None, options.samp_rate)
+            if address is None else radio_flags.sample_source(address, options))
         with source:
             patience = float("inf")
             if address is not None:
@@ -132,7 +131,8 @@ class _Run:
         from ...usrp._loop import Loop  # UHD is slow to load
 
         to, source = map(endpoints.radio_address, (self._options.to, self._options.source))
-        with Loop(to, source, self._options, self._options.tx) as loop:
+        settings = radio_flags.settings(self._options, transmit=True, receive=True)
+        with Loop(to, source, antennas=self._options.tx, **settings) as loop:
             with contextlib.closing(loop.exchange(self._bursts())) as chunks:
                 self._count(chunks, loop.receiver)
         return loop.reports()

@@ -9,12 +9,12 @@ import threading
 from pathlib import Path
 from typing import Any, Iterator, Optional
 
-from ... import _sigmf, usrp
+from ... import _sigmf
 from ..._modem import Demodulator, Packet
 from ..._staging import StagedFile
 from ..._streams import Chunk, SampleSource
 from ..._transfer import Assembler
-from .. import endpoints, flags
+from .. import endpoints, flags, radio_flags
 from ..output import DONE, FAILED, complain, explain, print_json, say
 from ..progress import progress_bar, stop_request
 from ..reception import MAX_TAPS, ChannelLog, Quality
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--log-taps", type=count, metavar="N", help="taps to log, a symbol apart (default: 1)")
     flags.add_flags(parser, "the sender's own tables, which the air only names", _TABLE_FLAGS)
-    usrp.add_flags(parser)
+    radio_flags.add_flags(parser)
 
 
 def _make_demodulator(options: argparse.Namespace, rx: Optional[int] = None) -> Demodulator:
@@ -77,7 +77,7 @@ def _make_source(options: argparse.Namespace) -> SampleSource:
         raise ValueError("--from takes either files or one usrp:ARGS")
     if options.datatype:
         raise ValueError("--datatype applies to raw files, not to a radio")
-    return usrp.sample_source(addresses[0], options)
+    return radio_flags.sample_source(addresses[0], options)
 
 
 class _Receiver:

@@ -9,11 +9,11 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from ... import Link, _sigmf, usrp
+from ... import Link, _sigmf
 from ..._modem import Modulator
 from ..._streams import BurstSink
 from ..._transfer import MAX_FRAMING_BYTES, Splitter
-from .. import endpoints, flags
+from .. import endpoints, flags, radio_flags
 from ..output import DONE, FAILED, complain, explain, print_json, say
 from ..progress import progress_bar, stop_request
 
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="send the whole file N times, so that rx can fill its gaps (default: %(default)s)")
     parser.add_argument("--sps", type=count, metavar="N", help="samples per symbol (default: 2)")
     flags.add_flags(parser, "link (each has a default for its scheme)", _LINK_FLAGS)
-    usrp.add_flags(parser)
+    radio_flags.add_flags(parser)
 
 
 def _check(options: argparse.Namespace) -> None:
@@ -101,7 +101,7 @@ def run(options: argparse.Namespace) -> int:
                 options.to, link.tx, options.samp_rate, options.freq, description)
             report["to"] = str(_sigmf.pair_paths(options.to)[0])
         else:
-            sink = usrp.burst_sink(address, options, link.tx)
+            sink = radio_flags.burst_sink(address, options, link.tx)
         opened = False
         try:
             with sink:
