@@ -95,6 +95,18 @@ const stc_channel_info *stc_channel_describe(const stc_channel *channel)
     return &channel->info;
 }
 
+stc_status stc_require_fit(const stc_link *link, const stc_channel *channel, stc_error *error)
+{
+    const stc_link_config *sender = &stc_link_describe(link)->config;
+    const stc_channel_config *air = &channel->info.config;
+    if (sender->tx != air->tx)
+        return stc_fail(error, "the link has tx=%d, but the channel tx=%d", sender->tx, air->tx);
+    if (sender->sps != air->sps)
+        return stc_fail(error, "the link has sps=%d, but the channel sps=%d", sender->sps,
+                        air->sps);
+    return STC_OK;
+}
+
 size_t stc_channel_response_size(const stc_channel *channel, size_t uses)
 {
     return (channel->info.varying ? uses : 1) * channel->links * channel->info.length;

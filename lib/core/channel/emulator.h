@@ -9,6 +9,8 @@
 #include "channel/models.h"
 #include "channel/pulse.h"
 
+#include <spacetime/link.h>
+
 /* What one path of unit gain adds to a response: its power, its delay and the pulse. */
 typedef struct {
     size_t first, count; /* samples of the response */
@@ -48,6 +50,9 @@ static inline stc_complex stc_phasor(double turns)
     const float angle = (float)(2 * STC_PI * (turns - rint(turns)));
     return CMPLXF(cosf(angle), sinf(angle));
 }
+
+/* channel.c: refuses a link with other antennas, or another sample rate, than the channel's. */
+stc_status stc_require_fit(const stc_link *link, const stc_channel *channel, stc_error *error);
 
 /* shapes.c: sets paths, shapes, info.length and info.span. */
 stc_status stc_make_shapes(stc_channel *channel, stc_error *error);

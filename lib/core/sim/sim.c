@@ -4,7 +4,7 @@
  * threads. */
 #define _GNU_SOURCE /* NOLINT: for sched_getaffinity */
 #include "base/error.h"
-#include "base/numbers.h"
+#include "channel/emulator.h"
 #include "sim/worker.h"
 
 #include <pthread.h>
@@ -62,19 +62,6 @@ static int32_t usable_cores(void)
     return count < 1 ? 1 : count > MAX_THREADS ? MAX_THREADS : (int32_t)count;
 }
 
-static stc_status check_fit(const stc_link_config *link, const stc_channel_config *channel,
-                            stc_error *error)
-{
-    if (link->tx != channel->tx)
-        return stc_fail(error, "the link has tx=%d, but the channel tx=%d", link->tx, channel->tx);
-    const int32_t sps = link->sps == STC_DEFAULT ? 1 : link->sps;
-    if (sps != channel->sps)
-        return stc_fail(error, "the link has sps=%d, but the channel sps=%d", sps, channel->sps);
-    if (channel->gap != STC_DEFAULT)
-        return stc_fail(error, "gap does not apply to sim, whose receivers know the timing");
-    return STC_OK;
-}
-
 static stc_status complete_decoder(const stc_link *link, const stc_channel_info *air,
                                    stc_decoder_config *decoder, stc_error *error)
 {
@@ -99,7 +86,9 @@ static stc_status build(stc_sim *sim, const stc_link *link, const stc_channel *c
 {
     const stc_channel_info *air = stc_channel_describe(channel);
     stc_decoder_config *decoder = &sim->config.decoder;
-    STC_TRY(check_fit(&stc_link_describe(link)->config, &air->config, error));
+    STC_TRY(stc_require_fit(link, channel, error));
+    if (air->config.gap != STC_DEFAULT)
+        return stc_fail(error, "gap does not apply to sim, whose receivers know the timing");
     STC_TRY(stc_settle("threads", &sim->config.threads, usable_cores(), 1, MAX_THREADS, error));
     STC_TRY(complete_decoder(link, air, decoder, error));
 

@@ -3,6 +3,7 @@
  * filter; the tangential-sphere bound gives the decoder's errors in its code bits; and consistent
  * Gaussian log-likelihood ratios with that many errors give the interference that is left. */
 #include "base/error.h"
+#include "channel/emulator.h"
 #include "theory/average.h"
 #include "theory/layers.h"
 #include "theory/layout.h"
@@ -228,7 +229,7 @@ stc_status stc_evolve(const stc_link *link, const stc_channel *channel, int32_t 
         return stc_fail(error, "iterations=%d must be from 1 to %d", iterations,
                         STC_MAX_ITERATIONS);
     STC_TRY(stc_settle("weights", &weights, USUAL_WEIGHTS, 1, MOST_WEIGHTS, error));
-    STC_TRY(stc_check_fit(link, channel, error));
+    STC_TRY(stc_require_fit(link, channel, error));
     STC_TRY(stc_require_still(channel, "density evolution", error));
     stc_budget budget;
     STC_TRY(stc_budget_open(&budget, effort, STC_AVERAGE_WORK, error));

@@ -3,6 +3,7 @@
  * Zhou and Giannakis's (28). */
 #include "base/error.h"
 #include "base/names.h"
+#include "channel/emulator.h"
 #include "theory/average.h"
 #include "theory/information.h"
 #include "theory/layers.h"
@@ -100,7 +101,7 @@ static stc_status open_source(source *self, const stc_channel *channel, const st
                         approximation_at(choice));
     stc_layout layout = stc_plain_layout((size_t)config->tx);
     if (inputs->link) {
-        STC_TRY(stc_check_fit(inputs->link, channel, error));
+        STC_TRY(stc_require_fit(inputs->link, channel, error));
         layout = stc_layout_of(inputs->link);
     }
     if (inputs->mod && layout.cut.real)

@@ -5,6 +5,7 @@
  * any Doppler spectrum of limited width. Their proof holds as well for the correlation over the
  * event's own instants, and that is used here, as measured on the emulator. */
 #include "base/error.h"
+#include "channel/emulator.h"
 #include "theory/average.h"
 #include "theory/layout.h"
 #include "theory/products.h"
@@ -114,7 +115,7 @@ stc_status stc_event_bounds(const stc_link *link, const stc_channel *channel, in
                             const stc_effort *effort, const stc_curve *curve, stc_error *error)
 {
     const stc_channel_info *air = stc_channel_describe(channel);
-    STC_TRY(stc_check_fit(link, channel, error));
+    STC_TRY(stc_require_fit(link, channel, error));
     STC_TRY(stc_check_curve(curve, error));
     if (!air->varying || air->length > 1 || !isnan(air->config.rice))
         return stc_fail(error, "the event bounds need flat Rayleigh fading that changes within a "

@@ -7,6 +7,7 @@
  * number. Events longer than the frame are left out. */
 #include "base/error.h"
 #include "base/names.h"
+#include "channel/emulator.h"
 #include "theory/average.h"
 #include "theory/events.h"
 #include "theory/layers.h"
@@ -199,7 +200,7 @@ stc_status stc_union_bound(const stc_link *link, const stc_channel *channel, con
     size_t choice = STC_MMSE;
     if (filter)
         STC_TRY(stc_find_name("filter", filter, stc_filter_at, &choice, error));
-    STC_TRY(stc_check_fit(link, channel, error));
+    STC_TRY(stc_require_fit(link, channel, error));
     STC_TRY(stc_require_still(channel, "the union bound", error));
     stc_budget budget;
     STC_TRY(stc_budget_open(&budget, effort, STC_AVERAGE_WORK, error));
