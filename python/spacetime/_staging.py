@@ -8,7 +8,7 @@ import os
 import secrets
 import shutil
 from pathlib import Path
-from typing import Any, BinaryIO, Callable, Iterator, Optional
+from typing import Any, BinaryIO, Iterator, Optional
 
 
 @contextlib.contextmanager
@@ -20,10 +20,11 @@ def blaming(path: Path) -> Iterator[None]:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None
 
 
-def unused_name(name: Callable[[str], Path]) -> Path:
-    """The first of name(""), name(".1"), name(".2") ... that does not exist."""
-    candidates = (name(f".{count}" if count else "") for count in itertools.count())
-    return next(path for path in candidates if not os.path.lexists(path))
+def unused_name(base: str, suffix: str, *others: str) -> Path:
+    """The first of base, base.1, base.2 ... that is free with every suffix; with the first one."""
+    names = (f"{base}.{count}" if count else base for count in itertools.count())
+    return next(Path(name + suffix) for name in names
+                if not any(os.path.lexists(name + each) for each in (suffix, *others)))
 
 
 class StagedFile:

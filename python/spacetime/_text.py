@@ -5,7 +5,7 @@ The errors here speak of "it": the caller adds the file's name.
 """
 
 import json
-from typing import IO, Any
+from typing import IO, Any, Optional
 
 Json = dict[str, Any]
 
@@ -39,3 +39,29 @@ def parse_json(text: str) -> Json:
     if not isinstance(document, dict):
         raise ValueError("it must hold one JSON object")
     return document
+
+
+def number(fields: Any, key: str, low: float, high: float) -> float:
+    """A member of a JSON object. It may be in quotes."""
+    if not isinstance(fields, dict) or key not in fields:
+        raise ValueError(f'"{key}" is missing')
+    given = fields[key]
+    try:
+        value = float(given) if isinstance(given, str) else given
+        if not isinstance(value, bool) and low <= value <= high:
+            return value
+    except (TypeError, ValueError):
+        pass
+    shown = "null" if given is None else repr(given)
+    raise ValueError(f'"{key}" is {shown:.40}, but must be a number from {low:g} to {high:g}')
+
+
+def whole(fields: Any, key: str, low: int = 0, high: int = 2**63 - 1,
+          default: Optional[int] = None) -> int:
+    """The default stands in for a missing key, but not for null."""
+    if default is not None and key not in fields:
+        return default
+    value = number(fields, key, low, high)
+    if value != int(value):
+        raise ValueError(f'"{key}" is {value}, but must be a whole number')
+    return int(value)

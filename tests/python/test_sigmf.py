@@ -163,6 +163,22 @@ def test_collection_keeps_its_order_on_disk_and_in_an_archive():
     assert read("c")[2] == ["z.sigmf-meta has changed since its collection was made"]
 
 
+def test_a_recording_beside_its_collection_comes_before_one_in_a_folder():
+    os.mkdir("a")
+    save("a")
+    save("a/a", -SAMPLES)
+    collect("c", ["a"])
+    assert_reads("c")
+    os.remove("a.sigmf-meta")
+    np.testing.assert_array_equal(read("c")[0], -SAMPLES)
+
+
+def test_only_a_required_extension_is_warned_of():
+    save("a", sample_rate=None, extensions=[
+        {"name": name, "version": "1.0.0", "optional": name == "may"} for name in ("may", "must")])
+    assert read("a")[2] == ["a.sigmf-data: the required extension 'must' is ignored"]
+
+
 def test_archive_of_one_recording_is_read_in_place():
     save("a")
     pack("b.sigmf", {f"deep/er/{name}": name for name in os.listdir()})
@@ -180,6 +196,16 @@ def test_names_cannot_leave_the_folder():
         for name in ("c", "a"):
             with pytest.raises(ValueError, match="the recording's folder"):
                 read(name)
+
+
+def test_a_data_file_may_be_a_link_only_if_the_user_names_its_pair():
+    save("a")
+    os.rename("a.sigmf-data", "../elsewhere")
+    os.symlink("../elsewhere", "a.sigmf-data")
+    assert_reads("a.sigmf-meta")
+    collect("a", ["a"])
+    with pytest.raises(ValueError, match="a link that leaves"):
+        read("a.sigmf-collection")
 
 
 def test_archive_follows_no_links_and_no_paths_out():
@@ -205,10 +231,13 @@ def test_archive_header_of_a_forged_size():
 @pytest.mark.parametrize("fields, message", [
     ({"datatype": "rf32_le"}, "real samples"),
     ({"datatype": "cf32_lexx"}, "'cf32_lexx' is unknown"),
-    ({"num_channels": 0}, "core:num_channels is 0"),
+    ({"num_channels": 0}, 'num_channels" is 0'),
+    ({"num_channels": None}, 'num_channels" is null'),
+    ({"captures": [core(sample_start=0, header_bytes=None)]}, 'header_bytes" is null'),
+    ({"metadata_only": True}, "without samples"),
     ({"num_channels": 10**30}, "from 1 to 64"),
     ({"num_channels": 1.5}, "whole number"),
-    ({"sample_rate": float("nan")}, "core:sample_rate is nan"),
+    ({"sample_rate": float("nan")}, 'sample_rate" is nan'),
     ({"captures": [core(sample_start=5), core(sample_start=0)]}, "sorted"),
     ({"captures": [7]}, "list of objects"),
 ])
@@ -305,11 +334,12 @@ def test_full_disk_leaves_the_earlier_recording():
 
 def test_full_disk_keeps_what_was_heard_under_a_new_name():
     save("a")
+    put("a.1.sigmf-meta", b"its data file has another name")
     with disk_full_at(200_001), Recorder("a", 2) as recorder:
         for _ in range(100):
             recorder.write(Chunk(SAMPLES))
     assert_reads("a")
-    assert recorder.report()["path"] == "a.1.sigmf-meta"
-    samples, _, warnings = read("a.1")
+    assert recorder.report()["path"] == "a.2.sigmf-meta"
+    samples, _, warnings = read("a.2")
     assert samples.shape[1] == recorder.report()["samples"] > 8000 and not warnings
     np.testing.assert_array_equal(samples, np.tile(SAMPLES, 100)[:, :samples.shape[1]])

@@ -17,7 +17,7 @@ class Dataset:
         self.label, self.metadata = label, metadata
         self.length = 0
         self.gaps: dict[int, Optional[int]] = {}
-        self.warnings: list[str] = []
+        self.warnings = [f"{label}: {warning}" for warning in metadata.warnings]
         self._file = file
         self._stride = metadata.channels * metadata.datatype.sample_bytes
         self._stretches: list[tuple[int, int]] = []  # position and size in bytes; the next is last

@@ -30,10 +30,10 @@ class DiskFolder:
         return str(self._path / name)
 
     def find(self, name: str) -> str:
-        """Unpacked archives keep each recording in a folder of its own name."""
+        """Beside the collection, or as in an unpacked archive, in a folder of its own name."""
         _check_inside(name)
         nested = posixpath.join(posixpath.splitext(name)[0], name)
-        return nested if os.path.isfile(self._path / nested) else name
+        return next((each for each in (name, nested) if os.path.isfile(self._path / each)), name)
 
     def open(self, name: str) -> IO[bytes]:
         path = self._path / name

@@ -3,11 +3,11 @@
 
 import re
 import warnings
-from typing import IO, NamedTuple, Optional
+from typing import IO, Iterator, NamedTuple, Optional
 
 import numpy as np
 
-from .._text import Json, decode, parse_json, read_at_most
+from .._text import Json, decode, number, parse_json, read_at_most, whole
 from ._datatype import Datatype
 
 META, DATA, COLLECTION, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf-collection", ".sigmf"
@@ -33,6 +33,7 @@ class Metadata(NamedTuple):
     captures: tuple[Capture, ...] = (Capture(0),)  # in order; the first starts at 0
     dataset: Optional[str] = None  # the data file, if it is not named after the metadata
     trailing_bytes: int = 0
+    warnings: tuple[str, ...] = ()
 
 
 def _before_annotations(head: str) -> Optional[Json]:
@@ -54,28 +55,17 @@ def load_json(file: IO[bytes]) -> Json:
     return parse_json(decode(read_at_most(file, MAX_METADATA_MIB, head)))
 
 
-def _number(fields: Json, key: str, low: float, high: float) -> Optional[float]:
-    given = fields.get(key)
-    if given is None:
-        return None
-    try:
-        value = float(given) if isinstance(given, str) else given
-        if not isinstance(value, bool) and low <= value <= high:
-            return value
-    except (TypeError, ValueError):
-        pass
-    raise ValueError(f"{key} is {given!r:.40}, but must be a number from {low:g} to {high:g}")
+def _hertz(fields: Json, key: str, low: float = -1e12) -> Optional[float]:
+    """SigMF allows no null. It passes here for "unknown", since no sample's place depends on it."""
+    return None if fields.get(key) is None else number(fields, key, low, 1e12)
 
 
-def _whole(fields: Json, key: str, default: int, low: int = 0, high: int = 2**64) -> int:
-    value = _number(fields, key, low, high)
-    if value is not None and value != int(value):
-        raise ValueError(f"{key} is {value}, but must be a whole number")
-    return default if value is None else int(value)
+def _start(capture: Json) -> int:
+    return whole(capture, "core:sample_start", default=0)
 
 
-def _frequency(capture: Json) -> Optional[float]:
-    return _number(capture, "core:frequency", -1e12, 1e12)
+def _index(capture: Json) -> int:
+    return whole(capture, "core:global_index", default=_start(capture))
 
 
 def _seconds_between(before: Json, after: Json) -> Optional[float]:
@@ -90,23 +80,21 @@ def _seconds_between(before: Json, after: Json) -> Optional[float]:
 
 def _lost_between(before: Json, after: Json, sample_rate: Optional[float]) -> Optional[int]:
     """A capture need not follow a gap: its index, its frequency or its time must say so."""
-    starts = [_whole(capture, "core:sample_start", 0) for capture in (before, after)]
-    stored = starts[1] - starts[0]
+    stored = _start(after) - _start(before)
     if after.get(UNKNOWN_GAP) is True:
         return None
     if "core:global_index" in after:
-        first = _whole(before, "core:global_index", starts[0])
-        if lost := _whole(after, "core:global_index", starts[1]) - first - stored:
+        if lost := _index(after) - _index(before) - stored:
             return lost if lost > 0 else None
     elif sample_rate and (seconds := _seconds_between(before, after)) is not None:
         if abs(seconds - stored / sample_rate) > _CLOCK_JITTER:
             return None
-    frequencies = {_frequency(before), _frequency(after)} - {None}
+    frequencies = {_hertz(capture, "core:frequency") for capture in (before, after)} - {None}
     return None if len(frequencies) > 1 else 0
 
 
 def _captures(listed: list[Json], offset: int, sample_rate: Optional[float]) -> list[Capture]:
-    starts = [_whole(capture, "core:sample_start", 0) for capture in listed]
+    starts = [_start(capture) for capture in listed]
     if starts != sorted(starts):
         raise ValueError("its captures must be sorted by core:sample_start")
     if starts and starts[0] < offset:  # some writers count from the file's start all the same
@@ -114,9 +102,17 @@ def _captures(listed: list[Json], offset: int, sample_rate: Optional[float]) -> 
     captures = [Capture(0)]
     for index, capture in enumerate(listed):
         lost = _lost_between(listed[index - 1], capture, sample_rate) if index else 0
-        header_bytes = _whole(capture, "core:header_bytes", 0)
+        header_bytes = whole(capture, "core:header_bytes", default=0)
         captures.append(Capture(starts[index] - offset, header_bytes, lost))
     return captures
+
+
+def _required_extensions(fields: Json) -> Iterator[str]:
+    """Only a warning: SigMF's text and its schema give "optional" opposite meanings."""
+    listed = fields.get("core:extensions")
+    for extension in listed if isinstance(listed, list) else ():
+        if isinstance(extension, dict) and extension.get("optional") is False:
+            yield f"the required extension {extension.get('name')!r:.40} is ignored"
 
 
 def read_metadata(document: Json) -> Metadata:
@@ -128,15 +124,18 @@ def read_metadata(document: Json) -> Metadata:
     dataset = fields.get("core:dataset") or None
     if dataset is not None and not isinstance(dataset, str):
         raise ValueError("core:dataset must be a file name")
-    sample_rate = _number(fields, "core:sample_rate", 0, 1e12) or None
+    if fields.get("core:metadata_only") is True and not dataset:
+        raise ValueError('it is marked "core:metadata_only", so it comes without samples')
+    sample_rate = _hertz(fields, "core:sample_rate", 0) or None
     return Metadata(
         datatype=Datatype.parse(fields["core:datatype"]),
-        channels=_whole(fields, "core:num_channels", 1, 1, MAX_CHANNELS),
+        channels=whole(fields, "core:num_channels", 1, MAX_CHANNELS, default=1),
         sample_rate=sample_rate,
-        frequency=_frequency(listed[0]) if listed else None,
-        captures=tuple(_captures(listed, _whole(fields, "core:offset", 0), sample_rate)),
+        frequency=_hertz(listed[0], "core:frequency") if listed else None,
+        captures=tuple(_captures(listed, whole(fields, "core:offset", default=0), sample_rate)),
         dataset=dataset,
-        trailing_bytes=_whole(fields, "core:trailing_bytes", 0),
+        trailing_bytes=whole(fields, "core:trailing_bytes", default=0),
+        warnings=tuple(_required_extensions(fields)),
     )
 
 

@@ -134,7 +134,8 @@ class Reader:
     def _open(self, given: Path, files: contextlib.ExitStack) -> list[Dataset]:
         path = given if self._datatype and given.suffix == DATA else _completed(given)
         name, suffix = path.name, path.suffix.lower()
-        folder = DiskFolder(path.parent, [name, _twin(name, DATA)], files)
+        trusted = [name, _twin(name, DATA)] if suffix == META else [name]
+        folder = DiskFolder(path.parent, trusted, files)
         if name.lower().endswith(_PACKED):
             raise ValueError("the archive is compressed; decompress it first")
         if suffix == META:

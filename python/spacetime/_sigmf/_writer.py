@@ -151,7 +151,7 @@ class Recorder(_Writer):
         stride, heard, self._length = 8 * self._channels, self._length, 0
         room = (1 << 16) + self._lists["captures"].seek(0, os.SEEK_END)
         base = str(self.paths[1]).removesuffix(DATA)
-        self.paths = pair_paths(unused_name(lambda count: Path(base + count + DATA)))
+        self.paths = pair_paths(unused_name(base, DATA, META))
         for kept in heard, heard - room // stride:
             if kept > 0 and not self._length:
                 with contextlib.suppress(OSError):  # the first error is the one to tell

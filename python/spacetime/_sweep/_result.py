@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Iterator, NamedTuple, Optional
 
 from .._staging import StagedFile, blaming
-from .._text import Json, decode, parse_json, read_at_most
+from .._text import Json, decode, number, parse_json, read_at_most, whole
 from ._experiment import Experiment, Point, make_point
 from ._tally import Counts
 
@@ -35,7 +35,7 @@ class Result(NamedTuple):
 
     @property
     def points(self) -> list[Point]:
-        return [make_point(snr, counts, int(self.setup["link"]["bits"]), self.nominal_rate)
+        return [make_point(snr, counts, self.setup["link"]["bits"], self.nominal_rate)
                 for snr, counts in self.counts.items()]
 
     def as_json(self) -> Json:
@@ -59,49 +59,35 @@ def _member(fields: Any, key: str, kind: type) -> Any:
     return value
 
 
-def _real(fields: Any, key: str, low: float, high: float) -> Any:
-    value = fields.get(key) if isinstance(fields, dict) else None
-    if type(value) not in (int, float) or not low <= value <= high:  # type: ignore[operator]
-        raise ValueError(f'"{key}" is {value!r:.40}, but must be a number from {low:g} to {high:g}')
-    return value
-
-
-def _count(fields: Any, key: str, low: int, high: int) -> int:
-    value = _real(fields, key, low, high)
-    if value != int(value):
-        raise ValueError(f'"{key}" is {value!r}, but must be a whole number')
-    return int(value)
-
-
 def _parse_counts(point: Any, bits: int) -> Counts:
-    counts = [_count(point, "frames", 1, 2**63 - 1)]
+    counts = [whole(point, "frames", 1)]
     for stage in point, *(_member(point, "iterations", list) if "iterations" in point else ()):
-        wrong = _count(stage, "frame_errors", 0, counts[0])
-        wrong_bits = _count(stage, "bit_errors", wrong, wrong * bits)
-        counts += wrong, wrong_bits, _count(stage, "word_errors", wrong, wrong_bits)
+        wrong = whole(stage, "frame_errors", 0, counts[0])
+        wrong_bits = whole(stage, "bit_errors", wrong, wrong * bits)
+        counts += wrong, wrong_bits, whole(stage, "word_errors", wrong, wrong_bits)
     return tuple(counts)
 
 
 def _parse(document: Json) -> Result:
     if document.get("format") != FORMAT:
         raise ValueError(f'it is not a result of sim, which has "format": "{FORMAT}"')
-    if _count(document, "format_version", 1, 2**31) != FORMAT_VERSION:
+    if whole(document, "format_version", 1) != FORMAT_VERSION:
         raise ValueError(f"its format is newer than version {FORMAT_VERSION}; update gr-spacetime")
     setup = {key: _member(document, key, str if key == "version" else dict)
              for key in ("version", "link", "channel", "files")}
-    bits = _count(setup["link"], "bits", 1, 2**31)
+    bits = setup["link"]["bits"] = whole(setup["link"], "bits", 1, 2**31)
     counts: dict[float, Counts] = {}
-    for number, point in enumerate(_member(document, "points", list), 1):
+    for place, point in enumerate(_member(document, "points", list), 1):
         try:
-            snr = float(_real(point, "snr_db", -1000, 1000))
+            snr = float(number(point, "snr_db", -1000, 1000))
             if snr in counts:
                 raise ValueError(f"{snr:g} dB is there twice")
             counts[snr] = _parse_counts(point, bits)
             if len(counts[snr]) != len(next(iter(counts.values()))):
                 raise ValueError("its number of iterations differs from the first point's")
         except ValueError as error:
-            raise ValueError(f"in point {number}, {error}") from None
-    nominal, true = (_real(document, key, 1e-12, 1e6) for key in ("nominal_rate", "true_rate"))
+            raise ValueError(f"in point {place}, {error}") from None
+    nominal, true = (number(document, key, 1e-12, 1e6) for key in ("nominal_rate", "true_rate"))
     simd = frozenset(map(str, _member(document, "simd", list)))
     return Result(setup, nominal, true, simd, counts)
 

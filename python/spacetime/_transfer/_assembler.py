@@ -154,7 +154,7 @@ class Assembler:
         """Each piece goes to its place, with zeros between."""
         if not (self._staged and self._staged.folder and transfer.held):
             return
-        path = unused_name(lambda count: Path(f"{self._target}{count}.part"))
+        path = unused_name(str(self._target), ".part")
         span = max(_SPAN_PER_BYTE * transfer.held, _MIN_SPAN)
         with StagedFile(path) as part, blaming(path):
             for offset, data in self._spool.pieces(transfer.number):
