@@ -9,6 +9,8 @@ import sys
 import numpy as np
 import pytest
 from background import COMMAND, PATIENCE, leave_the_network, saved_frames, started, wait_until
+from gnuradio.spacetime._sweep import Experiment, open_pool
+from gnuradio.spacetime._sweep._tally import Range
 
 distributed = pytest.importorskip("distributed")
 
@@ -47,7 +49,7 @@ def cluster(tmp_path_factory):
     leave_the_network()
     with contextlib.ExitStack() as stack:
         cluster = Cluster(stack, tmp_path_factory.mktemp("dask"))
-        cluster.add_workers(1)
+        cluster.worker, = cluster.add_workers(1)
         yield cluster
 
 
@@ -94,6 +96,36 @@ def test_a_worker_of_another_version_is_refused(cluster, command, module, name, 
     status, out, err = command(*SIM, scheduler=cluster.address)
     cluster.client.run(lambda dask_worker: swap(dask_worker.kept, dask_worker))
     assert (status, out, err.count("\n")) == (2, "", 1) and "has gr-spacetime 0.0.1" in err
+
+
+def test_a_late_worker_without_the_package_is_refused(cluster, command):
+    def lose_the_package(dask_worker):
+        from gnuradio.spacetime import spacetime_python as core
+        dask_worker.kept, core.version = core.version, lambda: __import__("no_such_package")
+
+    def find_it_again(dask_worker):
+        from gnuradio.spacetime import spacetime_python as core
+        core.version = dask_worker.kept
+
+    cluster.client.run(lose_the_package)
+    status, _, err = command(*SIM, scheduler=cluster.address)
+    cluster.client.run(find_it_again)
+    assert status == 2 and "No module named" in err
+
+
+def test_a_result_that_dies_with_the_last_worker_blocks_nothing(cluster):
+    outcomes = []
+    with open_pool(cluster.address, None) as pool:
+        pool.submit(Experiment.fitted({}, {}), Range(5, 0, 3, 0), outcomes.append)
+        future, = pool._running
+        wait_until(future.done)
+        cluster.worker.kill()
+        wait_until(lambda: not future.done())
+        pool.collect()
+        assert not outcomes
+        cluster.worker, = cluster.add_workers(1)
+        wait_until(lambda: pool.collect() or outcomes)
+    assert outcomes[0].counts[0] == 3
 
 
 def test_a_lost_scheduler_leaves_the_counts_so_far(cluster, tmp_path):

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from background import COMMAND, PATIENCE, saved_frames, started, wait_until
-from gnuradio.spacetime import Channel, Link
+from gnuradio.spacetime import Channel, Link, Simulator
 from gnuradio.spacetime._sweep import Curve, Experiment, read_result
 from gnuradio.spacetime._sweep._tally import Tally
 from hypothesis import HealthCheck, given, settings, strategies
@@ -218,3 +218,12 @@ def test_plot_never_replaces_its_input(command):
 def test_a_crossing_is_straight_on_the_logarithmic_plot():
     curve = Curve("", [0, 2, 4], [1e-1, 1e-3, 0])
     assert curve.crossing(1e-2) == pytest.approx(1) and curve.crossing(1e-4) is None
+
+
+def test_counts_may_be_typed_as_floats():
+    simulator = Simulator(Link(bits=64), Channel(tx=2, rx=2))
+    assert simulator.run(3, frames=1e2, errors=1e1) == simulator.run(3, frames=100, errors=10)
+    with pytest.raises(ValueError, match="frames=2.5 must be a whole number"):
+        simulator.run(3, frames=2.5)
+    with pytest.raises(TypeError, match="frames must be"):
+        simulator.run(3, frames="1e6")

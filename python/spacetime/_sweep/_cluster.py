@@ -5,7 +5,7 @@ import concurrent.futures
 import contextlib
 import functools
 import logging
-import queue
+import threading
 import time
 from typing import Any, Iterator, Optional
 
@@ -55,7 +55,7 @@ class Cluster:
         self._client, self._task_threads = client, task_threads
         self.least_frames = LEAST_FRAMES * task_threads
         self._running: dict[Any, Receiver] = {}
-        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._news = threading.Event()
         self._check_versions()
         self._count_threads()
 
@@ -83,15 +83,14 @@ class Cluster:
                 _run_range, core.version(), experiment.packed, self._task_threads, *part,
                 pure=False)
         self._running[future] = receiver
-        future.add_done_callback(self._finished.put)
+        future.add_done_callback(lambda _: self._news.set())
         self._make_room()
 
     def collect(self) -> None:
-        futures = []
-        with contextlib.suppress(queue.Empty):
-            futures.append(self._finished.get(timeout=RANGE_SECONDS))
-            while True:
-                futures.append(self._finished.get_nowait())
+        self._news.wait(RANGE_SECONDS)
+        self._news.clear()
+        # A result that dies with its worker is pending again, and `gather` would wait for it.
+        futures = [future for future in self._running if future.done()]
         with self._failures():
             outcomes = self._client.gather(futures) if futures else []
             if time.monotonic() - self._counted > _CENSUS_SECONDS:
@@ -104,7 +103,7 @@ class Cluster:
     def _failures(self) -> Iterator[None]:
         try:
             yield
-        except ValueError as error:
+        except (ValueError, ImportError) as error:
             raise ValueError(f"a worker is refused: {error}") from None
         except Exception as error:  # whatever a worker raised arrives as it is
             lost = isinstance(error, (concurrent.futures.CancelledError, OSError))

@@ -117,8 +117,8 @@ class Experiment:
         link, channel = setup["link"], setup["channel"]
         for name, digest in setup["files"].items():
             path = {**link, **channel}[name]
-            if not os.path.isfile(path) or _digest(path) != digest:
-                raise ValueError(f"{path} is missing there, or has other contents")
+            if not (os.path.isfile(path) and os.access(path, os.R_OK) and _digest(path) == digest):
+                raise ValueError(f"{path} cannot be read there, or has other contents")
         if not isinstance(channel["channel"], str):
             channel["channel"] = np.array(channel["channel"]) @ [1, 1j]
         return cls(Link(**link), Channel(**channel))

@@ -6,6 +6,7 @@ reaches them. So neither the sizes of the ranges, nor who ran them, nor a resume
 """
 
 import itertools
+import numbers
 from typing import NamedTuple, Optional
 
 # Frames; then the wrong frames, bits and code words, of the result and after each iteration.
@@ -23,14 +24,19 @@ class Range(NamedTuple):
     errors: int  # stop with the frame that makes so many frame errors; 0 for never
 
 
+def _count(name: str, value: float, least: int) -> int:
+    """Takes 1e6 for a million."""
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a whole number, not {type(value).__name__}")
+    if not least <= value < 2**63 or value != int(value):
+        raise ValueError(f"{name}={value} must be a whole number, at least {least} and below 2^63")
+    return int(value)
+
+
 class Tally:
     def __init__(self, snr: float, frames: int, errors: int, counts: Counts = NOTHING) -> None:
-        if not 1 <= frames < 2**63:
-            raise ValueError(f"frames={frames} must be at least 1, and below 2^63")
-        if not 0 <= errors < 2**63:
-            raise ValueError(f"errors={errors} must be at least 0, and below 2^63")
         self.snr, self.counts = snr, counts
-        self._frames, self._errors = frames, errors
+        self._frames, self._errors = _count("frames", frames, 1), _count("errors", errors, 0)
         self._next = counts[0]  # the first frame not handed out
         self._running = 0
         self._waiting: dict[int, tuple[Range, Counts]] = {}  # finished before an earlier range
