@@ -6,6 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef STC_SANITIZE
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(start, bytes)
+#endif
+
 /* Each piece starts with a pointer to the piece taken before it. calloc leaves large pieces
  * untouched, so an object that is too large fails at once; volk_malloc would also print. */
 void *stc_take(stc_pool *pool, size_t count, size_t size)
@@ -19,7 +25,10 @@ void *stc_take(stc_pool *pool, size_t count, size_t size)
     }
     memcpy(piece, &pool->newest, sizeof pool->newest);
     pool->newest = piece;
-    return piece + (STC_ALIGNMENT - (uintptr_t)piece % STC_ALIGNMENT);
+    const size_t before = STC_ALIGNMENT - (uintptr_t)piece % STC_ALIGNMENT;
+    ASAN_POISON_MEMORY_REGION(piece + sizeof(void *), before - sizeof(void *));
+    ASAN_POISON_MEMORY_REGION(piece + before + count * size, margins - before);
+    return piece + before;
 }
 
 void *stc_take_copy(stc_pool *pool, const void *from, size_t count, size_t size)

@@ -13,8 +13,7 @@ typedef struct {
     stc_ration *ration; /* while the object is made; may be NULL */
 } stc_pool;
 
-/* Zeroed and aligned, with STC_ALIGNMENT spare bytes after it for vectors that read past the end.
- * NULL if there is no memory. */
+/* Zeroed and aligned. NULL if there is no memory. */
 void *stc_take(stc_pool *pool, size_t count, size_t size);
 
 #define STC_TAKE(pool, type, count) ((type *)stc_take(pool, count, sizeof(type)))

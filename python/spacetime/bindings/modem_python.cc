@@ -198,6 +198,10 @@ py::tuple sound(const samples &x, const samples &y, double cfo, size_t max_delay
 
 void bind_modem(py::module &module)
 {
+    module.attr("MAX_PAYLOAD_BYTES") = STC_MAX_PAYLOAD;
+    module.attr("MODEM_MAX_TX") = STC_MODEM_MAX_TX;
+    module.attr("MODEM_MAX_SPS") = STC_MODEM_MAX_SPS;
+    module.attr("MODEM_TAPS") = STC_MODEM_TAPS;
     module.def("sound", &sound);
 
     py::class_<array_modulator>(module, "array_modulator")

@@ -66,10 +66,11 @@ INLINE vint quantise(const stc_complex *z, size_t count, stc_complex offset, flo
             if (n + LANES <= count) {
                 halves[half] = (v_load(z + first) - shift) * scale;
             } else {
-                const int32_t floats = 2 * ((int32_t)count - (int32_t)first);
-                const vfloat value = (v_load(z + stc_min(first, count)) - shift) * scale;
-                halves[half] =
-                    v_select(v_above_int(v_splat_int(floats), v_lane_numbers()), value, v_splat(0));
+                const size_t from = stc_min(first, count);
+                const size_t floats = stc_min(2 * (count - from), LANES);
+                const vmask given = v_above_int(v_splat_int((int32_t)floats), v_lane_numbers());
+                const vfloat value = (v_load_first(z + from, floats) - shift) * scale;
+                halves[half] = v_select(given, value, v_splat(0));
             }
             largest = v_max_int(largest, (vint)halves[half] & INT32_MAX);
         }
