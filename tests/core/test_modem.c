@@ -36,12 +36,11 @@ static stc_link_config draw_link(uint64_t *seed)
 static void mutated_headers_are_refused_or_make_a_bounded_plan(UNUSED_STATE)
 {
     uint64_t seed = 1;
-    stc_codecs codecs = {0};
     size_t accepted = 0, refused = 0;
     for (size_t trial = 0; trial < trials(4000); trial++) {
         const stc_link_config link = draw_link(&seed);
         stc_plan plan;
-        if (stc_make_plan(&codecs, &link, 100, &plan, NULL) != STC_OK)
+        if (stc_make_plan(&link, 100, &plan, NULL) != STC_OK)
             continue;
         stc_header header = plan.header;
         for (size_t flips = 1 + draw_below(3, &seed); flips > 0; flips--)
@@ -50,7 +49,7 @@ static void mutated_headers_are_refused_or_make_a_bounded_plan(UNUSED_STATE)
         header.blocks = stc_header_blocks(&header);
         stc_announcement announced;
         if (header.blocks && stc_read_header(&header, 2, &(stc_tables){0}, &announced) &&
-            stc_make_plan(&codecs, &announced.link, announced.bytes, &plan, NULL) == STC_OK) {
+            stc_make_plan(&announced.link, announced.bytes, &plan, NULL) == STC_OK) {
             assert_in_range(stc_section_end(&plan.payload), 1, STC_LONGEST_BURST);
             accepted++;
         } else {
@@ -58,7 +57,6 @@ static void mutated_headers_are_refused_or_make_a_bounded_plan(UNUSED_STATE)
         }
     }
     assert_true(accepted > 100 && refused > 100);
-    stc_codecs_close(&codecs);
 }
 
 enum { BYTES = 120, ROOM = 20000 };

@@ -117,7 +117,7 @@ def test_constant_payloads_look_like_any_other(link, fill):
         (WSTC, 65536, "limit of 65535"),
         (Link("wstc", tx=9), 1, "tx=9"),
         (Link("wstc", delay=256), 1, "delay=256"),
-        (Link("sttc", tx=5, mod="8psk"), 1, "states=4096"),
+        (Link("sttc", tx=5, mod="8psk"), 1, "163840 branches"),
         (Link("tcm-trstbc", block=4000, depth=8), 1, "block x depth"),
         (Link("tcm-trstbc", block=1, depth=64, guard=255), 9000, "shorter packets"),
     ],
@@ -161,6 +161,7 @@ def after_header(words):
         [0x1102, 10, 0x1001, 0x3013, 0x301D, 0x4004, 0xF03F],  # a text past the end
         [0x1103, 65535, 0x1002, 0x2003, 0x5FFF, 0x6FFE, 0x7008],  # 16 million symbols a frame
         [0x1103, 65535, 0x1002, 0x2003, 0x5001, 0x6040, 0x70FF],  # hours of guards
+        [0x1109, 10, 0x1007, 0x3171],  # 2^20 branches for each channel use
     ],
 )
 def test_absurd_headers_are_counted_and_passed_over(words):
@@ -186,23 +187,24 @@ def test_mutated_headers_never_cost_the_next_packet():
         after_header(words)
 
 
-def test_headers_alone_cannot_keep_the_receiver_building_large_links():
-    large, sizes = Link("sttc", tx=3, mod="32cross"), range(1, 25)
-    bursts = [Modulator().modulate(large, bytes(size)) for size in sizes]
-    packets, _ = receive(hear(np.hstack(bursts), 3, 40), 3)
-    assert [len(packet.payload) for packet in packets if packet.crc_ok] == list(sizes)
+def test_a_link_is_built_only_when_its_payload_has_come():
+    """Building is what finds this code catastrophic."""
+    words = header_words(WSTC, 100)
+    words[3:5] = 0x3000 | 0o21, 0x3000 | 0o36
+    assert [after_header(words)[count] for count in ("broken", "unsupported")] == [1, 0]
 
-    head = 2 * (6 + up_to_payload(3, [0]).shape[1])
-    heads = [np.pad(burst[:, :head], ((0, 0), (0, 400))) for burst in bursts]
-    last = Modulator().modulate(Link("wstc", tx=3, code="133,171"), b"next")
-    packets, counts = receive(hear(np.hstack([*heads, last]), 3, 40), 3)
+    symbols = burst_symbols(WSTC, TEXT[:100])
+    head = up_to_payload(2, words)
+    symbols[:, :head.shape[1]] = head
+    packets, counts = receive(hear(shape(np.hstack([symbols, burst_symbols(WSTC, b"next")])), 2), 2)
     assert [packet.payload for packet in packets] == [b"next"]
-    assert counts["broken"] + counts["unsupported"] == len(sizes) < 2 * counts["unsupported"]
+    assert (counts["broken"], counts["unsupported"]) == (0, 1)
 
 
-def test_broken_bursts_of_a_punctured_link_cost_no_later_one():
-    link, modulator = Link("wstc", tx=2, code="133,171", puncture="110,101"), Modulator()
-    heads = [np.pad(modulator.modulate(link, bytes(size))[:, :2000], ((0, 0), (0, 400)))
-             for size in range(200, 230)]
-    packets, counts = receive(hear(np.hstack([*heads, modulator.modulate(link, b"next")]), 2), 2)
-    assert packets[-1].payload == b"next" and counts["unsupported"] == 0
+def test_links_are_kept_apart_however_many_take_turns():
+    links = [Link("wstc", tx=2, delay=delay) for delay in range(20)]
+    modulator = Modulator()
+    sent = [(link, TEXT[:size]) for size in (5, 5, 9) for link in links + links[-2:]]
+    packets, _ = receive(hear(np.hstack([modulator.modulate(*one) for one in sent]), 2, 40), 2)
+    assert [(packet.link["delay"], packet.payload) for packet in packets] == [
+        (link.delay, payload) for link, payload in sent]

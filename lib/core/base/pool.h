@@ -2,15 +2,14 @@
 /* All the memory of one object: taken piece by piece, checked once, released together. */
 #pragma once
 
-#include "base/ration.h"
+#include <spacetime/base.h>
 
 #define STC_ALIGNMENT 64 /* bytes: the widest vector, and a cache line */
 
 /* Starts as all zeros. */
 typedef struct {
     void *newest;
-    bool failed;        /* whether any stc_take gave NULL */
-    stc_ration *ration; /* while the object is made; may be NULL */
+    bool failed; /* whether any stc_take gave NULL */
 } stc_pool;
 
 /* Zeroed and aligned. NULL if there is no memory. */

@@ -82,7 +82,7 @@ static stc_status make_table(stc_code *code, stc_link_config *config, stc_pool *
     if (config->code) {
         config->code = "systematic";
         STC_TRY(stc_settle("tx", &config->tx, 2, 1, STC_MAX_ANTENNAS, error));
-        STC_TRY(stc_systematic_code(table, (size_t)config->tx, &code->constellation, pool, error));
+        STC_TRY(stc_systematic_outline(table, (size_t)config->tx, &code->constellation, error));
     } else {
         STC_TRY(stc_table_code_make(table, &config->trellis, &code->constellation, pool, error));
         config->trellis = table->fsm;
@@ -92,7 +92,8 @@ static stc_status make_table(stc_code *code, stc_link_config *config, stc_pool *
     return STC_OK;
 }
 
-stc_status stc_code_make(stc_code *code, stc_link_config *config, stc_pool *pool, stc_error *error)
+stc_status stc_code_outline(stc_code *code, stc_link_config *config, stc_pool *pool,
+                            stc_error *error)
 {
     if (config->code && config->trellis.next)
         return stc_fail(error, "give code='%.40s' or a trellis, but not both", config->code);
@@ -109,6 +110,32 @@ stc_status stc_code_make(stc_code *code, stc_link_config *config, stc_pool *pool
     if (config->code != code->name)
         (void)snprintf(code->name, sizeof code->name, "%s",
                        config->code ? config->code : "trellis");
+    return STC_OK;
+}
+
+static stc_status refuse_catastrophic(const stc_code *code, stc_error *error)
+{
+    if (!stc_is_catastrophic(&code->convolutional))
+        return STC_OK;
+    stc_convolutional whole = code->convolutional;
+    STC_TRY(stc_convolutional_puncture(&whole, NULL, error));
+    if (stc_is_catastrophic(&whole))
+        return stc_fail(error,
+                        "code='%.40s' is catastrophic: its generators share a factor, so a few "
+                        "channel errors can spoil any number of bits",
+                        code->name);
+    return stc_fail(error,
+                    "puncture='%.40s' makes the code catastrophic, so that a few channel errors "
+                    "can spoil any number of bits",
+                    code->puncture);
+}
+
+stc_status stc_code_finish(stc_code *code, stc_pool *pool, stc_error *error)
+{
+    if (code->family == STC_CONVOLUTIONAL)
+        return refuse_catastrophic(code, error);
+    if (code->family == STC_TABLE && !code->table.fsm.next)
+        return stc_systematic_finish(&code->table, pool, error);
     return STC_OK;
 }
 
@@ -150,6 +177,22 @@ size_t stc_code_capacity(const stc_code *code, size_t symbols)
             bits = middle - 1;
     }
     return bits;
+}
+
+double stc_code_branches(const stc_code *code, size_t column)
+{
+    size_t period = 1, at_once = 1; /* symbols; input bits */
+    if (code->family == STC_CONVOLUTIONAL) {
+        period = stc_convolutional_period(&code->convolutional, code->constellation.bits);
+        at_once = code->convolutional.inputs;
+    } else if (code->family == STC_TABLE) {
+        period = code->table.symbols;
+        at_once = code->table.input_bits;
+    }
+    const size_t input_bits =
+        stc_round_up((size_t)ceil(code->rate * (double)column - 1e-9), at_once);
+    const size_t steps = period / stc_gcd(period, column) * column;
+    return ldexp((double)(code->states * steps), (int)input_bits);
 }
 
 stc_status stc_code_trellis(stc_trellis *trellis, const stc_code *code, size_t bits, stc_pool *pool,

@@ -21,9 +21,13 @@ typedef struct {
     };
 } stc_code;
 
-/* Makes the code from the settings code or trellis, mod, puncture and labels, and points those at
- * their standard forms. The systematic code also settles tx. */
-stc_status stc_code_make(stc_code *code, stc_link_config *config, stc_pool *pool, stc_error *error);
+/* Reads the settings code or trellis, mod, puncture and labels, and points those at their standard
+ * forms. The systematic code also settles tx. That is quick, and enough to know a word's length. */
+stc_status stc_code_outline(stc_code *code, stc_link_config *config, stc_pool *pool,
+                            stc_error *error);
+
+/* What takes time in proportion to the code's states, and must come before any trellis. */
+stc_status stc_code_finish(stc_code *code, stc_pool *pool, stc_error *error);
 
 bool stc_is_uncoded(const stc_code *code);
 
@@ -32,6 +36,9 @@ size_t stc_code_symbols(const stc_code *code, size_t bits);
 
 /* The most bits that fit into `symbols`; 0 if the tail leaves no room. */
 size_t stc_code_capacity(const stc_code *code, size_t symbols);
+
+/* Roughly the branches in one period of its trellis, if paths merge only every `column` symbols. */
+double stc_code_branches(const stc_code *code, size_t column);
 
 /* One symbol per step. */
 stc_status stc_code_trellis(stc_trellis *trellis, const stc_code *code, size_t bits, stc_pool *pool,

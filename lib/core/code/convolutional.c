@@ -35,6 +35,11 @@ size_t stc_convolutional_length(const stc_convolutional *code, size_t bits)
     return sent_by(code, stc_divide_up(bits, code->inputs) + code->tail);
 }
 
+size_t stc_convolutional_period(const stc_convolutional *code, unsigned label_bits)
+{
+    return code->sent / stc_gcd(code->sent, label_bits);
+}
+
 /* Numbers a state: its registers without their newest bits. */
 static size_t state_number(const stc_convolutional *code, uint32_t registers)
 {
@@ -65,12 +70,13 @@ static void extend_silence(const stc_convolutional *code, size_t tick, int *weig
         weights[state] = longer[state];
 }
 
-/* The weights only grow from period to period. Without a silent cycle they come to rest. */
+/* The weights only grow from period to period. Without a silent cycle they come to rest: the code
+ * is linear, so a silent path is then zero but for `memory` periods at each end. */
 bool stc_is_catastrophic(const stc_convolutional *code)
 {
     int weights[1 << STC_MAX_MEMORY] = {0};
     long before = -1, total = 0;
-    for (size_t round = 0; round < (2U << code->memory) + 2 && total > before; round++) {
+    for (size_t round = 0; round < 2 * code->memory + 3 && total > before; round++) {
         for (size_t tick = 0; tick < code->period; tick++)
             extend_silence(code, tick, weights);
         before = total;
@@ -128,7 +134,7 @@ stc_status stc_convolutional_trellis(stc_trellis *trellis, const stc_convolution
 {
     const encoder rules = {code, label_bits, bits};
     const stc_repetition steady = {.until = sent_by(code, bits / code->inputs) / label_bits,
-                                   .period = code->sent / stc_gcd(code->sent, label_bits)};
+                                   .period = stc_convolutional_period(code, label_bits)};
     const size_t steps = stc_divide_up(stc_convolutional_length(code, bits), label_bits);
     const stc_machine machine = {&rules, steps, steady, input_bits, advance};
     return stc_trellis_build(trellis, &machine, pool, error);

@@ -42,6 +42,9 @@ size_t stc_convolutional_length(const stc_convolutional *code, size_t bits);
 /* Where one of them stood before puncturing. */
 size_t stc_convolutional_position(const stc_convolutional *code, size_t sent_bit);
 
+/* The labels after which the pattern of ticks and labels repeats. */
+size_t stc_convolutional_period(const stc_convolutional *code, unsigned label_bits);
+
 /* The code bits fill labels in order; zeros fill what is left of the last. */
 stc_status stc_convolutional_trellis(stc_trellis *trellis, const stc_convolutional *code,
                                      unsigned label_bits, size_t bits, stc_pool *pool,

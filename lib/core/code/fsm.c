@@ -127,26 +127,37 @@ static int32_t systematic_output(size_t branch, size_t tx, unsigned bits)
     return (int32_t)output;
 }
 
-stc_status stc_systematic_code(stc_table_code *code, size_t tx,
-                               const stc_constellation *constellation, stc_pool *pool,
-                               stc_error *error)
+stc_status stc_systematic_outline(stc_table_code *code, size_t tx,
+                                  const stc_constellation *constellation, stc_error *error)
 {
     const unsigned bits = constellation->bits;
     if (tx * bits > STC_MAX_BRANCH_BITS)
         return stc_fail(
             error, "code=systematic has 2^%zu branches for tx=%zu and mod=%s; the limit is 2^%d",
             tx * bits, tx, constellation->name, STC_MAX_BRANCH_BITS);
-    const size_t branches = (size_t)1 << tx * bits, states = branches >> bits;
-    STC_TRY(stc_use_ration(pool->ration, branches, error));
+    const int32_t branches = 1 << tx * bits;
+    *code = (stc_table_code){.fsm = {1 << bits, branches >> bits, branches, NULL, NULL},
+                             .input_bits = bits,
+                             .label_bits = bits,
+                             .symbols = tx,
+                             .tail = tx - 1};
+    return STC_OK;
+}
+
+stc_status stc_systematic_finish(stc_table_code *code, stc_pool *pool, stc_error *error)
+{
+    stc_fsm fsm = code->fsm;
+    const size_t branches = (size_t)fsm.outputs;
     int32_t *tables = STC_TAKE(pool, int32_t, 2 * branches);
     if (!tables)
         return stc_no_memory(error);
     for (size_t branch = 0; branch < branches; branch++) {
-        tables[branch] = (int32_t)(branch & (states - 1));
-        tables[branches + branch] = systematic_output(branch, tx, bits);
+        tables[branch] = (int32_t)branch & (fsm.states - 1);
+        tables[branches + branch] = systematic_output(branch, code->symbols, code->label_bits);
     }
-    const stc_fsm fsm = {1 << bits, (int32_t)states, (int32_t)branches, tables, tables + branches};
-    return adopt(code, fsm, bits, pool, error);
+    fsm.next = tables;
+    fsm.output = tables + branches;
+    return adopt(code, fsm, code->label_bits, pool, error);
 }
 
 size_t stc_table_code_symbols(const stc_table_code *code, size_t bits)

@@ -21,10 +21,11 @@ stc_status stc_table_code_make(stc_table_code *code, const stc_fsm *fsm,
                                const stc_constellation *constellation, stc_pool *pool,
                                stc_error *error);
 
-/* The construction of Safar and Liu. A branch has a symbol for each antenna, from 0 on. */
-stc_status stc_systematic_code(stc_table_code *code, size_t tx,
-                               const stc_constellation *constellation, stc_pool *pool,
-                               stc_error *error);
+/* The construction of Safar and Liu. A branch has a symbol for each antenna, from 0 on. The first
+ * call gives the code's sizes, and the second its tables. */
+stc_status stc_systematic_outline(stc_table_code *code, size_t tx,
+                                  const stc_constellation *constellation, stc_error *error);
+stc_status stc_systematic_finish(stc_table_code *code, stc_pool *pool, stc_error *error);
 
 /* Zeros fill what is left of the last input; then comes the tail. */
 size_t stc_table_code_symbols(const stc_table_code *code, size_t bits);

@@ -87,13 +87,7 @@ stc_status stc_convolutional_parse(stc_convolutional *code, const char *text, st
                         "code='%.40s' has more inputs than outputs; commas part the generators, "
                         "and / or ; the rows of a rate-k/n code",
                         text);
-    STC_TRY(stc_convolutional_puncture(code, NULL, error));
-    if (stc_is_catastrophic(code))
-        return stc_fail(error,
-                        "code='%.40s' is catastrophic: its generators share a factor, so a few "
-                        "channel errors can spoil any number of bits",
-                        text);
-    return STC_OK;
+    return stc_convolutional_puncture(code, NULL, error);
 }
 
 /* Sets a bit of ticks[period] for each output that is sent. */
@@ -133,11 +127,6 @@ stc_status stc_convolutional_puncture(stc_convolutional *code, const char *text,
             if (ticks[tick] >> output & 1)
                 code->kept[code->sent++] = (uint8_t)(tick * code->outputs + output);
     }
-    if (text && stc_is_catastrophic(code))
-        return stc_fail(error,
-                        "puncture='%.40s' makes the code catastrophic, so that a few channel "
-                        "errors can spoil any number of bits",
-                        text);
     return STC_OK;
 }
 

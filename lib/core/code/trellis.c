@@ -72,7 +72,6 @@ static stc_status add_section(builder *job, size_t step, state_set *states, cons
                         "limits are 8 bits and 2^%d branches",
                         states->count, input_bits, STC_MAX_BRANCH_BITS);
     const size_t branches = states->count << input_bits;
-    STC_TRY(stc_use_ration(job->pool->ration, branches, error));
     stc_section *section = STC_TAKE(job->pool, stc_section, 1);
     uint16_t *next = STC_TAKE(job->pool, uint16_t, branches);
     uint8_t *label = STC_TAKE(job->pool, uint8_t, branches);

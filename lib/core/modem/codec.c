@@ -3,25 +3,13 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "scheme/scheme.h"
 
-#include <string.h>
-
-/* Finding a punctured or rate-k/n code catastrophic can cost as much as so many branches. */
-enum { CODE_CHECK = 1 << 18 };
-
-stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_ration *ration,
-                          stc_error *error)
+stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_error *error)
 {
-    const bool slow_to_refuse = config->puncture || (config->code && strpbrk(config->code, "/;"));
-    if (slow_to_refuse && ration && ration->most)
-        return stc_fail(error, "the code may take too long to check");
     stc_error reason = {0};
-    *codec = (stc_codec){.link = stc_link_create_within(config, ration, &reason)};
-    if (!codec->link) {
-        (void)stc_use_ration(ration, slow_to_refuse ? CODE_CHECK : 0, NULL);
+    *codec = (stc_codec){.link = stc_link_create(config, &reason)};
+    if (!codec->link)
         return stc_pass_on(&reason, error);
-    }
     codec->info = stc_link_describe(codec->link);
     return STC_OK;
 }
@@ -57,25 +45,35 @@ stc_status stc_codec_decoder(stc_codec *codec, size_t rx, size_t taps, bool list
     return *kept ? STC_OK : stc_pass_on(&reason, error);
 }
 
-stc_status stc_codecs_find(stc_codecs *codecs, const stc_link_config *config, stc_codec **codec,
+static bool serves(const stc_cached_codec *entry, const stc_plan *plan)
+{
+    const stc_link_info *link = entry->codec.info;
+    return link && link->config.tx == plan->link.tx && link->config.bits == plan->link.bits &&
+           stc_same_link(&entry->header, &plan->header);
+}
+
+/* The entry that serves the plan, or else the one that has been idle for longest. */
+static stc_cached_codec *best_entry(stc_codecs *codecs, const stc_plan *plan)
+{
+    stc_cached_codec *oldest = codecs->entries;
+    for (size_t index = 0; index < STC_COUNT(codecs->entries); index++) {
+        stc_cached_codec *entry = &codecs->entries[index];
+        if (serves(entry, plan))
+            return entry;
+        oldest = entry->last_use < oldest->last_use ? entry : oldest;
+    }
+    return oldest;
+}
+
+stc_status stc_codecs_find(stc_codecs *codecs, const stc_plan *plan, stc_codec **codec,
                            stc_error *error)
 {
-    stc_link_key key;
-    const bool keyed = stc_make_key(config, &key);
-    stc_cached_codec *entry = codecs->entries;
-    bool found = false;
-    for (size_t index = 0; index < STC_COUNT(codecs->entries) && !found; index++) {
-        stc_cached_codec *other = &codecs->entries[index];
-        found = keyed && other->codec.link && memcmp(&other->key, &key, sizeof key) == 0;
-        if (found || other->last_use < entry->last_use)
-            entry = other;
-    }
-    if (!found) {
+    stc_cached_codec *entry = best_entry(codecs, plan);
+    if (!serves(entry, plan)) {
         stc_codec opened;
-        STC_TRY(stc_codec_open(&opened, config, &codecs->ration, error));
+        STC_TRY(stc_codec_open(&opened, &plan->link, error));
         stc_codec_close(&entry->codec);
-        entry->codec = opened;
-        entry->key = keyed ? key : (stc_link_key){0};
+        *entry = (stc_cached_codec){.codec = opened, .header = plan->header};
     }
     entry->last_use = ++codecs->uses;
     *codec = &entry->codec;

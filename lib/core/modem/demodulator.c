@@ -4,7 +4,8 @@
  * steps, and every result, is the same however the stream is cut.
  *
  * The search never pauses. A valid header within a payload shows that the earlier burst was cut
- * short, so no header, however long a burst it announces, can hide later ones. */
+ * short, so no header, however long a burst it announces, can hide later ones. A link is
+ * built only once its payload has arrived, so no header alone can cost more than a packet. */
 #include "base/numbers.h"
 #include "modem/acquire.h"
 #include "modem/bits.h"
@@ -18,10 +19,6 @@ enum {
     BATCH = 2048,      /* samples taken in at a time, to stay in the cache */
     FLUSH_SYMBOLS = 16 /* zeros that stand in for a missing tail */
 };
-
-/* A header can ask for a link that takes long to build. Each symbol period pays for one branch, and
- * a payload that arrives pays for its own link. Past the credit, only small links are built. */
-enum { BUILD_CREDIT = 1 << 21, SMALL_LINK = 1 << 13 };
 
 typedef struct {
     bool active;
@@ -41,13 +38,13 @@ struct stc_demodulator {
 
     burst bursts[2];
     burst *in_header, *in_payload;
-    stc_header header; /* the blocks read so far */
-    size_t bytes;      /* of the payload being read */
+    stc_header header;          /* the blocks read so far */
+    stc_announcement announced; /* for the payload being read */
+    stc_plan plan;
 
     stc_tables tables;
     stc_codec header_codec;
     stc_codecs codecs;
-    int64_t builds_paid_at; /* the position by which the stream will have paid for them */
     stc_frames header_frames, frames;
     stc_retrier retrier;
     stc_report_arrays arrays;
@@ -83,7 +80,7 @@ static stc_status set_up(stc_demodulator *self, stc_error *error)
     stc_acquirer_open(&self->acquirer, tx, sps, &self->pool);
     STC_TRY(stc_trainer_open(&self->trainer, tx, rx, &self->pool, error));
     const stc_link_config header_link = stc_header_link(tx);
-    return stc_codec_open(&self->header_codec, &header_link, NULL, error);
+    return stc_codec_open(&self->header_codec, &header_link, error);
 }
 
 stc_demodulator *stc_demodulator_create(const stc_demodulator_config *config, stc_error *error)
@@ -136,19 +133,19 @@ static stc_status end_burst(stc_demodulator *self, burst *ended, uint64_t *outco
 }
 
 static stc_status begin_section(stc_demodulator *self, burst *now, const stc_trainer *after,
-                                stc_codec *codec, stc_section layout, stc_error *error)
+                                stc_section_layout layout, stc_error *error)
 {
     const int64_t end = now->path.tuning.origin + (int64_t)stc_section_end(&layout);
     if (end > self->detector.busy_until)
         self->detector.busy_until = end;
-    return stc_section_begin(&now->reader, &self->stream, &now->path, after, codec, layout, error);
+    return stc_section_begin(&now->reader, &self->stream, &now->path, after, layout, error);
 }
 
 static stc_status begin_header_block(stc_demodulator *self, stc_error *error)
 {
     burst *now = self->in_header;
     const size_t block = self->header.blocks;
-    return begin_section(self, now, block ? NULL : &self->trainer, &self->header_codec,
+    return begin_section(self, now, block ? NULL : &self->trainer,
                          stc_header_section(self->header_codec.info, block), error);
 }
 
@@ -179,34 +176,23 @@ static stc_status search(stc_demodulator *self, stc_error *error)
 }
 
 /* Only a header in exactly the form that a modulator would write is taken. */
-static stc_status plan_payload(stc_demodulator *self, stc_plan *plan, stc_error *error)
+static bool plan_payload(stc_demodulator *self)
 {
-    stc_announcement announced;
-    if (!stc_read_header(&self->header, self->trainer.tx, &self->tables, &announced))
-        return STC_INVALID;
-    STC_TRY(stc_make_plan(&self->codecs, &announced.link, announced.bytes, plan, error));
+    stc_announcement *announced = &self->announced;
     const size_t size = self->header.blocks * STC_HEADER_BLOCK;
-    return memcmp(plan->header.bytes, self->header.bytes, size) == 0 ? STC_OK : STC_INVALID;
+    return stc_read_header(&self->header, self->trainer.tx, &self->tables, announced) &&
+           stc_make_plan(&announced->link, announced->bytes, &self->plan, NULL) == STC_OK &&
+           memcmp(self->plan.header.bytes, self->header.bytes, size) == 0;
 }
 
 static stc_status begin_payload(stc_demodulator *self, stc_error *error)
 {
     burst *now = self->in_header;
-    stc_plan plan;
-    const int64_t debt =
-        self->builds_paid_at > now->reader.due ? self->builds_paid_at - now->reader.due : 0;
-    self->codecs.ration = (stc_ration){.most = debt > BUILD_CREDIT ? SMALL_LINK : 0};
-    const stc_status status = plan_payload(self, &plan, NULL);
-    if (!self->codecs.ration.most)
-        self->builds_paid_at = now->reader.due + debt + (int64_t)self->codecs.ration.spent;
-    if (status == STC_NO_MEMORY)
-        return stc_no_memory(error);
-    if (status != STC_OK)
+    if (!plan_payload(self))
         return end_burst(self, now, &self->counts.unsupported);
     self->in_header = self->in_payload;
     self->in_payload = now;
-    self->bytes = plan.bytes;
-    return begin_section(self, now, NULL, plan.codec, plan.payload, error);
+    return begin_section(self, now, NULL, self->plan.payload, error);
 }
 
 static stc_status decode(stc_demodulator *self, burst *now, stc_frames *frames, stc_error *error)
@@ -223,6 +209,7 @@ static stc_status read_header(stc_demodulator *self, stc_error *error)
     stc_section_follow(&now->reader, &self->stream, &now->path);
     if (!stc_section_complete(&now->reader))
         return STC_OK;
+    now->reader.codec = &self->header_codec;
     STC_TRY(decode(self, now, &self->header_frames, error));
     stc_header *header = &self->header;
     if (!stc_unseal(self->header_frames.bits.data,
@@ -240,14 +227,15 @@ static stc_status decode_payload(stc_demodulator *self, stc_packet *packet, stc_
 {
     burst *now = self->in_payload;
     stc_frames *frames = &self->frames;
+    STC_TRY(stc_codecs_find(&self->codecs, &self->plan, &now->reader.codec, error));
     STC_TRY(decode(self, now, frames, error));
     packet->sinr_db = frames->sinr_db;
-    packet->crc_ok = stc_unseal(frames->bits.data, self->payload, self->bytes);
+    packet->crc_ok = stc_unseal(frames->bits.data, self->payload, self->plan.bytes);
     packet->retried = !packet->crc_ok && self->config.retry &&
                       stc_retry_granted(&self->retrier, &now->reader, frames, now->reader.due);
     if (packet->retried) {
         STC_TRY(stc_retry(&self->retrier, &now->reader, &self->stream, &now->path, frames, error));
-        packet->crc_ok = stc_unseal(frames->bits.data, self->payload, self->bytes);
+        packet->crc_ok = stc_unseal(frames->bits.data, self->payload, self->plan.bytes);
         self->counts.retries++;
         self->counts.rescued += packet->crc_ok;
     }
@@ -262,13 +250,11 @@ static stc_status read_payload(stc_demodulator *self, const recipient *to, stc_e
     if (!stc_section_complete(&now->reader))
         return STC_OK;
 
-    if (!self->codecs.ration.most)
-        self->builds_paid_at -= (int64_t)self->codecs.ration.spent;
-    stc_packet packet = {.payload = self->payload, .bytes = self->bytes};
+    stc_packet packet = {.payload = self->payload, .bytes = self->plan.bytes};
     const stc_status status = decode_payload(self, &packet, NULL);
     if (status == STC_NO_MEMORY)
         return stc_no_memory(error);
-    if (status != STC_OK) /* the scheme has no decoder for these antennas */
+    if (status != STC_OK) /* the settings make no link, or it has no decoder for these antennas */
         return end_burst(self, now, &self->counts.unsupported);
     stc_report_burst(&now->path, &now->reader, self->stream.sps, self->first_sample, &self->arrays,
                      &packet);
@@ -351,7 +337,6 @@ void stc_demodulator_reset(stc_demodulator *demodulator)
     end_burst(demodulator, demodulator->in_header, &demodulator->counts.broken);
     end_burst(demodulator, demodulator->in_payload, &demodulator->counts.broken);
     demodulator->retrier.paid_until -= demodulator->stream.end;
-    demodulator->builds_paid_at -= demodulator->stream.end;
     demodulator->first_sample = demodulator->counts.samples;
     memset(&demodulator->detector, 0, sizeof demodulator->detector);
     stc_stream_reset(&demodulator->stream);

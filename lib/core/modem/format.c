@@ -57,34 +57,35 @@ void stc_write_pilots(size_t tx, size_t count, stc_complex *x, size_t stride)
 }
 
 /* Pilots never split a block from its guard, and outlast the echoes that the guard allows. */
-stc_section stc_lay_out(const stc_link_info *link, size_t frames, size_t start)
+stc_section_layout stc_lay_out(const stc_link_info *link, size_t frames, size_t start)
 {
-    stc_section section = {start, frames, link->uses, LONGEST_SEGMENT, FEWEST_PILOTS};
+    stc_section_layout section = {start, frames, link->uses, LONGEST_SEGMENT, FEWEST_PILOTS, 1};
     if (link->config.block != STC_DEFAULT) {
         const size_t guard = (size_t)link->config.guard, slot = link->slot;
         section.segment = stc_max(1, LONGEST_SEGMENT / slot) * slot;
         section.pilots = stc_min(FEWEST_PILOTS + guard, STC_MOST_PILOTS);
+        section.taps = guard + 1;
     }
     return section;
 }
 
-size_t stc_segments(const stc_section *section)
+size_t stc_segments(const stc_section_layout *section)
 {
     return stc_divide_up(section->frames * section->uses, section->segment);
 }
 
-size_t stc_pilots_at(const stc_section *section, size_t segment)
+size_t stc_pilots_at(const stc_section_layout *section, size_t segment)
 {
     const size_t data = stc_min((segment + 1) * section->segment, section->frames * section->uses);
     return section->start + data + segment * section->pilots;
 }
 
-size_t stc_section_end(const stc_section *section)
+size_t stc_section_end(const stc_section_layout *section)
 {
     return stc_pilots_at(section, stc_segments(section) - 1) + section->pilots;
 }
 
-bool stc_next_piece(const stc_section *section, size_t most, stc_piece *piece)
+bool stc_next_piece(const stc_section_layout *section, size_t most, stc_piece *piece)
 {
     piece->use += piece->count;
     if (piece->use == section->uses) {

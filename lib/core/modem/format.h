@@ -29,7 +29,8 @@ typedef struct {
     size_t frames, uses;
     size_t segment; /* the last may be shorter */
     size_t pilots;
-} stc_section;
+    size_t taps; /* of the response, that the link can use */
+} stc_section_layout;
 
 /* A run of data that lies within one frame and one segment. */
 typedef struct {
@@ -48,13 +49,13 @@ size_t stc_known_length(size_t tx);
 void stc_write_known(size_t tx, stc_complex *x, size_t stride);
 void stc_write_pilots(size_t tx, size_t count, stc_complex *x, size_t stride);
 
-stc_section stc_lay_out(const stc_link_info *link, size_t frames, size_t start);
-size_t stc_segments(const stc_section *section);
-size_t stc_pilots_at(const stc_section *section, size_t segment);
-size_t stc_section_end(const stc_section *section);
+stc_section_layout stc_lay_out(const stc_link_info *link, size_t frames, size_t start);
+size_t stc_segments(const stc_section_layout *section);
+size_t stc_pilots_at(const stc_section_layout *section, size_t segment);
+size_t stc_section_end(const stc_section_layout *section);
 
 /* Steps from a piece of all zeros through the section's data, `most` symbols or fewer at a time. */
-bool stc_next_piece(const stc_section *section, size_t most, stc_piece *piece);
+bool stc_next_piece(const stc_section_layout *section, size_t most, stc_piece *piece);
 
 /* Samples per antenna in a burst of `symbols`. */
 size_t stc_burst_samples(size_t symbols, size_t sps);

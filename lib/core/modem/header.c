@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "scheme/scheme.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,14 +11,8 @@
 
 /* The numbers below are on the air: append to these lists, and never reorder them. */
 
-static const char *const schemes[] = {
-    "siso",    "alamouti", "wstc", "tcm-trstbc", "zp-only", "cp-only", "lp-cp-only", "ap-cp-only",
-    "st-ofdm", "sttc",     "tstc", "nstc",       "pi-nstc", "nstc-dd", "vblast",     "dblast"};
-
 static const char *const mods[] = {"bpsk", "qpsk",  "8psk",    "16psk",
                                    "4ask", "16qam", "32cross", "64qam"};
-
-static const int mod_bits[STC_COUNT(mods)] = {1, 2, 3, 4, 2, 4, 5, 6};
 
 static const char *const named_codes[] = {"none",  "tcm4",  "tcm8",      "tcm16",
                                           "tcm32", "tcm64", "systematic"};
@@ -71,35 +66,6 @@ static int32_t number_in(const stc_link_config *link, size_t row)
     return value;
 }
 
-/* A mark tells an empty text from none. */
-static bool add_to_key(stc_link_key *key, size_t *used, const char *text)
-{
-    const size_t length = text ? strlen(text) : 0;
-    if (*used + length + 2 > sizeof key->texts)
-        return false;
-    if (text) {
-        key->texts[*used] = '=';
-        memcpy(key->texts + *used + 1, text, length + 1);
-    }
-    *used += length + 2;
-    return true;
-}
-
-bool stc_make_key(const stc_link_config *link, stc_link_key *key)
-{
-    _Static_assert(2 + STC_COUNT(numbers) <= STC_COUNT(key->numbers), "a key holds every number");
-    *key = (stc_link_key){.numbers = {link->tx, link->bits}};
-    for (size_t row = 0; row < STC_COUNT(numbers); row++)
-        key->numbers[2 + row] = number_in(link, row);
-    link_texts texts;
-    list_texts(link, &texts);
-    size_t used = 0;
-    bool fits = add_to_key(key, &used, link->scheme) && add_to_key(key, &used, link->mod);
-    for (size_t kind = 0; kind < STC_TEXTS; kind++)
-        fits = fits && add_to_key(key, &used, texts.of_kind[kind]);
-    return fits;
-}
-
 static stc_status check_most(const char *name, int64_t value, int64_t most, stc_error *error)
 {
     if (value > most)
@@ -108,13 +74,9 @@ static stc_status check_most(const char *name, int64_t value, int64_t most, stc_
     return STC_OK;
 }
 
-static stc_status check_limits(const stc_link_config *link, size_t mod, stc_error *error)
+static stc_status check_limits(const stc_link_config *link, stc_error *error)
 {
     STC_TRY(check_most("tx", link->tx, STC_MODEM_MAX_TX, error));
-    /* This trellis grows so fast that it must be refused before it is built. */
-    if (link->code && strcmp(link->code, "systematic") == 0)
-        STC_TRY(check_most("states", (int64_t)1 << mod_bits[mod] * (link->tx - 1), STC_MOST_STATES,
-                           error));
     for (size_t row = 0; row < STC_COUNT(numbers); row++)
         STC_TRY(check_most(numbers[row].name, number_in(link, row), numbers[row].most, error));
     if (link->block < 0 || link->depth < 0)
@@ -189,18 +151,16 @@ static bool put_short_code(writer *to, const char *code)
 stc_status stc_write_header(const stc_link_config *link, size_t bytes, stc_header *header,
                             stc_error *error)
 {
-    const size_t scheme = number_of(link->scheme, schemes, STC_COUNT(schemes));
     const size_t mod = number_of(link->mod, mods, STC_COUNT(mods));
-    if (scheme == STC_COUNT(schemes) || mod == STC_COUNT(mods))
-        return stc_fail(error, "the air format has no number for scheme=%s with mod=%s",
-                        link->scheme, link->mod);
-    STC_TRY(check_limits(link, mod, error));
+    if (mod == STC_COUNT(mods))
+        return stc_fail(error, "the air format has no number for mod=%s", link->mod);
+    STC_TRY(check_limits(link, error));
 
     *header = (stc_header){0};
     writer to = {header, 0};
     link_texts texts;
     list_texts(link, &texts);
-    put_field(&to, STC_AIR_VERSION, scheme);
+    put_field(&to, STC_AIR_VERSION, stc_scheme_number(link->scheme));
     put_word(&to, bytes);
     put_field(&to, MOD, mod);
     if (link->code && put_short_code(&to, link->code))
@@ -221,14 +181,16 @@ size_t stc_header_blocks(const stc_header *header)
     return header->bytes[0] >> 4 == STC_AIR_VERSION ? header->bytes[0] & 15 : 0;
 }
 
+bool stc_same_link(const stc_header *a, const stc_header *b)
+{
+    const size_t fields = 2 * (size_t)FIRST_FIELD;
+    return memcmp(a->bytes, b->bytes, 2) == 0 &&
+           memcmp(a->bytes + fields, b->bytes + fields, sizeof a->bytes - fields) == 0;
+}
+
 static size_t word_at(const stc_header *header, size_t index)
 {
     return (size_t)header->bytes[2 * index] << 8 | header->bytes[2 * index + 1];
-}
-
-static const char *name_of(size_t number, const char *const *names, size_t count)
-{
-    return number < count ? names[number] : NULL;
 }
 
 /* The readers below skip what they do not know: it then shows when the header is written back. */
@@ -238,8 +200,8 @@ static void read_field(size_t tag, size_t value, stc_announcement *announced)
     stc_link_config *link = &announced->link;
     char *code = announced->texts[CODE];
     const size_t length = strlen(code);
-    if (tag == MOD)
-        link->mod = name_of(value, mods, STC_COUNT(mods));
+    if (tag == MOD && value < STC_COUNT(mods))
+        link->mod = mods[value];
     if (tag == NAMED_CODE && value < STC_COUNT(named_codes))
         (void)snprintf(code, STC_LONGEST_TEXT + 1, "%s", named_codes[value]);
     if (tag == GENERATOR)
@@ -279,7 +241,7 @@ bool stc_read_header(const stc_header *header, size_t tx, const stc_tables *tabl
     }
     stc_link_config *link = &announced->link;
     link->tx = (int32_t)tx;
-    link->scheme = name_of(header->bytes[1], schemes, STC_COUNT(schemes));
+    link->scheme = stc_scheme_numbered(header->bytes[1]);
     link->code = text_of(announced, CODE);
     link->puncture = text_of(announced, PUNCTURE);
     link->labels = text_of(announced, LABELS);

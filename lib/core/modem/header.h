@@ -7,7 +7,6 @@
 enum {
     STC_HEADER_BLOCK = 16, /* bytes, without the CRC */
     STC_MOST_HEADER_BLOCKS = 15,
-    STC_MOST_STATES = 1024,
     STC_LONGEST_TEXT = 63,
     STC_TEXTS = 6 /* kinds of them */
 };
@@ -24,18 +23,12 @@ typedef struct {
     char texts[STC_TEXTS][STC_LONGEST_TEXT + 1];
 } stc_announcement;
 
-/* Equal keys make equal links. It has no padding, so memcmp compares it. */
-typedef struct {
-    int32_t numbers[16];
-    char texts[256];
-} stc_link_key;
-
-/* False if the names are too long for a key. */
-bool stc_make_key(const stc_link_config *link, stc_link_key *key);
-
 /* `link` is in full and in standard spelling. Fails if it is past the air format's limits. */
 stc_status stc_write_header(const stc_link_config *link, size_t bytes, stc_header *header,
                             stc_error *error);
+
+/* Whether two written headers differ in nothing but the payload's length. */
+bool stc_same_link(const stc_header *a, const stc_header *b);
 
 /* The number of blocks that the first announces; 0 for another version. */
 size_t stc_header_blocks(const stc_header *header);

@@ -3,7 +3,7 @@
 #include "base/numbers.h"
 #include "modem/bits.h"
 #include "modem/buffer.h"
-#include "modem/plan.h"
+#include "modem/codec.h"
 
 #include <string.h>
 
@@ -17,7 +17,8 @@ struct stc_modulator {
     stc_modulator_config config;
     stc_mix_kernel *mix;
     stc_codecs codecs;
-    float pulse[STC_MODEM_MAX_SPS][TAPS]; /* [phase][symbols ago] */
+    stc_codec header_codecs[STC_MODEM_MAX_TX]; /* [tx - 1] */
+    float pulse[STC_MODEM_MAX_SPS][TAPS];      /* [phase][symbols ago] */
     stc_buffer bits, frame, symbols;
 };
 
@@ -58,6 +59,8 @@ void stc_modulator_destroy(stc_modulator *modulator)
     if (!modulator)
         return;
     stc_codecs_close(&modulator->codecs);
+    for (size_t index = 0; index < STC_MODEM_MAX_TX; index++)
+        stc_codec_close(&modulator->header_codecs[index]);
     free(modulator->bits.data);
     free(modulator->frame.data);
     free(modulator->symbols.data);
@@ -73,7 +76,7 @@ static stc_burst_info measure(const stc_modulator *modulator, const stc_plan *pl
 {
     const size_t sps = (size_t)modulator->config.sps;
     const size_t samples = stc_burst_samples(stc_section_end(&plan->payload), sps);
-    return (stc_burst_info){.tx = (size_t)plan->codec->info->config.tx,
+    return (stc_burst_info){.tx = (size_t)plan->link.tx,
                             .samples = samples,
                             .overhead = samples - plan->payload.frames * plan->payload.uses * sps};
 }
@@ -82,14 +85,16 @@ stc_status stc_modulator_measure(stc_modulator *modulator, const stc_link_config
                                  size_t bytes, stc_burst_info *burst, stc_error *error)
 {
     stc_plan plan;
-    STC_TRY(stc_make_plan(&modulator->codecs, link, bytes, &plan, error));
+    stc_codec *codec = NULL; /* some plans make no link, and that must show here */
+    STC_TRY(stc_make_plan(link, bytes, &plan, error));
+    STC_TRY(stc_codecs_find(&modulator->codecs, &plan, &codec, error));
     *burst = measure(modulator, &plan);
     return STC_OK;
 }
 
 static stc_status write_section(stc_modulator *modulator, const stc_codec *codec,
-                                const stc_section *section, const uint8_t *data, size_t bytes,
-                                const symbol_rows *rows, stc_error *error)
+                                const stc_section_layout *section, const uint8_t *data,
+                                size_t bytes, const symbol_rows *rows, stc_error *error)
 {
     const size_t frame_bits = (size_t)codec->info->config.bits;
     const size_t frame_size = rows->tx * section->uses;
@@ -110,6 +115,21 @@ static stc_status write_section(stc_modulator *modulator, const stc_codec *codec
     for (size_t segment = 0; segment < stc_segments(section); segment++)
         stc_write_pilots(rows->tx, section->pilots, rows->x + stc_pilots_at(section, segment),
                          rows->stride);
+    return STC_OK;
+}
+
+static stc_status write_header(stc_modulator *modulator, const stc_header *header,
+                               const symbol_rows *rows, stc_error *error)
+{
+    stc_codec *codec = &modulator->header_codecs[rows->tx - 1];
+    const stc_link_config link = stc_header_link(rows->tx);
+    if (!codec->link)
+        STC_TRY(stc_codec_open(codec, &link, error));
+    for (size_t block = 0; block < header->blocks; block++) {
+        const stc_section_layout section = stc_header_section(codec->info, block);
+        STC_TRY(write_section(modulator, codec, &section, header->bytes + block * STC_HEADER_BLOCK,
+                              STC_HEADER_BLOCK, rows, error));
+    }
     return STC_OK;
 }
 
@@ -162,13 +182,10 @@ static stc_status write_symbols(stc_modulator *modulator, const stc_plan *plan,
     rows->x = memory + MARGIN;
 
     stc_write_known(rows->tx, rows->x, rows->stride);
-    for (size_t block = 0; block < plan->header.blocks; block++) {
-        const stc_section section = stc_header_section(plan->header_codec->info, block);
-        STC_TRY(write_section(modulator, plan->header_codec, &section,
-                              plan->header.bytes + block * STC_HEADER_BLOCK, STC_HEADER_BLOCK, rows,
-                              error));
-    }
-    return write_section(modulator, plan->codec, &plan->payload, payload, plan->bytes, rows, error);
+    STC_TRY(write_header(modulator, &plan->header, rows, error));
+    stc_codec *codec = NULL;
+    STC_TRY(stc_codecs_find(&modulator->codecs, plan, &codec, error));
+    return write_section(modulator, codec, &plan->payload, payload, plan->bytes, rows, error);
 }
 
 stc_status stc_modulate(stc_modulator *modulator, const stc_link_config *link,
@@ -176,7 +193,7 @@ stc_status stc_modulate(stc_modulator *modulator, const stc_link_config *link,
                         stc_error *error)
 {
     stc_plan plan;
-    STC_TRY(stc_make_plan(&modulator->codecs, link, bytes, &plan, error));
+    STC_TRY(stc_make_plan(link, bytes, &plan, error));
     const stc_burst_info burst = measure(modulator, &plan);
     STC_TRY(stc_check_capacity("x", capacity, burst.tx, burst.samples, error));
     symbol_rows rows = {.tx = burst.tx};

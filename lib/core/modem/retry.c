@@ -33,7 +33,7 @@ bool stc_retry_granted(stc_retrier *retrier, const stc_section_reader *reader,
 static stc_status encode_again(stc_retrier *retrier, const stc_section_reader *reader,
                                const stc_frames *frames, stc_complex **x, stc_error *error)
 {
-    const stc_section *layout = &reader->layout;
+    const stc_section_layout *layout = &reader->layout;
     const size_t size = layout->frames * (size_t)reader->codec->info->config.tx * layout->uses;
     STC_TRY(stc_reserve(&retrier->x, STC_MARGIN + size + STC_MARGIN, sizeof **x, error));
     memset(retrier->x.data, 0, STC_MARGIN * sizeof **x);
@@ -65,7 +65,7 @@ static stc_status track_again(stc_retrier *retrier, const stc_section_reader *re
                               const stc_stream *stream, stc_path *path, const stc_complex *x,
                               const stc_complex *y, stc_error *error)
 {
-    const stc_section *layout = &reader->layout;
+    const stc_section_layout *layout = &reader->layout;
     const size_t most =
         layout->frames * (layout->uses / STC_LONGEST_PIECE + 1) + stc_segments(layout);
     STC_TRY(stc_reserve(&retrier->observations, most, sizeof(stc_observation), error));
@@ -85,7 +85,7 @@ static stc_status track_again(stc_retrier *retrier, const stc_section_reader *re
 
 /* One Gauss-Seidel step of least squares for the tap that carries x's row into `residual`, which is
  * [frames][uses]. The estimate so far weighs as much as its training. */
-static stc_complex correct_tap(const stc_section *layout, stc_mix_kernel *mix, size_t tx,
+static stc_complex correct_tap(const stc_section_layout *layout, stc_mix_kernel *mix, size_t tx,
                                const stc_complex *x, stc_complex *residual)
 {
     const size_t uses = layout->uses;

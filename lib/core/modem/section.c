@@ -42,12 +42,10 @@ static void predict_pilots(const stc_section_reader *reader, const stc_stream *s
 }
 
 stc_status stc_section_begin(stc_section_reader *reader, const stc_stream *stream, stc_path *path,
-                             const stc_trainer *after, stc_codec *codec, stc_section layout,
-                             stc_error *error)
+                             const stc_trainer *after, stc_section_layout layout, stc_error *error)
 {
     const stc_response *response = &path->response;
-    const int32_t guard = codec->info->config.guard;
-    reader->window = stc_best_window(response, guard == STC_DEFAULT ? 1 : (size_t)guard + 1);
+    reader->window = stc_best_window(response, layout.taps);
     if (after) {
         const stc_complex *end = after->x + after->length + reader->window.first;
         const uint32_t later = UINT32_MAX << reader->window.first << 1;
@@ -62,7 +60,6 @@ stc_status stc_section_begin(stc_section_reader *reader, const stc_stream *strea
     predict_pilots(reader, stream, response, layout.pilots, -STC_SLOPE_REACH, STC_PILOT_ROW,
                    &reader->pilots[0][0]);
     reader->layout = layout;
-    reader->codec = codec;
     reader->first_observation = path->track.count;
     reader->segment = 0;
     reader->pilot_energy = reader->pilot_error = reader->amplitudes = reader->doubt = 0;
@@ -123,7 +120,7 @@ stc_run stc_section_run(const stc_section_reader *reader, const stc_path *path,
 static void cancel_echo(const stc_section_reader *reader, const stc_piece *piece, size_t rx,
                         stc_complex *y)
 {
-    const stc_section *layout = &reader->layout;
+    const stc_section_layout *layout = &reader->layout;
     const bool first_segment = piece->at < layout->start + layout->segment;
     for (size_t r = 0; r < rx; r++, y += layout->uses) {
         const stc_complex *echo =
@@ -136,7 +133,7 @@ static void cancel_echo(const stc_section_reader *reader, const stc_piece *piece
 stc_status stc_section_gather(const stc_section_reader *reader, const stc_stream *stream,
                               stc_path *path, stc_frames *frames, stc_error *error)
 {
-    const stc_section *layout = &reader->layout;
+    const stc_section_layout *layout = &reader->layout;
     const size_t frame_size = stream->rx * layout->uses;
     STC_TRY(stc_reserve(&frames->y, layout->frames * frame_size, sizeof(stc_complex), error));
     stc_track_smooth(&path->track);

@@ -12,8 +12,8 @@ enum {
 };
 
 typedef struct {
-    stc_section layout;
-    stc_codec *codec;
+    stc_section_layout layout;
+    stc_codec *codec; /* the caller sets it, once the section is complete */
     stc_window window;
     size_t first_observation;                            /* of the section, in the track */
     size_t segment;                                      /* whose pilots come next */
@@ -34,8 +34,7 @@ typedef struct {
 
 /* Begins a section that follows the reader's previous one or, given a trainer, the training. */
 stc_status stc_section_begin(stc_section_reader *reader, const stc_stream *stream, stc_path *path,
-                             const stc_trainer *after, stc_codec *codec, stc_section layout,
-                             stc_error *error);
+                             const stc_trainer *after, stc_section_layout layout, stc_error *error);
 
 /* Takes the next pilots, which are due. Returns false if the signal has gone. */
 bool stc_section_follow(stc_section_reader *reader, const stc_stream *stream, stc_path *path);

@@ -17,60 +17,61 @@ size_t stc_word_bits(const stc_link *link, size_t words)
     return stc_divide_up((size_t)link->info.config.bits, words);
 }
 
-static stc_status make_words(stc_link *link, size_t words, size_t symbols, trellis_maker *make,
-                             stc_error *error)
+stc_frame_size stc_size_words(const stc_link *link, size_t words, size_t unit)
 {
-    const size_t bits = (size_t)link->info.config.bits;
-    if (bits < words)
-        return stc_fail(error, "bits=%zu is too few for the %zu code words of a frame of scheme=%s",
-                        bits, words, link->info.config.scheme);
-    STC_TRY(stc_check_frame(link, symbols, error));
-    link->info.words = words;
-    link->info.symbols = symbols;
+    const size_t word_symbols = stc_code_symbols(&link->code, stc_word_bits(link, words));
+    return (stc_frame_size){words, word_symbols, stc_round_up(words * word_symbols, unit)};
+}
 
+static stc_status make_words(stc_link *link, trellis_maker *make, stc_error *error)
+{
+    const size_t bits = (size_t)link->info.config.bits, words = link->size.words;
     stc_chain *chain = &link->chain;
-    *chain = (stc_chain){.words = words, .longer = bits % words};
+    *chain = (stc_chain){.words = words,
+                         .longer = bits % words,
+                         .steps = link->size.word_symbols,
+                         .label_bits = link->code.constellation.bits};
     for (size_t more = 0; more <= (chain->longer > 0); more++)
         STC_TRY(
             make(&chain->trellises[more], &link->code, bits / words + more, &link->pool, error));
     return STC_OK;
 }
 
-stc_status stc_arrange_words(stc_link *link, size_t words, size_t word_symbols, size_t unit,
-                             stc_error *error)
+stc_status stc_arrange_words(stc_link *link, stc_error *error)
 {
-    word_symbols = stc_max(word_symbols, stc_code_symbols(&link->code, stc_word_bits(link, words)));
-    const size_t symbols = stc_round_up(words * word_symbols, unit);
-    STC_TRY(make_words(link, words, symbols, stc_code_trellis, error));
-    link->chain.steps = word_symbols;
-    link->chain.label_bits = link->code.constellation.bits;
-    return stc_chain_trellis(&link->trellis, &link->chain, symbols, &link->pool, error);
+    STC_TRY(make_words(link, stc_code_trellis, error));
+    return stc_chain_trellis(&link->trellis, &link->chain, link->size.symbols, &link->pool, error);
 }
 
-stc_status stc_arrange_columns(stc_link *link, bool by_bits, bool upwards, stc_error *error)
+stc_frame_size stc_size_columns(const stc_link *link)
 {
-    STC_TRY(stc_arrange_words(link, 1, 0, 1, error));
-    const stc_columns columns = {(size_t)link->info.config.tx, link->chain.label_bits, by_bits,
-                                 upwards};
+    return stc_size_words(link, 1, (size_t)link->info.config.tx);
+}
+
+stc_status stc_arrange_columns(stc_link *link, stc_error *error)
+{
+    const stc_link_config *config = &link->info.config;
+    STC_TRY(make_words(link, stc_code_trellis, error));
+    link->merges_by_column = config->delay == STC_DEFAULT;
+    const stc_columns columns = {(size_t)config->tx, link->chain.label_bits,
+                                 link->scheme->geometry.by_bits, link->merges_by_column};
     stc_error reason;
     const stc_status status =
         stc_column_trellis(&link->trellis, link->chain.trellises, columns, &link->pool, &reason);
-    if (status != STC_OK) {
-        stc_report(error, status, "with tx=%zu and mod=%s, a step is a whole channel use: %.200s",
-                   columns.tx, link->info.config.mod, reason.message);
-        return status;
-    }
-    link->info.symbols = link->trellis.steps;
-    return stc_check_frame(link, link->info.symbols, error);
+    if (status != STC_OK)
+        stc_report(error, status, "with tx=%d and mod=%s, a step is a whole channel use: %.200s",
+                   config->tx, config->mod, reason.message);
+    return status;
 }
 
-stc_status stc_arrange_bits(stc_link *link, size_t words, size_t symbols, stc_error *error)
+stc_status stc_arrange_bits(stc_link *link, stc_error *error)
 {
-    STC_TRY(make_words(link, words, symbols, stc_code_binary_trellis, error));
+    STC_TRY(make_words(link, stc_code_binary_trellis, error));
     stc_chain *chain = &link->chain;
     chain->steps = stc_word_trellis(chain, 0)->steps;
     chain->label_bits = stc_code_label_bits(&link->code);
-    STC_TRY(stc_chain_trellis(&link->trellis, chain, words * chain->steps, &link->pool, error));
-    return stc_interleaver_make(&link->interleaver, &link->code, chain, symbols, &link->pool,
-                                error);
+    STC_TRY(
+        stc_chain_trellis(&link->trellis, chain, chain->words * chain->steps, &link->pool, error));
+    return stc_interleaver_make(&link->interleaver, &link->code, chain, link->size.symbols,
+                                &link->pool, error);
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The ways in which a scheme can make a frame from code words. Each sets the link's chain, trellis,
- * and numbers of words and symbols. The words share the frame's bits as evenly as they can. */
+/* The ways in which a scheme can make a frame from code words: first its size, then the link's
+ * chain and trellis. */
 #pragma once
 
 #include "code/regroup.h"
@@ -12,12 +12,15 @@ size_t stc_asked_words(const stc_link_config *config);
 /* The information bits of the longest word. */
 size_t stc_word_bits(const stc_link *link, size_t words);
 
-/* Words of at least `word_symbols` one after another; then fillers up to a multiple of `unit`. */
-stc_status stc_arrange_words(stc_link *link, size_t words, size_t word_symbols, size_t unit,
-                             stc_error *error);
+/* Words as short as they can be, then fillers up to a multiple of `unit` symbols. */
+stc_frame_size stc_size_words(const stc_link *link, size_t words, size_t unit);
+
+/* The words one after another. */
+stc_status stc_arrange_words(stc_link *link, stc_error *error);
 
 /* One word, cut into columns. */
-stc_status stc_arrange_columns(stc_link *link, bool by_bits, bool upwards, stc_error *error);
+stc_frame_size stc_size_columns(const stc_link *link);
+stc_status stc_arrange_columns(stc_link *link, stc_error *error);
 
-/* Words whose bits the caller then deals out over `symbols`, through the link's interleaver. */
-stc_status stc_arrange_bits(stc_link *link, size_t words, size_t symbols, stc_error *error);
+/* Words whose bits the caller then deals out over the symbols, through the link's interleaver. */
+stc_status stc_arrange_bits(stc_link *link, stc_error *error);

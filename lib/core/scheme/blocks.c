@@ -1,18 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The five schemes of blocks.h. A coded frame has a bit interleaver for each of its words. */
+/* The five schemes of blocks.h, as they are sent. A coded frame has a bit interleaver for each of
+ * its words. */
 #include "scheme/blocks.h"
 
 #include "base/error.h"
 #include "base/names.h"
 #include "scheme/arrange.h"
-#include "scheme/soft_receiver.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #define MOST_BLOCK 8192
-#define MOST_DENSE_BLOCK 512 /* a circulant G is factored whole, in K^3 / 6 steps */
-#define SEARCHING_RECEIVERS "mmse-dfe sphere ml"
 
 static const char *precoder_at(size_t index)
 {
@@ -88,11 +86,10 @@ static stc_status make_precoder(stc_link *link, stc_error *error)
     return stc_blocks_of(config).cyclic ? stc_fft_plan(&link->fft, data, error) : STC_OK;
 }
 
-static stc_status interleave(stc_link *link, size_t words, size_t per_pass, stc_error *error)
+static stc_status interleave(stc_link *link, stc_error *error)
 {
-    const size_t needed = words * stc_code_symbols(&link->code, stc_word_bits(link, words));
-    const size_t symbols = stc_round_up(needed, per_pass);
-    STC_TRY(stc_arrange_bits(link, words, symbols, error));
+    STC_TRY(stc_arrange_bits(link, error));
+    const size_t words = link->size.words, symbols = link->size.symbols;
     for (size_t symbol = 0; symbol < symbols; symbol++)
         link->interleaver.fillers[symbol] =
             (uint8_t)stc_filler_label(symbol, link->code.constellation.bits);
@@ -106,16 +103,24 @@ static stc_status interleave(stc_link *link, size_t words, size_t per_pass, stc_
     return STC_OK;
 }
 
-static stc_status arrange(stc_link *link, stc_error *error)
+/* A frame is whole passes through the design. */
+static stc_frame_size size(const stc_link *link)
 {
     const stc_link_config *config = &link->info.config;
-    const size_t per_pass = (size_t)config->block * stc_design_for((size_t)config->tx).blocks;
-    const stc_blocks blocks = stc_blocks_of(config);
-    link->info.slot = stc_slot_length(&blocks.layout);
+    return stc_size_words(link, stc_asked_words(config),
+                          (size_t)config->block * stc_design_for((size_t)config->tx).blocks);
+}
+
+static stc_status arrange(stc_link *link, stc_error *error)
+{
     STC_TRY(make_precoder(link, error));
-    if (stc_is_uncoded(&link->code))
-        return stc_arrange_words(link, stc_asked_words(config), 0, per_pass, error);
-    return interleave(link, stc_asked_words(config), per_pass, error);
+    return stc_is_uncoded(&link->code) ? stc_arrange_words(link, error) : interleave(link, error);
+}
+
+static size_t slot_length(const stc_link_config *config)
+{
+    const stc_blocks blocks = stc_blocks_of(config);
+    return stc_slot_length(&blocks.layout);
 }
 
 static uint64_t uses(const stc_link_config *config, size_t count)
@@ -175,65 +180,14 @@ static void format(const stc_link *link, const stc_complex *symbols, size_t coun
         }
 }
 
-static const char *usual_receiver(const stc_link *link)
-{
-    return stc_is_uncoded(&link->code) ? NULL : "turbo";
-}
-
-static bool is_soft(const stc_link *link, const stc_decoder_config *config)
-{
-    return !stc_is_uncoded(&link->code) || stc_receiver_is(config, "turbo mmse-ic mfb");
-}
-
-/* No short trellis describes data that wrap around. */
-static bool uses_sphere(const stc_blocks *blocks, const stc_decoder_config *config)
-{
-    return stc_receiver_is(config, blocks->cyclic ? "sphere ml" : "sphere");
-}
-
-static stc_status complete_decoder(const stc_link *link, stc_decoder_config *config,
-                                   stc_error *error)
-{
-    const stc_blocks blocks = stc_blocks_of(&link->info.config);
-    STC_TRY(stc_reversal_check(&blocks.layout, config, error));
-    if (!stc_receiver_is(config, SEARCHING_RECEIVERS))
-        return is_soft(link, config) ? stc_soft_check(link, config, error)
-                                     : stc_psp_check(link, config, 0, error);
-    if (!stc_is_uncoded(&link->code))
-        return stc_fail(error,
-                        "receiver=%s needs code=none, for an interleaver follows a code; use turbo",
-                        config->receiver);
-    const size_t order = stc_blocks_order(&blocks, (size_t)config->taps);
-    if (order >= MOST_DENSE_BLOCK)
-        return stc_fail(error, "block=%zu is too long for receiver=%s, whose limit is %d; use mmse",
-                        blocks.data, config->receiver, MOST_DENSE_BLOCK);
-    return uses_sphere(&blocks, config) ? STC_OK : stc_psp_check(link, config, order, error);
-}
-
-static stc_status open_receiver(stc_decoder *decoder, stc_error *error)
-{
-    const stc_link *link = decoder->link;
-    const stc_decoder_config *config = &decoder->info.config;
-    const stc_blocks blocks = stc_blocks_of(&link->info.config);
-    const size_t order = stc_blocks_order(&blocks, (size_t)config->taps);
-    const bool map =
-        stc_receiver_is(config, "turbo") && !blocks.cyclic && stc_map_equaliser_fits(link, order);
-    const bool feeds_back = order > 0 && (map || stc_receiver_is(config, SEARCHING_RECEIVERS));
-    stc_front_end *front = feeds_back ? stc_block_dfe(decoder) : stc_block_equaliser(decoder);
-    if (is_soft(link, config))
-        return stc_soft_open(decoder, front, error);
-    if (feeds_back && !uses_sphere(&blocks, config))
-        return stc_psp_open(decoder, front, error);
-    return stc_sphere_open(decoder, front, error); /* without feedback it is a slicer */
-}
-
 #define OPTIONS "block guard sps words"
 #define AFTER_KNOWN "mmse-dfe zf mmse sphere ml turbo mmse-ic mfb"
 #define AFTER_PREFIX "mmse zf mmse-dfe sphere ml turbo mmse-ic mfb"
 #define PARTS                                                                                      \
-    .code = "none", .mod = "qpsk", .arrange = arrange, .rate = stc_reversal_rate, .uses = uses,    \
-    .format = format, .usual_receiver = usual_receiver, .complete_decoder = complete_decoder,      \
-    .open = open_receiver
+    .code = "none", .mod = "qpsk", .geometry = {STC_ORTHOGONAL}, .size = size, .arrange = arrange, \
+    .slot = slot_length, .rate = stc_reversal_rate, .uses = uses, .format = format,                \
+    .usual_receiver = stc_blocks_usual_receiver, .complete_decoder = stc_blocks_complete_decoder,  \
+    .open = stc_blocks_open
 
 const stc_scheme stc_zp_only = {
     .info = {"zp-only", "Single-carrier STBC with zero padding: full diversity in multipath",

@@ -26,6 +26,12 @@ typedef struct {
 /* Symbol n of a block is also multiplied by the link's precoder[n]. */
 stc_blocks stc_blocks_of(const stc_link_config *config);
 
+/* The receiving parts of a stc_scheme. */
+const char *stc_blocks_usual_receiver(const stc_link *link);
+stc_status stc_blocks_complete_decoder(const stc_link *link, stc_decoder_config *config,
+                                       stc_error *error);
+stc_status stc_blocks_open(stc_decoder *decoder, stc_error *error);
+
 /* The earlier symbols of its block that disturb a symbol. */
 size_t stc_blocks_order(const stc_blocks *blocks, size_t taps);
 

@@ -3,7 +3,6 @@
  * All feedback then comes from earlier words. Their paths have merged, and the search is
  * successive cancellation of decoded words. */
 #include "base/error.h"
-#include "scheme/arrange.h"
 #include "scheme/wrapping.h"
 
 #define USUAL_WORD_SYMBOLS 64
@@ -30,12 +29,12 @@ static stc_status complete(stc_link_config *config, const stc_code *code, stc_er
     return STC_OK;
 }
 
-static stc_status arrange(stc_link *link, stc_error *error)
+static stc_frame_size size(const stc_link *link)
 {
     const size_t symbols = word_symbols(&link->info.config);
     const size_t words =
         stc_divide_up((size_t)link->info.config.bits, stc_code_capacity(&link->code, symbols));
-    return stc_arrange_words(link, words, symbols, 1, error);
+    return (stc_frame_size){words, symbols, words * symbols};
 }
 
 const stc_scheme stc_dblast = {
@@ -43,7 +42,8 @@ const stc_scheme stc_dblast = {
              "delay", "mmse-sic genie"},
     .code = "23,35",
     .mod = "qpsk",
+    .geometry = {STC_WRAPPED, .layered = true},
     .complete = complete,
-    .arrange = arrange,
+    .size = size,
     STC_WRAPPED_PARTS,
 };

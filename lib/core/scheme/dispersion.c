@@ -135,7 +135,7 @@ static stc_status arrange(stc_link *link, stc_error *error)
         stc_take_copy(&link->pool, sizes.matrices, entries, sizeof *layers);
     STC_TRY(stc_check_pool(&link->pool, error));
     STC_TRY(make_precoder(link, layers, error));
-    STC_TRY(stc_arrange_words(link, stc_asked_words(config), 0, 1, error));
+    STC_TRY(stc_arrange_words(link, error));
     link->searched = real;
     link->alphabet = levels;
     return stc_real_trellis(real, levels, &link->trellis, &link->code.constellation, &link->pool,
@@ -227,6 +227,7 @@ static stc_status open_receiver(stc_decoder *decoder, stc_error *error)
 }
 
 const stc_scheme stc_dispersed_wstc = {
+    .geometry = {STC_PRECODED, .layered = true},
     .complete = complete,
     .arrange = arrange,
     .rate = rate,

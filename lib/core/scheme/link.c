@@ -59,7 +59,7 @@ static stc_status complete_config(stc_link *link, stc_error *error)
     config->scheme = scheme->info.name;
     config->code = config->code || config->trellis.next ? config->code : scheme->code;
     config->mod = config->mod ? config->mod : scheme->mod;
-    STC_TRY(stc_code_make(&link->code, config, &link->pool, error));
+    STC_TRY(stc_code_outline(&link->code, config, &link->pool, error));
     STC_TRY(stc_settle("sps", &config->sps, 1, 1, 16, error));
     if (config->words != STC_DEFAULT)
         STC_TRY(stc_settle("words", &config->words, 1, 1, MOST_WORDS, error));
@@ -67,47 +67,57 @@ static stc_status complete_config(stc_link *link, stc_error *error)
     return stc_settle("bits", &config->bits, USUAL_BITS, 1, STC_MAX_BITS, error);
 }
 
-static stc_status build(stc_link *link, stc_error *error)
+static stc_status measure(stc_link *link, stc_error *error)
 {
-    STC_TRY(complete_config(link, error));
+    const stc_scheme *scheme = link->scheme;
     stc_link_info *info = &link->info;
-    if (info->config.block != STC_DEFAULT)
-        info->slot = (size_t)info->config.block + (size_t)info->config.guard;
-    link->searched = &link->trellis;
-    link->alphabet = &link->code.constellation;
-    if (link->scheme->arrange)
-        STC_TRY(link->scheme->arrange(link, error));
-    else
-        STC_TRY(stc_arrange_words(link, stc_asked_words(&info->config), 0, 1, error));
+    const stc_link_config *config = &info->config;
+    link->size =
+        scheme->size ? scheme->size(link) : stc_size_words(link, stc_asked_words(config), 1);
+    info->words = link->size.words;
+    info->symbols = link->size.symbols;
+    if ((size_t)config->bits < info->words)
+        return stc_fail(error, "bits=%d is too few for the %zu code words of a frame of scheme=%s",
+                        config->bits, info->words, config->scheme);
+    STC_TRY(stc_check_frame(link, info->symbols, error));
     info->uses = stc_link_uses(link, info->symbols);
+    if (config->block != STC_DEFAULT)
+        info->slot = scheme->slot ? scheme->slot(config) : (size_t)(config->block + config->guard);
     info->states = link->code.states;
-    info->nominal_rate = link->code.rate * link->scheme->rate(&info->config);
-    info->true_rate = (double)info->config.bits * info->config.sps / (double)info->uses;
+    info->nominal_rate = link->code.rate * scheme->rate(config);
+    info->true_rate = (double)config->bits * config->sps / (double)info->uses;
     return STC_OK;
 }
 
-stc_link *stc_link_create_within(const stc_link_config *config, stc_ration *ration,
-                                 stc_error *error)
+stc_link *stc_link_outline(const stc_link_config *config, stc_error *error)
 {
-    stc_pool pool = {.ration = ration};
+    stc_pool pool = {0};
     stc_link *link = STC_TAKE(&pool, stc_link, 1);
-    if (!link) {
-        (void)stc_no_memory(error);
+    if (stc_check_pool(&pool, error) != STC_OK)
         return NULL;
-    }
     link->pool = pool;
     link->info.config = *config;
-    const stc_status status = build(link, error);
-    link->pool.ration = NULL;
-    if (status == STC_OK)
+    if (complete_config(link, error) == STC_OK && measure(link, error) == STC_OK)
         return link;
     stc_link_destroy(link);
     return NULL;
 }
 
+static stc_status finish(stc_link *link, stc_error *error)
+{
+    STC_TRY(stc_code_finish(&link->code, &link->pool, error));
+    link->searched = &link->trellis;
+    link->alphabet = &link->code.constellation;
+    return (link->scheme->arrange ? link->scheme->arrange : stc_arrange_words)(link, error);
+}
+
 stc_link *stc_link_create(const stc_link_config *config, stc_error *error)
 {
-    return stc_link_create_within(config, NULL, error);
+    stc_link *link = stc_link_outline(config, error);
+    if (!link || finish(link, error) == STC_OK)
+        return link;
+    stc_link_destroy(link);
+    return NULL;
 }
 
 void stc_link_destroy(stc_link *link)

@@ -12,12 +12,6 @@ static stc_status complete_delayed(stc_link_config *config, const stc_code *code
     return stc_settle("delay", &config->delay, 1, 1, STC_MOST_DELAY, error);
 }
 
-static stc_status arrange(stc_link *link, stc_error *error)
-{
-    link->merges_by_column = link->info.config.delay == STC_DEFAULT;
-    return stc_arrange_columns(link, true, link->merges_by_column, error);
-}
-
 static const char *usual_receiver(const stc_link *link)
 {
     stc_decoder_config exact = stc_decoder_defaults();
@@ -30,8 +24,10 @@ const stc_scheme stc_nstc = {
              "ml mmse-ic mfb"},
     .code = "23,35",
     .mod = "qpsk",
+    .geometry = {STC_WRAPPED, .by_columns = true, .by_bits = true},
     .complete = stc_any_antennas,
-    .arrange = arrange,
+    .size = stc_size_columns,
+    .arrange = stc_arrange_columns,
     STC_WRAPPED_PARTS,
 };
 
@@ -40,8 +36,10 @@ const stc_scheme stc_nstc_dd = {
              "ml mmse-psp list-psp mmse-ic mfb"},
     .code = "23,35",
     .mod = "qpsk",
+    .geometry = {STC_WRAPPED, .by_columns = true, .by_bits = true},
     .complete = complete_delayed,
-    .arrange = arrange,
+    .size = stc_size_columns,
+    .arrange = stc_arrange_columns,
     .usual_receiver = usual_receiver,
     STC_WRAPPED_PARTS,
 };

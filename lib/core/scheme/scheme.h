@@ -11,11 +11,38 @@
 
 typedef struct stc_scheme stc_scheme;
 
+/* A frame's code words. They share its bits as evenly as they can. */
+typedef struct {
+    size_t words;
+    size_t word_symbols; /* set aside for each */
+    size_t symbols;      /* in all; known fillers take those that are left over */
+} stc_frame_size;
+
+/* How the code symbols meet the antennas. It is all that theory knows of a scheme. */
+typedef enum {
+    STC_NO_FAMILY,
+    STC_WRAPPED,     /* symbol l is on antenna l mod tx, which lags the one before by `delay` */
+    STC_PRECODED,    /* the same, on the inputs of a dispersion code or an antenna selection */
+    STC_ORTHOGONAL,  /* every symbol is on every antenna, and none disturbs another block */
+    STC_INTERLEAVED, /* code bit k is on antenna k mod tx, at a random time */
+    STC_SEPARATE     /* every antenna has a code word of its own */
+} stc_family;
+
+typedef struct {
+    stc_family family;
+    bool layered;    /* the code word meets parallel channels in a fixed order */
+    bool by_columns; /* the code is cut into channel uses (code/regroup.h) */
+    bool by_bits;    /* and the antennas take their code bits in turn */
+    bool threaded;   /* there are tx code words, each starting on the next antenna */
+} stc_geometry;
+
 struct stc_link {
     stc_link_info info;
     const stc_scheme_info *menu; /* the scheme's row in the table */
     const stc_scheme *scheme;    /* that row, or its variant */
     stc_code code;
+    stc_frame_size size;
+    /* An outline lacks these. */
     stc_chain chain;
     stc_trellis trellis; /* of one frame; a symbol per step, unless there is an interleaver */
     stc_interleaver interleaver; /* all zeros if there is none */
@@ -42,13 +69,18 @@ struct stc_decoder {
 struct stc_scheme {
     stc_scheme_info info;
     const char *code, *mod; /* the defaults */
+    stc_geometry geometry;
 
     /* Optional: the form of the scheme that these settings ask for. */
     const stc_scheme *(*variant)(const stc_link_config *config);
     /* Checks tx and the scheme's own options, and fills in their defaults. It may set `bits`. */
     stc_status (*complete)(stc_link_config *config, const stc_code *code, stc_error *error);
-    /* Optional: makes the frame with arrange.h, if it is not simply its words one after another. */
+    /* Optional, if the frame is not simply the words that were asked for, one after another: its
+     * size, which must be quick to work out, and its tables. arrange.h has the parts of both. */
+    stc_frame_size (*size)(const stc_link *link);
     stc_status (*arrange)(stc_link *link, stc_error *error);
+    /* Optional, if it is not block + guard: the symbol periods of a block with its guards. */
+    size_t (*slot)(const stc_link_config *config);
     /* Symbols per channel use, not counting guards and corners. */
     double (*rate)(const stc_link_config *config);
     /* Samples per antenna for `count` symbols, which are at most STC_MAX_SAMPLES. */
@@ -69,9 +101,14 @@ struct stc_scheme {
 /* NULL stands for the default scheme. */
 stc_status stc_find_scheme(const char *name, const stc_scheme **scheme, stc_error *error);
 
-/* Like stc_link_create, but counts its work, and gives up at the ration's limit. */
-stc_link *stc_link_create_within(const stc_link_config *config, stc_ration *ration,
-                                 stc_error *error);
+/* The number that stands for a scheme on the air, from its standard name; and the reverse, which
+ * gives NULL for an unknown number. */
+size_t stc_scheme_number(const char *name);
+const char *stc_scheme_numbered(size_t number);
+
+/* A link's settings and sizes, without its tables. It takes microseconds, whatever the settings,
+ * and can only be described and destroyed. Those of some outlines still make no link. */
+stc_link *stc_link_outline(const stc_link_config *config, stc_error *error);
 
 /* bits[config.bits] -> symbols[info.symbols] */
 void stc_code_frame(const stc_link *link, const uint8_t *bits, stc_complex *symbols);

@@ -11,19 +11,15 @@ static stc_status complete(stc_link_config *config, const stc_code *code, stc_er
     return stc_any_antennas(config, code, error);
 }
 
-static stc_status arrange(stc_link *link, stc_error *error)
-{
-    link->merges_by_column = true;
-    return stc_arrange_columns(link, false, true, error);
-}
-
 const stc_scheme stc_sttc = {
     .info = {"sttc",
              "Space-time trellis code: systematic for any antennas, or a trellis of your own",
              "decision_depth", "ml"},
     .code = "systematic",
     .mod = "qpsk",
+    .geometry = {STC_WRAPPED, .by_columns = true},
     .complete = complete,
-    .arrange = arrange,
+    .size = stc_size_columns,
+    .arrange = stc_arrange_columns,
     STC_WRAPPED_PARTS,
 };

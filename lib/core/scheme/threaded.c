@@ -7,13 +7,20 @@
 #include "scheme/arrange.h"
 #include "scheme/wrapping.h"
 
-static stc_status interleave(stc_link *link, size_t words, stc_error *error)
+/* A word owns equally many places on each antenna. */
+static stc_frame_size size(const stc_link *link)
 {
     const size_t tx = (size_t)link->info.config.tx;
-    const size_t length = stc_code_length(&link->code, stc_word_bits(link, words));
-    const size_t owned = stc_divide_up(length, tx * link->code.constellation.bits);
-    STC_TRY(stc_arrange_bits(link, words, owned * words * tx, error));
+    const size_t words = link->scheme->geometry.threaded ? tx : 1;
+    const size_t word_symbols = stc_round_up(stc_size_words(link, words, 1).word_symbols, tx);
+    return (stc_frame_size){words, word_symbols, words * word_symbols};
+}
 
+static stc_status arrange(stc_link *link, stc_error *error)
+{
+    STC_TRY(stc_arrange_bits(link, error));
+    const size_t tx = (size_t)link->info.config.tx, words = link->size.words;
+    const size_t owned = link->size.word_symbols / tx;
     const stc_wrapping layout = stc_wrap(&link->info.config, link->info.symbols);
     for (size_t word = 0; word < words; word++)
         for (size_t bit = 0; bit < tx; bit++) {
@@ -28,23 +35,15 @@ static stc_status interleave(stc_link *link, size_t words, stc_error *error)
     return STC_OK;
 }
 
-static stc_status arrange_threads(stc_link *link, stc_error *error)
-{
-    return interleave(link, (size_t)link->info.config.tx, error);
-}
-
-static stc_status arrange_one_word(stc_link *link, stc_error *error)
-{
-    return interleave(link, 1, error);
-}
-
 const stc_scheme stc_tstc = {
     .info = {"tstc", "Threaded space-time code: interleaved words that each visit all antennas", "",
              "mmse-ic mfb"},
     .code = "23,35",
     .mod = "qpsk",
+    .geometry = {STC_INTERLEAVED, .threaded = true},
     .complete = stc_any_antennas,
-    .arrange = arrange_threads,
+    .size = size,
+    .arrange = arrange,
     STC_WRAPPED_PARTS,
 };
 
@@ -53,7 +52,9 @@ const stc_scheme stc_pi_nstc = {
              "mmse-ic mfb"},
     .code = "23,35",
     .mod = "qpsk",
+    .geometry = {STC_INTERLEAVED},
     .complete = stc_any_antennas,
-    .arrange = arrange_one_word,
+    .size = size,
+    .arrange = arrange,
     STC_WRAPPED_PARTS,
 };

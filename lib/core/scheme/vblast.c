@@ -6,9 +6,9 @@
 #include "scheme/layered.h"
 #include "scheme/wrapping.h"
 
-static stc_status arrange(stc_link *link, stc_error *error)
+static stc_frame_size size(const stc_link *link)
 {
-    return stc_arrange_words(link, (size_t)link->info.config.tx, 0, 1, error);
+    return stc_size_words(link, (size_t)link->info.config.tx, 1);
 }
 
 static void format(const stc_link *link, const stc_complex *symbols, size_t count, stc_complex *x,
@@ -46,8 +46,9 @@ const stc_scheme stc_vblast = {
              "mmse-sic hard-sic mmse"},
     .code = "23,35",
     .mod = "qpsk",
+    .geometry = {STC_SEPARATE},
     .complete = stc_any_antennas,
-    .arrange = arrange,
+    .size = size,
     .rate = stc_wrapped_rate,
     .uses = stc_wrapped_uses,
     .format = format,

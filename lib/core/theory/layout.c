@@ -2,7 +2,6 @@
 #include "theory/layout.h"
 
 #include "base/error.h"
-#include "base/names.h"
 #include "scheme/design.h"
 #include "scheme/wrapping.h"
 
@@ -13,7 +12,6 @@ static void measure_precoder(const stc_link *link, stc_layout *layout)
     size_t symbols = 1;
     while (link->scheme->uses(config, symbols + 1) == link->scheme->uses(config, 1))
         symbols++;
-    layout->family = STC_PRECODED;
     layout->cut.real = config->active == STC_DEFAULT;
     layout->width = layout->cut.real ? 2 * symbols : symbols;
     for (size_t chosen = 0; !layout->cut.real && chosen < symbols; chosen++)
@@ -25,25 +23,19 @@ static void measure_precoder(const stc_link *link, stc_layout *layout)
 stc_layout stc_layout_of(const stc_link *link)
 {
     const stc_link_config *config = &link->info.config;
-    const char *scheme = config->scheme;
+    const stc_geometry geometry = link->scheme->geometry;
     const size_t tx = (size_t)config->tx;
     stc_layout layout = stc_plain_layout(tx);
+    layout.family = geometry.family;
+    layout.layered = geometry.layered;
+    layout.threaded = geometry.threaded;
     layout.delay = config->delay > 0 ? (size_t)config->delay : 0;
-    layout.layered = stc_is_listed(scheme, "wstc dblast siso tcm-trstbc alamouti");
-    if (stc_is_listed(scheme, "wstc dblast siso")) {
-        layout.family = STC_WRAPPED;
-        if (link->scheme->format != stc_wrapped_format)
-            measure_precoder(link, &layout);
-    } else if (stc_is_listed(scheme, "sttc nstc nstc-dd")) {
-        layout.family = STC_WRAPPED;
-        layout.cut = (stc_cut){.column = tx, .by_bits = !stc_is_listed(scheme, "sttc")};
-    } else if (stc_is_listed(scheme, "tstc pi-nstc")) {
-        layout.family = STC_INTERLEAVED;
-        layout.threaded = stc_is_listed(scheme, "tstc");
-    } else if (stc_is_listed(scheme,
-                             "tcm-trstbc alamouti zp-only cp-only lp-cp-only ap-cp-only st-ofdm")) {
+    if (geometry.by_columns)
+        layout.cut = (stc_cut){.column = tx, .by_bits = geometry.by_bits};
+    if (layout.family == STC_PRECODED)
+        measure_precoder(link, &layout);
+    if (layout.family == STC_ORTHOGONAL) {
         const stc_design design = stc_design_for(tx);
-        layout.family = STC_ORTHOGONAL;
         layout.width = design.blocks;
         layout.uses = design.slots;
     }

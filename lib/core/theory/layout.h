@@ -7,23 +7,14 @@
 
 #include <spacetime/channel.h>
 
-typedef enum {
-    STC_WRAPPED,     /* symbol l is on antenna l mod tx, which lags the one before by `delay` */
-    STC_PRECODED,    /* the same, on the inputs of a dispersion code or an antenna selection */
-    STC_ORTHOGONAL,  /* every symbol is on every antenna, and none disturbs another block */
-    STC_INTERLEAVED, /* code bit k is on antenna k mod tx, at a random time */
-    STC_SEPARATE     /* every antenna has a code word of its own */
-} stc_family;
-
 typedef struct {
     stc_family family;
     size_t tx, delay;
-    size_t width;  /* symbols in a column, or their parts if `cut` is real; a design's blocks */
-    size_t turns;  /* columns until a precoder repeats; otherwise 1 */
-    size_t uses;   /* channel uses of those columns */
-    stc_cut cut;   /* makes the code's trellis that of the layers */
-    bool layered;  /* whether the code word meets parallel channels in a fixed order */
-    bool threaded; /* whether there are tx code words, each starting on the next antenna */
+    size_t width; /* symbols in a column, or their parts if `cut` is real; a design's blocks */
+    size_t turns; /* columns until a precoder repeats; otherwise 1 */
+    size_t uses;  /* channel uses of those columns */
+    stc_cut cut;  /* makes the code's trellis that of the layers */
+    bool layered, threaded; /* as in stc_geometry */
 } stc_layout;
 
 stc_layout stc_layout_of(const stc_link *link);
