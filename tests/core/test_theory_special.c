@@ -27,6 +27,24 @@ static void quadrature_has_the_normal_moments(UNUSED_STATE)
     assert_near(eighth, 105, 1e-10);
 }
 
+/* I + v v^H has one eigenvalue of 1 + |v|^2, and the others are 1. */
+static void eigenvalues_come_from_the_upper_triangle(UNUSED_STATE)
+{
+    static double complex matrix[STC_MAX_ORDER * STC_MAX_ORDER];
+    double values[STC_MAX_ORDER];
+    for (size_t size = 1; size <= STC_MAX_ORDER; size *= 4) {
+        for (size_t row = 0; row < size; row++)
+            for (size_t column = 0; column < size; column++) {
+                const double angle = (double)(row * row) - (double)(column * column);
+                matrix[row * size + column] =
+                    column < row ? NAN : (row == column) + cexp(CMPLX(0, angle));
+            }
+        assert_int_equal(stc_eigenvalues(matrix, size, values, NULL), STC_OK);
+        for (size_t i = 0; i < size; i++)
+            assert_near(values[i], i + 1 < size ? 1 : 1 + (double)size, 1e-10);
+    }
+}
+
 static double cliff(void *place, double x)
 {
     return x < *(double *)place ? -INFINITY : 1;
@@ -62,6 +80,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(gamma_distribution_is_right_in_both_tails),
         cmocka_unit_test(quadrature_has_the_normal_moments),
+        cmocka_unit_test(eigenvalues_come_from_the_upper_triangle),
         cmocka_unit_test(roots_are_found_without_a_slope),
         cmocka_unit_test(cone_lies_between_the_truth_and_the_union_bound),
     };

@@ -11,7 +11,7 @@
 #include "theory/products.h"
 #include "theory/special.h"
 
-#define MOST_GAINS 256 /* antenna pairs times instants */
+#define MOST_GAINS STC_MAX_ORDER /* antenna pairs times instants */
 #define DRAWS_PER_GAIN 1000
 #define MOST_DRAWS 1e6
 #define RESOLUTION 1e-12 /* of an eigenvalue, from gains in floats */

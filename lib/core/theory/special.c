@@ -60,12 +60,14 @@ stc_quadrature stc_gauss_hermite(size_t count)
     return rule;
 }
 
+/* LAPACKE_zheev would allocate, and print if that failed. */
 stc_status stc_eigenvalues(double complex *matrix, size_t size, double *values, stc_error *error)
 {
     const lapack_int order = (lapack_int)size; /* read by columns it is the conjugate */
-    const lapack_int info = LAPACKE_zheev(LAPACK_COL_MAJOR, 'N', 'L', order, matrix, order, values);
-    if (info == LAPACK_WORK_MEMORY_ERROR)
-        return stc_no_memory(error);
+    double complex work[2 * STC_MAX_ORDER];
+    double real_work[3 * STC_MAX_ORDER];
+    const lapack_int info = LAPACKE_zheev_work(LAPACK_COL_MAJOR, 'N', 'L', order, matrix, order,
+                                               values, work, 2 * order, real_work);
     return info ? stc_fail(error, "LAPACK's zheev failed with info=%d", (int)info) : STC_OK;
 }
 

@@ -38,7 +38,10 @@ typedef struct {
 
 stc_quadrature stc_gauss_hermite(size_t count);
 
-/* Of a Hermitian matrix[size][size] whose upper triangle is given, and destroyed; rising. */
+#define STC_MAX_ORDER 256
+
+/* Of a finite Hermitian matrix[size][size] whose upper triangle is given, and destroyed; rising.
+ * The size is from 1 to STC_MAX_ORDER. */
 stc_status stc_eigenvalues(double complex *matrix, size_t size, double *values, stc_error *error);
 
 typedef struct {
