@@ -2,6 +2,7 @@
 """Monte Carlo error rates from Python."""
 
 import copy
+import numbers
 from typing import Callable, Optional
 
 from ._channel import Channel
@@ -32,7 +33,12 @@ class Simulator:
 
         `progress` is shown the counts so far several times a second.
         """
-        sweep = Sweep(self._experiment, [snr], frames, errors)
+        if not isinstance(snr, numbers.Real):
+            raise TypeError(f"snr must be a real number, not {type(snr).__name__}")
+        for name, count in ("frames", frames), ("errors", errors):
+            if not isinstance(count, numbers.Integral):
+                raise TypeError(f"{name} must be an integer, not {type(count).__name__}")
+        sweep = Sweep(self._experiment, [snr], int(frames), int(errors))
 
         def point() -> Point:
             return self._experiment.point(snr, sweep.tallies[0].counts)

@@ -15,8 +15,8 @@ from ._channel import Channel
 from ._link import Link
 
 __all__ = [
-    "Analysis", "Candidate", "Curve", "Design", "Evolution", "Term", "analyze", "bound_names",
-    "bounds", "capacity", "design", "event_bounds", "evolve", "outage", "union_bound",
+    "Analysis", "Candidate", "Curve", "Design", "Evolution", "Term", "analyze", "bounds",
+    "capacity", "design", "event_bounds", "evolve", "outage", "union_bound",
 ]
 
 Values = NDArray[np.float64]
@@ -259,15 +259,10 @@ _BOUNDS: dict[str, Bound] = {
 
 def _applies(name: str, link: Link, channel: Channel) -> bool:
     try:
-        _BOUNDS[name](link, channel, [], 1)  # checks all, and works out nothing
+        _BOUNDS[name](link, channel, [], 1)  # with no SNRs it only checks
     except ValueError:
         return False
     return True
-
-
-def bound_names(link: Link, channel: Channel) -> list[str]:
-    """The names of all curves that `bounds` has for this link and channel."""
-    return [name for name in _BOUNDS if _applies(name, link, channel)]
 
 
 def _usual_names(link: Link, channel: Channel) -> list[str]:
@@ -293,6 +288,8 @@ def bounds(
 
     Without `names` they are those that suit the link's receiver, which may be none.
     """
+    if link.tx != channel.tx:
+        raise ValueError(f"the link has tx={link.tx}, but the channel tx={channel.tx}")
     if names is None:
         names = _usual_names(link, channel)
     wanted = [names] if isinstance(names, str) else list(names)

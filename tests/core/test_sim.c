@@ -74,11 +74,12 @@ static void a_channel_must_fit_the_link(void **state)
     const setup *made = *state;
     const stc_sim_config config = stc_sim_defaults();
     const stc_channel_config fitting = stc_channel_describe(made->channel)->config;
-    stc_channel_config misfits[] = {fitting, fitting, fitting};
-    const char *causes[] = {"tx=3", "sps=2", "gap"};
+    stc_channel_config misfits[] = {fitting, fitting, fitting, fitting};
+    const char *causes[] = {"tx=3", "sps=2", "gap", "level"};
     misfits[0].tx = 3;
     misfits[1].sps = 2;
     misfits[2].gap = 0;
+    misfits[3].level = 0.1;
     for (size_t n = 0; n < STC_COUNT(misfits); n++) {
         stc_channel *channel = stc_channel_create(&misfits[n], NULL);
         stc_error error;

@@ -79,11 +79,10 @@ def test_the_curves_that_suit_a_link(link, air, names):
     sender = Link(**link)
     channel = Channel(tx=sender.tx, **air)
     assert list(theory.bounds(sender, channel, [5, 10], effort=0.01)) == names
-    assert set(names) <= set(theory.bound_names(sender, channel))
 
 
 @pytest.mark.parametrize("air, name, cause", [
-    (dict(tx=2), "best", "choose from outage"), (dict(tx=3), "union-mmse", "tx=3"),
+    (dict(tx=2), "best", "choose from outage"), (dict(tx=3), "outage", "tx=3"),
     (dict(tx=2, taps=2), "union-mmse", "flat"), (dict(tx=2), "union-wmf", "rx >= tx"),
     (dict(tx=2), "pairwise", "changes within"), (dict(tx=2), "evolution-ber", "pi-nstc"),
 ])

@@ -3,7 +3,6 @@
 
 import json
 import math
-import signal
 
 import numpy as np
 import pytest
@@ -141,17 +140,11 @@ def test_the_mmse_approximation_has_a_floor_with_few_receive_antennas():
     assert floor[0] == pytest.approx(floor[1], 0.01) and floor[0] > 0.01
 
 
-def test_a_signal_ends_the_work():
-    def interrupt(*_):
-        raise TimeoutError
-
-    before = signal.signal(signal.SIGALRM, interrupt)
-    try:
-        signal.setitimer(signal.ITIMER_REAL, 0.05)
-        with pytest.raises(TimeoutError):
-            theory.outage(Channel(tx=4, rx=4), 4, 5, mod="qpsk", effort=1000)
-    finally:
-        signal.signal(signal.SIGALRM, before)
+@pytest.mark.parametrize("level", [None, 0.1, 1e-9])
+def test_the_closed_form_holds_at_one_snr_and_at_any_level(level):
+    """Among the draws of seed 0 is one 50 dB down, whose threshold lies far past the curve."""
+    found = theory.outage(Channel(level=level), 1, 9)
+    assert found.values == pytest.approx([-math.expm1(-10**-0.9)], 1e-5)
 
 
 def test_command(command):

@@ -4,6 +4,7 @@
 #include "channel/emulator.h"
 
 #define TILE 1024
+#define MOST_GAIN 1e18 /* of a fixed matrix: leaves floats room for pulses, levels and sums */
 
 static void make_fourier_matrix(stc_channel *channel)
 {
@@ -33,6 +34,9 @@ static stc_status adopt_matrices(stc_channel *channel, stc_error *error)
         if (!isfinite(energy))
             return stc_fail(error, "the channel's matrix %zu holds a number that is not finite",
                             n / size);
+        if (!channel->model->normalised && stc_power(matrices[n]) > MOST_GAIN * MOST_GAIN)
+            return stc_fail(error, "the channel's matrix %zu holds a gain of %g; the limit is %g",
+                            n / size, cabs(matrices[n]), MOST_GAIN);
     }
     if (!channel->model->normalised)
         return STC_OK;

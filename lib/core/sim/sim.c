@@ -89,6 +89,8 @@ static stc_status build(stc_sim *sim, const stc_link *link, const stc_channel *c
     STC_TRY(stc_require_fit(link, channel, error));
     if (air->config.gap != STC_DEFAULT)
         return stc_fail(error, "gap does not apply to sim, whose receivers know the timing");
+    if (!isnan(air->config.level))
+        return stc_fail(error, "level does not apply to sim, whose links send at their own");
     STC_TRY(stc_settle("threads", &sim->config.threads, usable_cores(), 1, MAX_THREADS, error));
     STC_TRY(complete_decoder(link, air, decoder, error));
 

@@ -32,6 +32,8 @@ stc_status stc_check_curve(const stc_curve *curve, stc_error *error)
     if (curve->points > MOST_POINTS)
         return stc_fail(error, "snr has %zu points, but the limit is %d", curve->points,
                         MOST_POINTS);
+    if (curve->points > 0 && !(curve->snr_db && curve->value && curve->deviation))
+        return stc_fail(error, "snr_db, value and deviation must not be NULL");
     for (size_t point = 0; point < curve->points; point++) {
         double noise_var = 0;
         STC_TRY(stc_noise_var(curve->snr_db[point], &noise_var, error));
@@ -52,7 +54,20 @@ stc_status stc_require_still(const stc_channel *channel, const char *job, stc_er
 
 void stc_draw_response(const stc_channel *channel, uint64_t draw, size_t count, stc_complex *h)
 {
+    const stc_channel_config *config = &channel->info.config;
     stc_respond(channel, draw, draw * DRAW_SPACING, count, h);
+    if (isnan(config->level))
+        return;
+    const float level = (float)(config->level * sqrt(config->sps));
+    for (size_t n = 0; n < stc_channel_response_size(channel, count); n++)
+        h[n] *= level;
+}
+
+double stc_draw_work(const stc_channel *channel)
+{
+    const size_t per_gain =
+        isnan(channel->info.config.doppler) ? 10 : 5000; /* to place scatterers */
+    return (double)(channel->paths * (100 + channel->links * per_gain));
 }
 
 /* Of the gains from which the emulator makes frame `draw`. */
@@ -89,7 +104,7 @@ static void add(const averager *self, size_t point, double weight)
 static void add_at_each_snr(averager *self, uint64_t draw)
 {
     (void)draw;
-    for (size_t point = 0; point < self->curve->points && !self->budget->stopped; point++) {
+    for (size_t point = 0; point < self->curve->points && !stc_gives_up(self->budget); point++) {
         self->quantity->evaluate(self->quantity->context, self->snr[point], self->values);
         add(self, point, 1);
     }
@@ -106,7 +121,8 @@ static void add_by_threshold(averager *self, uint64_t draw)
 {
     const double energy = self->radial ? white_energy(self->channel, draw) : 1;
     const double shift = 10 * log10(energy);
-    const stc_equation equation = {margin_at, self, -200, self->highest_db + 40, 0.002, 0.15};
+    const double highest = self->highest_db + 40 - fmin(shift, 0); /* a weak draw needs more */
+    const stc_equation equation = {margin_at, self, -200, highest, 0.002, 0.15};
     self->level = spread_evenly(draw);
     const double root = stc_solve(&equation, self->last_root - shift) + shift;
     if (root > equation.lowest + shift && isfinite(root))
@@ -159,15 +175,15 @@ static stc_status sample(averager *self, stc_error *error)
 {
     const stc_channel *channel = self->channel;
     const stc_quantity *quantity = self->quantity;
-    const bool stored = channel->matrices && isnan(channel->info.config.rice);
+    const bool stored = channel->matrices != NULL;
     const uint64_t most = stored ? channel->snapshots : UINT64_MAX;
     void (*add_draw)(averager *, uint64_t) = add_at_each_snr;
     if (!stored && quantity->margin)
         add_draw = add_by_threshold;
     else if (self->radial)
         add_draw = add_by_weight;
-    const double work = (double)(channel->paths * (100 + channel->links * 10) +
-                                 self->curve->points * (60 + 3 * quantity->width));
+    const double work =
+        stc_draw_work(channel) + (double)(self->curve->points * (60 + 3 * quantity->width));
 
     uint64_t draws = 0;
     while (draws < most && stc_spend(self->budget, work)) {
@@ -177,7 +193,7 @@ static stc_status sample(averager *self, stc_error *error)
         if (!stored && draws % ROUND == 0 && precise_enough(self, (double)draws))
             break;
     }
-    if (self->budget->stopped || draws < (stored ? most : FEWEST_DRAWS))
+    if (stc_gives_up(self->budget) || draws < (stored ? most : FEWEST_DRAWS))
         return stc_refuse(self->budget, "the mean over this channel", error);
     for (size_t index = 0; index < self->curve->points * quantity->width; index++) {
         self->curve->deviation[index] = stored ? 0 : standard_error(self, index, (double)draws);

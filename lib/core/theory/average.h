@@ -35,5 +35,9 @@ stc_status stc_average(const stc_channel *channel, const stc_quantity *quantity,
                        const stc_curve *curve, stc_budget *budget, stc_pool *pool,
                        stc_error *error);
 
-/* h[count][rx][tx][length] at neighbouring instants, far from those of any other draw. */
+/* h[count][rx][tx][length] at neighbouring instants, far from those of any other draw. It is for
+ * a link's signal, whatever the channel's `level`. */
 void stc_draw_response(const stc_channel *channel, uint64_t draw, size_t count, stc_complex *h);
+
+/* The work of that, for one instant. */
+double stc_draw_work(const stc_channel *channel);

@@ -17,7 +17,7 @@ stc_status stc_budget_open(stc_budget *budget, const stc_effort *effort, double 
 
 void stc_budget_renew(stc_budget *budget, double work)
 {
-    budget->left = work * budget->effort.effort;
+    budget->granted = budget->left = work * budget->effort.effort;
 }
 
 void stc_budget_ask(stc_budget *budget)

@@ -7,7 +7,7 @@
 
 typedef struct {
     stc_effort effort;
-    double left;
+    double granted, left;
     double until_asking; /* whether to stop */
     bool stopped;
 } stc_budget;
@@ -21,15 +21,28 @@ void stc_budget_renew(stc_budget *budget, double work);
 
 void stc_budget_ask(stc_budget *budget);
 
+/* For work that is free of charge, but takes time. False if the caller wants to stop. */
+static inline bool stc_heed(stc_budget *budget, double work)
+{
+    budget->until_asking -= work;
+    if (budget->until_asking < 0)
+        stc_budget_ask(budget);
+    return !budget->stopped;
+}
+
 /* False once the work is used up, or the caller wants to stop. */
 static inline bool stc_spend(stc_budget *budget, double work)
 {
     budget->left -= work;
-    budget->until_asking -= work;
-    if (budget->until_asking < 0)
-        stc_budget_ask(budget);
-    return budget->left > 0 && !budget->stopped;
+    return stc_heed(budget, work) && budget->left > 0;
 }
 
-/* The error for a `job` that stc_spend has ended. */
+/* A draw that has begun may overrun the budget, so that it counts, but only by as much again. Once
+ * this is true its values are of no use, and the job is refused. */
+static inline bool stc_gives_up(const stc_budget *budget)
+{
+    return budget->stopped || budget->left < -budget->granted;
+}
+
+/* The error for a `job` that one of these has ended. */
 stc_status stc_refuse(const stc_budget *budget, const char *job, stc_error *error);

@@ -28,11 +28,12 @@ static double equivocation(const stc_constellation *constellation, double amplit
 }
 
 void stc_scalar_information_make(stc_scalar_information *information,
-                                 const stc_constellation *constellation)
+                                 const stc_constellation *constellation, stc_budget *budget)
 {
     const size_t points = (size_t)1 << constellation->bits;
     const stc_quadrature rule = stc_gauss_hermite(points > 8 ? 12 : 24);
-    for (size_t step = 0; step < STC_INFORMATION_STEPS; step++) {
+    const double work = (double)(5 * points * points * rule.count * rule.count);
+    for (size_t step = 0; step < STC_INFORMATION_STEPS && stc_heed(budget, work); step++) {
         const double amplitude = stc_from_db((FIRST_DB + STEP_DB * (double)step) / 2);
         double lost = 0;
         for (size_t sent = 0; sent < points; sent++)

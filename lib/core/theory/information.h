@@ -15,7 +15,7 @@ typedef struct {
 } stc_scalar_information;
 
 void stc_scalar_information_make(stc_scalar_information *information,
-                                 const stc_constellation *constellation);
+                                 const stc_constellation *constellation, stc_budget *budget);
 double stc_scalar_information_at(const stc_scalar_information *information, double snr);
 
 /* On a flat matrix channel: their (25), with the noise sampled anew for every matrix. */

@@ -124,15 +124,16 @@ static void prepare_direct(stc_layers *layers, const stc_complex *h)
 {
     const size_t count = layers->count, lags = 2 * layers->span - 1;
     const size_t merged = layers->tx / count; /* antennas in a layer */
-    for (size_t row = 0; row < count; row++)
+    const size_t per_lag = merged * layers->rx * (layers->length + 4) + layers->bins;
+    for (size_t row = 0; row < count && !stc_gives_up(layers->budget); row++) {
         for (size_t column = row; column < count; column++) {
             memset(layers->correlation, 0, lags * sizeof *layers->correlation);
             for (size_t antenna = 0; antenna < merged; antenna++)
                 correlate(layers, h, row + antenna, column + antenna);
             transform(layers, layers->gram + row * count + column);
         }
-    const size_t per_lag = merged * layers->rx * (layers->length + 4) + layers->bins;
-    (void)stc_spend(layers->budget, 0.6 * (double)(count * (count + 1) * lags * per_lag));
+        (void)stc_spend(layers->budget, 1.2 * (double)((count - row) * lags * per_lag));
+    }
 }
 
 void stc_layers_prepare(stc_layers *layers, const stc_complex *h)

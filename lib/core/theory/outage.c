@@ -84,7 +84,7 @@ static stc_status open_discrete(source *self, const stc_channel *channel, const 
     if (self->kind == JOINT)
         return stc_joint_information_make(&self->joint, channel, &self->constellation,
                                           self->layers.budget, pool, error);
-    stc_scalar_information_make(&self->scalar, &self->constellation);
+    stc_scalar_information_make(&self->scalar, &self->constellation, self->layers.budget);
     return STC_OK;
 }
 

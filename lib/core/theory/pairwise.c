@@ -25,7 +25,8 @@ static stc_status measure_correlation(const stc_channel *channel, size_t instant
         fmax(DRAWS_PER_GAIN * budget->effort.effort, 100) * (double)size, MOST_DRAWS);
     for (uint64_t draw = 0; draw < draws; draw++) {
         stc_complex h[MOST_GAINS];
-        if (!stc_spend(budget, (double)(size * (size + 200))))
+        if (!stc_spend(budget, (double)(size * (size + 200))) ||
+            !stc_heed(budget, stc_draw_work(channel)))
             return stc_refuse(budget, "measuring the channel's correlation", error);
         stc_draw_response(channel, draw, instants, h);
         for (size_t row = 0; row < size; row++)

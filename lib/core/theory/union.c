@@ -99,7 +99,7 @@ static double sum_events(enumerator *self, const double *sinr)
         const double open = self->turns * advance(self, step);
         for (size_t angle = 0; angle < ANGLES; angle++)
             sum += self->turns / (2 * ANGLES) * self->mass[(step + 1) % 2][0][angle];
-        if (sum >= CEILING || open > 1e100)
+        if (sum >= CEILING || open > 1e100 || stc_gives_up(self->layers.budget))
             return CEILING;
         if (step + 1 >= self->turn && open <= 0.01 * sum + 1e-60)
             break;

@@ -6,6 +6,7 @@
 
 #include <gnuradio/spacetime/channel.h>
 
+#include <chrono>
 #include <vector>
 
 template <typename Visit>
@@ -67,6 +68,19 @@ channel::sptr make_channel(const py::dict &settings, const py::object &matrices,
     return std::make_shared<channel>(config);
 }
 
+//! Runs `frame` and moves it on, up to number `end` or until it is time to look for Ctrl-C.
+void run_awhile(const channel &self, stc_channel_frame &frame, uint64_t end)
+{
+    const py::gil_scoped_release release;
+    const auto until = std::chrono::steady_clock::now() + std::chrono::milliseconds(100);
+    do {
+        call(stc_channel_run, self.handle(), &frame);
+        frame.x += self.info().config.tx * frame.uses;
+        frame.y += frame.y_capacity;
+        frame.h += frame.h_capacity;
+    } while (++frame.number < end && std::chrono::steady_clock::now() < until);
+}
+
 py::tuple run(const channel &self, const samples &x, double snr_db, uint64_t first_frame)
 {
     const stc_channel_info &info = self.info();
@@ -92,15 +106,10 @@ py::tuple run(const channel &self, const samples &x, double snr_db, uint64_t fir
     frame.y = y.mutable_data();
     frame.h = h.mutable_data();
     frame.x = x.data();
-    {
-        const py::gil_scoped_release release;
-        for (size_t index = 0; index < frames; index++) {
-            frame.number = first_frame + index;
-            call(stc_channel_run, self.handle(), &frame);
-            frame.x += tx * frame.uses;
-            frame.y += frame.y_capacity;
-            frame.h += frame.h_capacity;
-        }
+    for (frame.number = first_frame; frame.number < first_frame + frames;) {
+        run_awhile(self, frame, first_frame + frames);
+        if (PyErr_CheckSignals())
+            throw py::error_already_set();
     }
     return py::make_tuple(y, h, frame.noise_var);
 }
