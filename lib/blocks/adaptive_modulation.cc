@@ -52,7 +52,7 @@ private:
             const packet_quality quality = read_quality(report);
             stc_adapter_report(d_adapter.get(), quality.sinr_db, quality.crc_ok);
         } catch (const std::exception &error) {
-            return d_dropped.add(*d_logger, error.what());
+            return d_dropped.add(*d_logger, "a report", error.what());
         }
         const std::string before = d_mod.exchange(stc_adapter_mod(d_adapter.get()));
         if (before != mod())
@@ -64,7 +64,7 @@ private:
     const pmt::pmt_t d_mod_port = pmt::intern("mod");
     const std::shared_ptr<stc_adapter> d_adapter;
     std::atomic<const char *> d_mod; // a constant of the C library
-    drop_counter d_dropped{"a report"};
+    drop_counter d_dropped;
 };
 
 adaptive_modulation::sptr adaptive_modulation::make(const link::sptr &link, double target_per)

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "channel_state.h"
 
+#include "values.h"
+
 #include <stdexcept>
 #include <string>
 
@@ -76,9 +78,7 @@ channel_state take_channel_state(frame &received, size_t tx)
     require(pmt::is_c32vector(state.h) && pmt::length(state.h) == size,
             "needs h, a c32vector that fills its shape");
 
-    const pmt::pmt_t noise_var = entry(keys().noise_var);
-    state.noise_var =
-        pmt::is_real(noise_var) || pmt::is_integer(noise_var) ? pmt::to_double(noise_var) : -1;
+    state.noise_var = to_number(entry(keys().noise_var));
     require(state.noise_var >= 0, "needs noise_var, a number that is not negative");
     return state;
 }

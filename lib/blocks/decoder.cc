@@ -42,7 +42,8 @@ private:
         if (const link::sptr link = d_links.newest_with(in.length());
             link != d_batch.source_link()) {
             flush();
-            d_batch = decoder_batch(link);
+            decoder_batch other(link);
+            std::swap(d_batch, other); // an assignment could end a link before its decoder
         }
         const channel_state channel = take_channel_state(in, info().config.tx);
         const size_t bytes = take_payload_size(in, info().config.bits);
@@ -69,7 +70,7 @@ private:
                 deliver(index);
         } catch (const std::exception &error) {
             for (; index < d_batch.size(); index++)
-                drop(error.what());
+                drop("a frame", error.what());
         }
         d_batch.clear();
     }
@@ -77,7 +78,7 @@ private:
     void deliver(size_t index)
     {
         if (!d_batch.usable(index)) {
-            drop("the channel is zero, or a number is not finite");
+            drop("a frame", "the channel is zero, or a number is not finite");
             return;
         }
         const auto &[tagged, bytes] = d_waiting[index];

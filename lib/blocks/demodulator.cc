@@ -3,6 +3,7 @@
 #include "frame_producer.h"
 #include "packet_report.h"
 #include "stream_clock.h"
+#include "values.h"
 
 #include <gnuradio/spacetime/demodulator.h>
 
@@ -83,21 +84,34 @@ private:
         return true;
     }
 
+    //! A bad tag makes the time unknown, and leaves the burst in progress to its CRC.
     void follow_clock(uint64_t item)
     {
-        get_tags_in_range(d_tags, 0, item, item + 1, d_time_key);
-        if (d_tags.empty())
-            return;
         stream_clock next = d_clock;
-        if (!next.set_time(d_counts.samples, d_tags.back().value) && d_streaming) {
+        bool seamless = true;
+        try {
+            const pmt::pmt_t time = tag_at(item, d_time_key);
+            if (!time)
+                return;
+            seamless = next.set_time(d_counts.samples, time);
+            if (const pmt::pmt_t rate = tag_at(item, d_rate_key))
+                next.set_rate(rate);
+        } catch (const std::invalid_argument &error) {
+            drop("a tag", error.what());
+            next.forget_time();
+        }
+        if (!seamless && d_streaming) {
             end_stream();
-            d_gaps.add(*d_logger,
+            d_gaps.add(*d_logger, "any burst in progress",
                        "an rx_time tag shows a gap in the samples, as after an overflow");
         }
-        get_tags_in_range(d_tags, 0, item, item + 1, d_rate_key);
-        if (!d_tags.empty())
-            next.set_rate(d_tags.back().value);
         d_clock = next;
+    }
+
+    pmt::pmt_t tag_at(uint64_t item, const pmt::pmt_t &key)
+    {
+        get_tags_in_range(d_tags, 0, item, item + 1, key);
+        return only_value(d_tags, key);
     }
 
     void end_stream()
@@ -112,9 +126,10 @@ private:
     {
         const stc_demodulator_counts &now = *stc_demodulator_count(d_core.get());
         if (now.bad_samples > d_counts.bad_samples)
-            d_mistakes.add(*d_logger, "samples are not finite, or are beyond 1e15");
+            d_mistakes.add(*d_logger, "input", "samples are not finite, or are beyond 1e15");
         if (now.unsupported > d_counts.unsupported)
-            d_mistakes.add(*d_logger, "a header announces what this receiver cannot decode");
+            d_mistakes.add(*d_logger, "input",
+                           "a header announces what this receiver cannot decode");
         const std::lock_guard lock(d_counts_mutex);
         d_counts = now;
     }
@@ -126,7 +141,7 @@ private:
         try {
             self->deliver(*packet);
         } catch (const std::exception &error) {
-            self->drop(error.what());
+            self->drop("a packet", error.what());
         }
     }
 
@@ -159,8 +174,8 @@ private:
     bool d_streaming = false; // the core has had samples since it was last reset
     stream_clock d_clock;
     std::vector<tag_t> d_tags;
-    drop_counter d_gaps{"any burst in progress"};
-    drop_counter d_mistakes{"input"};
+    drop_counter d_gaps;
+    drop_counter d_mistakes;
 
     mutable std::mutex d_counts_mutex;
     stc_demodulator_counts d_counts{}; // only the block's thread writes it

@@ -4,7 +4,7 @@
 namespace gr::spacetime
 {
 
-void drop_counter::add(logger &log, const char *reason)
+void drop_counter::add(logger &log, const char *what, const char *reason)
 {
     const std::lock_guard lock(d_mutex);
     d_count++;
@@ -12,7 +12,7 @@ void drop_counter::add(logger &log, const char *reason)
     if (now < d_quiet_until)
         return;
     d_quiet_until = now + std::chrono::seconds(1);
-    log.warn("dropped {:s} ({:d} so far): {:s}", d_what, d_count, reason);
+    log.warn("dropped {:s} ({:d} so far): {:s}", what, d_count, reason);
 }
 
 uint64_t drop_counter::count() const

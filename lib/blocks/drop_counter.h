@@ -14,14 +14,11 @@ namespace gr::spacetime
 class drop_counter
 {
 public:
-    //! `what` is dropped each time, such as "a frame".
-    explicit drop_counter(const char *what) : d_what(what) {}
-
-    void add(logger &log, const char *reason);
+    //! `what` is dropped, such as "a frame".
+    void add(logger &log, const char *what, const char *reason);
     uint64_t count() const;
 
 private:
-    const char *const d_what;
     mutable std::mutex d_mutex;
     uint64_t d_count = 0;
     std::chrono::steady_clock::time_point d_quiet_until;

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "frame.h"
 
+#include "values.h"
+
 #include <algorithm>
-#include <stdexcept>
-#include <string>
 
 namespace gr::spacetime
 {
@@ -33,14 +33,7 @@ void frame::set_tag(const pmt::pmt_t &key, const pmt::pmt_t &value)
 
 pmt::pmt_t frame::take_tag(const pmt::pmt_t &key)
 {
-    pmt::pmt_t value;
-    for (const tag_t &tag : tags) {
-        if (tag.key != key)
-            continue;
-        if (value)
-            throw std::invalid_argument("the tag " + pmt::symbol_to_string(key) + " is repeated");
-        value = tag.value;
-    }
+    pmt::pmt_t value = only_value(tags, key);
     remove_tags(key);
     return value;
 }
@@ -49,18 +42,6 @@ void frame::remove_tags(const pmt::pmt_t &key)
 {
     const auto has_key = [&](const tag_t &tag) { return tag.key == key; };
     tags.erase(std::remove_if(tags.begin(), tags.end(), has_key), tags.end());
-}
-
-size_t to_count(const pmt::pmt_t &value, size_t most, const char *what)
-{
-    // to_uint64 would take both kinds of integer, but throws its own error for a negative one.
-    const bool countable =
-        pmt::is_uint64(value) || (pmt::is_integer(value) && pmt::to_long(value) >= 0);
-    const uint64_t count = countable ? pmt::to_uint64(value) : 0;
-    if (count < 1 || count > most)
-        throw std::invalid_argument(std::string(what) + " must be an integer from 1 to " +
-                                    std::to_string(most));
-    return count;
 }
 
 } // namespace gr::spacetime

@@ -57,7 +57,7 @@ public:
     //! Tags the first item, in place of any tags with that key.
     void set_tag(const pmt::pmt_t &key, const pmt::pmt_t &value);
 
-    //! Removes a tag and gives its value: null if there is none. Throws if there are several.
+    //! Removes a tag, and gives its only_value().
     pmt::pmt_t take_tag(const pmt::pmt_t &key);
 
 private:
@@ -68,8 +68,5 @@ private:
     size_t d_length = 0;
     size_t d_item_size = 0;
 };
-
-//! A count from a tag. Throws, naming it `what`, unless it is an integer from 1 to `most`.
-size_t to_count(const pmt::pmt_t &value, size_t most, const char *what);
 
 } // namespace gr::spacetime

@@ -14,6 +14,8 @@
 #include "frame_producer.h"
 #include "frame_reader.h"
 
+#include <utility>
+
 namespace gr::spacetime
 {
 
@@ -32,7 +34,18 @@ protected:
 private:
     bool holds_input() const final { return d_reader.inside_frame(); }
 
-    bool forget_input() final { return d_reader.abandon_frame(); }
+    // By the next start, GNU Radio has discarded the input that waits now.
+    bool stop() final
+    {
+        d_input_left = input_waits();
+        return true;
+    }
+
+    bool forget_input() final
+    {
+        const bool half_read = d_reader.abandon_frame();
+        return std::exchange(d_input_left, false) || half_read;
+    }
 
     bool step(frame_input &input) final
     {
@@ -44,6 +57,7 @@ private:
     }
 
     frame_reader d_reader;
+    bool d_input_left = false;
 };
 
 } // namespace gr::spacetime

@@ -2,7 +2,6 @@
 #include "frame_producer.h"
 
 #include <gnuradio/block_detail.h>
-#include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 
 #include <algorithm>
@@ -18,34 +17,12 @@ frame_producer::frame_producer(const std::string &length_tag_key)
     set_tag_propagation_policy(TPP_DONT);
 }
 
-//! True if the reader had items waiting. Both ends of a wire may ask, each from its own thread.
-static bool discard_waiting(buffer_reader &reader)
-{
-    static std::mutex mutex;
-    const std::lock_guard lock(mutex);
-    const int waiting = reader.items_available() - static_cast<int>(reader.link()->history() - 1);
-    if (waiting <= 0)
-        return false;
-    reader.update_read_pointer(waiting);
-    reader.reset_nitem_counter();
-    return true;
-}
-
-// An unlock keeps the items in GNU Radio's buffers, but erases their tags and restarts the count at
-// both ends, which would shift every later tag against its item. So those items must go. No block
-// works until all have started.
+// A restart or an unlock empties GNU Radio's buffers, so what is half read or half written must go.
 bool frame_producer::start()
 {
-    const block_detail_sptr ports = detail();
-    bool lost = d_writer.abandon_frame();
-    for (int port = 0; port < ports->ninputs(); port++)
-        lost |= discard_waiting(*ports->input(port));
-    for (int port = 0; port < ports->noutputs(); port++)
-        for (size_t index = 0; index < ports->output(port)->nreaders(); index++)
-            lost |= discard_waiting(*ports->output(port)->reader(index));
-    lost |= forget_input();
-    if (lost)
-        drop("it was on its way when the flowgraph was stopped or locked");
+    const bool half_written = d_writer.abandon_frame();
+    if (forget_input() || half_written)
+        drop("a frame", "it was on its way when the flowgraph was stopped or locked");
     return true;
 }
 
@@ -81,7 +58,7 @@ bool frame_producer::guarded_step(frame_input &input)
     try {
         return step(input);
     } catch (const std::exception &error) {
-        drop(error.what());
+        drop("a frame", error.what());
         return true;
     }
 }
@@ -96,6 +73,15 @@ bool frame_producer::input_ended() const
             return true;
     }
     return false;
+}
+
+bool frame_producer::input_waits() const
+{
+    if (!detail())
+        return false;
+    const buffer_reader_sptr input = detail()->input(0);
+    const gr::thread::scoped_lock lock(*input->mutex());
+    return input->items_available() > 0;
 }
 
 void require_range(const char *name, int value, int least, int most)

@@ -8,7 +8,7 @@
 namespace gr::spacetime
 {
 
-class frame_producer : virtual public frame_block
+class frame_producer : public tagged_block
 {
 public:
     uint64_t dropped_frames() const override { return d_dropped.count(); }
@@ -37,13 +37,16 @@ protected:
     //! Whether an input has ended. While holds_input(), step() is then called without any items.
     bool input_ended() const;
 
+    //! Whether input 0 has items that the block has not taken.
+    bool input_waits() const;
+
     //! An output frame to fill: for all outputs, or for one. It goes nowhere until send(), and the
     //! next prepare() ends its life.
     frame &prepare(size_t length) { return d_writer.prepare(0, d_connected_outputs, length); }
     frame &prepare_port(size_t port, size_t length) { return d_writer.prepare(port, 1, length); }
     void send() { d_writer.send(); }
 
-    void drop(const char *reason) { d_dropped.add(*d_logger, reason); }
+    void drop(const char *what, const char *reason) { d_dropped.add(*d_logger, what, reason); }
 
     size_t connected_outputs() const { return d_connected_outputs; }
 
@@ -51,7 +54,7 @@ private:
     bool guarded_step(frame_input &input);
 
     frame_writer d_writer;
-    drop_counter d_dropped{"a frame"};
+    drop_counter d_dropped;
     size_t d_connected_outputs = 0;
 };
 

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "frame_reader.h"
 
+#include "values.h"
+
 #include <spacetime/base.h>
 
 #include <algorithm>
@@ -13,7 +15,7 @@ namespace gr::spacetime
 // Items searched at a time for a length tag, so that a run of bad frames costs linear time.
 constexpr size_t search_window = 256;
 
-frame_reader::frame_reader(frame_block &block, pmt::pmt_t length_key, size_t fixed_length)
+frame_reader::frame_reader(tagged_block &block, pmt::pmt_t length_key, size_t fixed_length)
     : d_block(block), d_length_key(std::move(length_key)), d_fixed_length(fixed_length)
 {
 }

@@ -3,8 +3,7 @@
 #pragma once
 
 #include "frame.h"
-
-#include <gnuradio/spacetime/frame_block.h>
+#include "tagged_block.h"
 
 namespace gr::spacetime
 {
@@ -14,7 +13,7 @@ class frame_reader
 public:
     //! With a `fixed_length` other than 0, the one input needs no length tags: its frames have that
     //! length, and the last may be shorter.
-    frame_reader(frame_block &block, pmt::pmt_t length_key, size_t fixed_length);
+    frame_reader(tagged_block &block, pmt::pmt_t length_key, size_t fixed_length);
 
     //! Forgets a frame that is half read, and tells whether there was one.
     bool abandon_frame();
@@ -34,7 +33,7 @@ private:
     void gather(frame_input &input);
     void fetch_tags(const frame_input &input, size_t items);
 
-    frame_block &d_block;
+    tagged_block &d_block;
     const pmt::pmt_t d_length_key;
     const size_t d_fixed_length;
 

@@ -8,7 +8,7 @@
 namespace gr::spacetime
 {
 
-frame_writer::frame_writer(frame_block &block, pmt::pmt_t length_key)
+frame_writer::frame_writer(tagged_block &block, pmt::pmt_t length_key)
     : d_block(block), d_length_key(std::move(length_key))
 {
 }
@@ -51,7 +51,7 @@ bool frame_writer::write()
 {
     while (!empty()) {
         queued_frame &queued = d_queue[d_first];
-        // A port may have been disconnected while the flowgraph was locked.
+        // A port may have been disconnected while the flowgraph was stopped.
         if (queued.first_port < d_used.size()) {
             if (d_used[queued.first_port] == d_room)
                 return false;

@@ -3,8 +3,7 @@
 #pragma once
 
 #include "frame.h"
-
-#include <gnuradio/spacetime/frame_block.h>
+#include "tagged_block.h"
 
 namespace gr::spacetime
 {
@@ -12,7 +11,7 @@ namespace gr::spacetime
 class frame_writer
 {
 public:
-    frame_writer(frame_block &block, pmt::pmt_t length_key);
+    frame_writer(tagged_block &block, pmt::pmt_t length_key);
 
     //! Forgets a frame that is half written, and tells whether there was one.
     bool abandon_frame();
@@ -39,7 +38,7 @@ private:
     void write_tags(const queued_frame &queued);
     void write_items(queued_frame &queued);
 
-    frame_block &d_block;
+    tagged_block &d_block;
     const pmt::pmt_t d_length_key;
 
     std::vector<queued_frame> d_queue; // those from d_first to d_end wait; the others are spare

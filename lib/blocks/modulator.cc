@@ -37,20 +37,31 @@ public:
 
     void set_link(const link::sptr &link) override
     {
-        const stc_link_config &config = link->info().config;
+        require_fit(link->info().config);
+        const std::lock_guard lock(d_mutex);
+        d_link = link;
+    }
+
+private:
+    void require_fit(const stc_link_config &config) const
+    {
         if (config.tx != d_tx)
             throw std::invalid_argument("the link has tx=" + std::to_string(config.tx) +
                                         ", but the block's ports need tx=" + std::to_string(d_tx));
         // Refuses what the air format cannot carry. d_modulator belongs to the block's thread.
         stc_burst_info burst;
         call(stc_modulator_measure, make_modulator(d_sps).get(), &config, 1, &burst);
-        std::atomic_store(&d_link, link);
     }
 
-private:
+    link::sptr present_link()
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_link;
+    }
+
     void process(frame &in) override
     {
-        const link::sptr link = std::atomic_load(&d_link);
+        const link::sptr link = present_link();
         const stc_link_config *config = &link->info().config;
         stc_burst_info burst;
         call(stc_modulator_measure, d_modulator.get(), config, in.length(), &burst);
@@ -74,14 +85,16 @@ private:
         try {
             if (!pmt::is_symbol(name))
                 throw std::invalid_argument("it must be a constellation's name, as a symbol");
-            const link::sptr present = std::atomic_load(&d_link);
             const std::string mod = pmt::symbol_to_string(name);
-            stc_link_config config = present->info().config;
+            const std::lock_guard lock(d_mutex); // throughout, or this could undo a set_link
+            stc_link_config config = d_link->info().config;
             config.mod = mod.c_str();
             config.bits = STC_DEFAULT;
-            set_link(std::make_shared<link>(config, stc_decoder_defaults()));
+            const auto changed = std::make_shared<link>(config, stc_decoder_defaults());
+            require_fit(changed->info().config);
+            d_link = changed;
         } catch (const std::exception &error) {
-            d_bad_messages.add(*d_logger, error.what());
+            drop("a message on the port mod", error.what());
         }
     }
 
@@ -89,9 +102,10 @@ private:
     const int d_sps;
     const size_t d_padding;
     const std::shared_ptr<stc_modulator> d_modulator;
-    link::sptr d_link; // only through atomic_load and atomic_store
     std::vector<gr_complex> d_burst;
-    drop_counter d_bad_messages{"a message on the port mod"};
+
+    std::mutex d_mutex; // guards what follows
+    link::sptr d_link;
 };
 
 modulator::sptr modulator::make(const link::sptr &link, int sps, int padding,

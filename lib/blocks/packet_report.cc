@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "packet_report.h"
 
+#include "values.h"
+
 #include <cmath>
 #include <stdexcept>
 
@@ -39,13 +41,12 @@ packet_quality read_quality(const pmt::pmt_t &report)
         return pmt::is_dict(report) ? pmt::dict_ref(report, pmt::intern(key), pmt::PMT_NIL)
                                     : pmt::PMT_NIL;
     };
-    const pmt::pmt_t sinr_db = entry("sinr_db");
+    const double sinr_db = to_number(entry("sinr_db"));
     const pmt::pmt_t crc_ok = entry("crc_ok");
-    if (!(pmt::is_real(sinr_db) || pmt::is_integer(sinr_db)) ||
-        std::isnan(pmt::to_double(sinr_db)) || !pmt::is_bool(crc_ok))
+    if (std::isnan(sinr_db) || !pmt::is_bool(crc_ok))
         throw std::invalid_argument(
             "it must be a dictionary with the number sinr_db and the boolean crc_ok");
-    return {pmt::to_double(sinr_db), pmt::to_bool(crc_ok)};
+    return {sinr_db, pmt::to_bool(crc_ok)};
 }
 
 } // namespace gr::spacetime

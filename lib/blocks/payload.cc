@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "payload.h"
 
+#include "values.h"
+
 #include <stdexcept>
 #include <string>
 

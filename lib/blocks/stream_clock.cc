@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "stream_clock.h"
 
+#include "values.h"
+
 #include <cmath>
+#include <stdexcept>
 
 namespace gr::spacetime
 {
@@ -15,15 +18,16 @@ static bool is_time(const pmt::pmt_t &value)
 
 void stream_clock::set_rate(const pmt::pmt_t &rate)
 {
-    d_rate = pmt::is_real(rate) && pmt::to_double(rate) >= 1 ? pmt::to_double(rate) : 0;
+    const double hertz = to_number(rate);
+    if (!std::isfinite(hertz) || hertz < 1)
+        throw std::invalid_argument("rx_rate must be a finite number, at least 1");
+    d_rate = hertz;
 }
 
 bool stream_clock::set_time(uint64_t sample, const pmt::pmt_t &time)
 {
-    if (!is_time(time)) {
-        d_marked = false;
-        return false;
-    }
+    if (!is_time(time))
+        throw std::invalid_argument("rx_time must be a tuple: seconds as a uint64, and a fraction");
     const uint64_t seconds = pmt::to_uint64(pmt::tuple_ref(time, 0));
     const double fraction = pmt::to_double(pmt::tuple_ref(time, 1));
     const double elapsed = static_cast<int64_t>(seconds - d_seconds) + (fraction - d_fraction);

@@ -10,11 +10,14 @@ namespace gr::spacetime
 class stream_clock
 {
 public:
-    //! A value that is no rate makes the rate unknown.
+    //! Throws for a value that is no rate.
     void set_rate(const pmt::pmt_t &rate);
 
-    //! False unless the time shows that no samples are missing before `sample`.
+    //! False unless the time shows that no samples are missing before `sample`. Throws for a value
+    //! that is no time.
     bool set_time(uint64_t sample, const pmt::pmt_t &time);
+
+    void forget_time() { d_marked = false; }
 
     //! As gr-uhd writes it: (whole seconds, fraction). Null unless both time and rate are known.
     pmt::pmt_t time_of(uint64_t sample) const;

@@ -5,8 +5,8 @@ if(NOT UHD_FOUND)
     return()
 endif()
 
-add_library(virtual_usrp MODULE
-    air.cc board.cc clock.cc device.cc listener.cc rx_streamer.cc settings.cc tx_streamer.cc)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_library(virtual_usrp MODULE ${sources})
 target_include_directories(virtual_usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
 target_link_libraries(virtual_usrp PRIVATE spacetime Volk::volk ${UHD_LIBRARIES})
 spacetime_limit_exports(virtual_usrp)

@@ -210,8 +210,8 @@ size_t air::lanes() const
 
 uint64_t air::sent(size_t lane) const
 {
-    std::atomic_thread_fence(
-        std::memory_order_acquire); // kept() must follow the reads it vouches for
+    // kept() must follow the reads that it vouches for.
+    std::atomic_thread_fence(std::memory_order_acquire);
     return d_shared->sent[lane];
 }
 

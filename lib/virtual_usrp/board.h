@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* One motherboard with its daughterboards: the properties that UHD's multi_usrp reads and writes.
- */
+/* A motherboard and its daughterboards: the properties that UHD's multi_usrp reads and writes. */
 #pragma once
 
 #include "clock.h"

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "listener.h"
 
-#include <uhd/exception.hpp>
 #include <uhd/utils/log.hpp>
 #include <volk/volk.h>
 
@@ -26,27 +25,6 @@ stc_channel_config mixer_config(double offset)
 }
 
 } // namespace
-
-emulator::emulator(const stc_channel_config &config)
-    : d_channel(nullptr, stc_channel_destroy), d_stream(nullptr, stc_channel_stream_destroy)
-{
-    stc_error error;
-    d_channel.reset(stc_channel_create(&config, &error));
-    if (d_channel)
-        d_stream.reset(stc_channel_stream_create(d_channel.get(), &error));
-    if (!d_stream)
-        throw uhd::value_error(std::string("virtual USRP: ") + error.message);
-}
-
-void emulator::run(const stc_complex *const *x, stc_complex *const *y, size_t count,
-                   double noise_var)
-{
-    const stc_channel_chunk chunk = {count, x, noise_var, y, count};
-    size_t made = 0;
-    stc_error error;
-    if (count && stc_channel_stream_run(d_stream.get(), &chunk, &made, &error) != STC_OK)
-        throw uhd::runtime_error(std::string("virtual USRP: ") + error.message);
-}
 
 listener::listener(const settings &chosen, const air &medium, size_t row, size_t rows, size_t group)
     : d_settings(chosen), d_air(medium), d_row(row), d_rows(rows), d_group(group),

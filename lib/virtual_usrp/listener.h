@@ -4,26 +4,12 @@
 
 #include "air.h"
 #include "board.h"
+#include "emulator.h"
 
 #include <set>
 
 namespace virtual_usrp
 {
-
-//! A channel of the emulator, running on a signal without end.
-class emulator
-{
-public:
-    explicit emulator(const stc_channel_config &config);
-
-    const stc_channel_info &info() const { return *stc_channel_describe(d_channel.get()); }
-    void select(uint64_t number) { stc_channel_stream_select(d_stream.get(), number); }
-    void run(const stc_complex *const *x, stc_complex *const *y, size_t count, double noise_var);
-
-private:
-    std::unique_ptr<stc_channel, decltype(&stc_channel_destroy)> d_channel;
-    std::unique_ptr<stc_channel_stream, decltype(&stc_channel_stream_destroy)> d_stream;
-};
 
 class listener
 {

@@ -6,6 +6,7 @@
 #include <uhd/version.hpp>
 #include <volk/volk.h>
 
+#include <algorithm>
 #include <cstring>
 
 namespace virtual_usrp
@@ -36,6 +37,7 @@ public:
 #endif
 
 private:
+    void read_clocks();
     //! The earliest and the latest host time at which the channels' boards show `time`.
     std::pair<time_spec_t, time_spec_t> on_host(const time_spec_t &time) const;
     void start_at(const time_spec_t &time);
@@ -48,7 +50,11 @@ private:
 
     std::mutex d_mutex; // for what follows: commands may come from another thread
     std::vector<listener> d_listeners;
-    time_spec_t d_start; // by the boards' clocks
+    // Each board's time less the host's, as it was when the stream began: setting a clock after
+    // that moves the time stamps, but not the samples.
+    std::vector<time_spec_t> d_offsets;
+    bool d_begun = false;
+    time_spec_t d_start; // by those clocks
     double d_rate = 1;
     int64_t d_read = 0; // samples since d_start
     uint64_t d_wanted = 0;
@@ -64,14 +70,20 @@ rx_streamer::rx_streamer(stream_request request)
     d_listeners.reserve(rows.size());
     for (const size_t row : rows)
         d_listeners.emplace_back(*d_request.chosen, d_air, row, *rows.rbegin() + 1, *rows.begin());
+    read_clocks();
+}
+
+void rx_streamer::read_clocks()
+{
+    d_offsets.clear();
+    for (const open_channel &channel : d_request.channels)
+        d_offsets.push_back(channel.offset());
 }
 
 std::pair<time_spec_t, time_spec_t> rx_streamer::on_host(const time_spec_t &time) const
 {
-    std::set<time_spec_t> times;
-    for (const open_channel &channel : d_request.channels)
-        times.insert(time - channel.offset());
-    return {*times.begin(), *times.rbegin()};
+    const auto [least, most] = std::minmax_element(d_offsets.begin(), d_offsets.end());
+    return {time - *most, time - *least};
 }
 
 time_spec_t rx_streamer::time_after(size_t samples) const
@@ -97,11 +109,14 @@ void rx_streamer::issue_stream_cmd(const command &order)
     }
     if (order.stream_now && d_listeners.size() > 1)
         throw uhd::runtime_error("virtual USRP: several channels cannot stream now; give a time");
+    read_clocks();
+    d_begun = false;
     if (!order.stream_now && on_host(order.time_spec).first < host_time()) {
+        d_wanted = 0;
         d_error = metadata::ERROR_CODE_LATE_COMMAND;
         return;
     }
-    start_at(order.stream_now ? host_time() + d_request.channels[0].offset() : order.time_spec);
+    start_at(order.stream_now ? host_time() + d_offsets[0] : order.time_spec);
     d_wanted =
         order.stream_mode == command::STREAM_MODE_START_CONTINUOUS ? endless : order.num_samps;
 }
@@ -113,6 +128,9 @@ bool rx_streamer::wait_for(size_t count, const time_spec_t &deadline,
     constexpr double poll_interval = 0.02; // so that a command is noticed
     for (;;) {
         const time_spec_t now = host_time();
+        d_begun = d_begun || on_host(d_start).second <= now;
+        if (!d_begun)
+            read_clocks();
         const time_spec_t ready =
             d_wanted ? on_host(time_after(std::min<uint64_t>(count, d_wanted))).second : now + 1.0;
         if (ready <= now || now >= deadline)
@@ -134,7 +152,7 @@ bool rx_streamer::read_packet(const buffs_type &buffers, size_t first, size_t co
     const int64_t behind = (host_time() - on_host(time).first).to_ticks(d_rate);
     for (size_t index = 0; index < d_listeners.size(); index++) {
         const open_channel &channel = d_request.channels[index];
-        const int64_t sample = (d_start - channel.offset()).to_ticks(d_rate) + d_read;
+        const int64_t sample = (d_start - d_offsets[index]).to_ticks(d_rate) + d_read;
         const stc_complex *heard = behind > buffer_samples
                                        ? nullptr
                                        : d_listeners[index].hear(channel.tuned(), sample, count);
@@ -173,7 +191,7 @@ size_t rx_streamer::recv(const buffs_type &buffers, size_t count, metadata &abou
         if ((done && !d_wanted) || !wait_for(most, host_time() + timeout, lock))
             break;
         if (!done)
-            about.time_spec = time_after(0);
+            about.time_spec = time_after(0) + (d_request.channels[0].offset() - d_offsets[0]);
         const size_t length = std::min<uint64_t>(most, d_wanted);
         if (read_packet(buffers, done, length))
             done += length;

@@ -2,6 +2,7 @@
 #include "settings.h"
 
 #include "air.h"
+#include "emulator.h"
 
 #include <uhd/exception.hpp>
 #include <uhd/utils/log.hpp>
@@ -99,7 +100,7 @@ double read_noise(const address_t &address)
     double variance = 0;
     stc_error error;
     if (stc_noise_var(number(address, "snr", default_snr), &variance, &error) != STC_OK)
-        throw uhd::value_error(std::string("virtual USRP: ") + error.message);
+        raise(error);
     return variance;
 }
 
@@ -139,12 +140,8 @@ settings::settings(const address_t &address)
     d_channel.random_phase = true;
 
     // Refuse a bad channel now: an exception from a running streamer would end the program.
-    const stc_channel_config trial = channel(max_antennas, max_antennas, 1e6);
-    stc_error error;
-    stc_channel *made = stc_channel_create(&trial, &error);
-    if (!made)
-        throw uhd::value_error(std::string("virtual USRP: ") + error.message);
-    stc_channel_destroy(made);
+    const emulator trial(channel(max_antennas, max_antennas, 0));
+    d_is_profile = !std::isnan(trial.info().config.samp_rate);
 }
 
 stc_channel_config settings::channel(size_t tx, size_t rx, double rate) const
@@ -156,8 +153,7 @@ stc_channel_config settings::channel(size_t tx, size_t rx, double rate) const
     config.channel = d_model_of_channel.c_str();
     config.tx = including(tx, config.dead_tx);
     config.rx = including(rx, config.dead_rx);
-    const std::string family = d_model_of_channel.substr(0, 4);
-    if (family == "itu-" || family == "gsm-")
+    if (d_is_profile)
         config.samp_rate = rate;
     return config;
 }

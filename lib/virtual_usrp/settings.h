@@ -6,7 +6,6 @@
 #include <uhd/types/device_addr.hpp>
 
 #include <string>
-#include <vector>
 
 namespace virtual_usrp
 {
@@ -47,6 +46,7 @@ public:
 private:
     const std::string d_model_of_channel;
     stc_channel_config d_channel;
+    bool d_is_profile = false; // its delays are in seconds, so it needs the rate
 };
 
 } // namespace virtual_usrp

@@ -171,6 +171,26 @@ def test_a_bad_length_tag_costs_only_its_frame(lengths):
     assert stages[0].dropped_frames() == 1
 
 
+SISO = spacetime.Link("siso", rx=1, bits=32)
+
+
+@pytest.mark.parametrize("make, dtype", [
+    (spacetime.encoder, np.uint8), (spacetime.trellis_encoder, np.uint8),
+    (spacetime.modulator, np.uint8), (spacetime.wstc_formatter, np.complex64),
+    (lambda _: spacetime.trstbc_encoder(spacetime.Link("alamouti")), np.complex64),
+    (emulator, np.complex64)])
+def test_every_block_counts_bad_lengths_and_warns_once(make, dtype, capfd):
+    bad = [[], [-4], [np.nan], ["4"], [4, 4], [9], [1 << 40]]
+    lengths = [each for wrong in bad for each in (wrong, [4])]
+    tags = [tag(4 * n, "packet_len", length) for n, each in enumerate(lengths) for length in each]
+    source = blocks.vector_source_b if dtype is np.uint8 else blocks.vector_source_c
+    block = make(SISO)
+    out = Frames(np.complex64, block.output_signature().min_streams())
+    run(chain(source([1] * 4 * len(lengths), tags=tags), block, out))
+    assert len(out.frames()) == block.dropped_frames() == len(bad)
+    assert 1 <= "".join(capfd.readouterr()).count("dropped a frame") < len(bad)
+
+
 def test_a_stream_that_ends_inside_a_frame_still_ends():
     stages, received = loopback(spacetime.Link(**WSTC)), Frames(np.uint8)
     tags = [tag(0, "packet_len", 4), tag(4, "packet_len", 9)]
@@ -188,13 +208,24 @@ ONE = np.ones((1, 1, 1), np.complex64)
     (channel_state(np.ones((2, 1, 1), np.complex64), 0.1), 1),
     (channel_state(ONE, 0.1), np.nan), (channel_state(ONE, 0.1), np.inf)], ids=lambda _: "")
 def test_a_bad_channel_or_sample_costs_only_its_frame(state, spoil):
-    link = spacetime.Link("siso", rx=1, bits=32)
-    x = link.encode(np.unpackbits(np.frombuffer(b"good", np.uint8))[None])[0, 0]
+    x = SISO.encode(np.unpackbits(np.frombuffer(b"good", np.uint8))[None])[0, 0]
     states = [channel_state(ONE, 0.1), state, channel_state(ONE, 0.1)]
     tags = [tag(i * len(x), "channel_state", s) for i, s in enumerate(states) if s is not None]
     spoilt = np.concatenate([[x[0].real * spoil], x[1:]])
-    decoder, received = spacetime.decoder(link), Frames(np.uint8)
+    decoder, received = spacetime.decoder(SISO), Frames(np.uint8)
     run(chain(frame_source([x, spoilt, x], np.complex64, tags), decoder, received))
+    assert (received.as_bytes(), decoder.dropped_frames()) == ([b"good"] * 2, 1)
+
+
+@pytest.mark.parametrize("key, values", [
+    *(("payload_bytes", [size]) for size in (0, -1, 5, np.nan, "4")), ("payload_bytes", [4, 4]),
+    ("channel_state", [channel_state(ONE, 0.1)])], ids=lambda _: "")
+def test_a_bad_size_or_a_second_channel_costs_only_its_frame(key, values):
+    x = SISO.encode(np.unpackbits(np.frombuffer(b"good", np.uint8))[None])[0, 0]
+    tags = [tag(n * len(x), "channel_state", channel_state(ONE, 0.1)) for n in range(3)]
+    tags += [tag(len(x), key, value) for value in values]
+    decoder, received = spacetime.decoder(SISO), Frames(np.uint8)
+    run(chain(frame_source([x] * 3, np.complex64, tags), decoder, received))
     assert (received.as_bytes(), decoder.dropped_frames()) == ([b"good"] * 2, 1)
 
 
@@ -212,6 +243,16 @@ def test_a_flowgraph_runs_again():
     source.rewind()
     run(top)
     assert bytes(received.sinks[0].data()) == b"againagain"
+
+
+def test_whole_frames_that_wait_at_a_restart_are_counted():
+    framer = spacetime.byte_framer(1)  # never inside a frame
+    top = chain(blocks.vector_source_b([0] * 20_000), framer, blocks.head(1, 1), blocks.null_sink(1))
+    framer.set_max_noutput_items(1)
+    framer.set_max_output_buffer(0, 1)
+    run(top)
+    run(top)
+    assert framer.dropped_frames() == 1
 
 
 @pytest.mark.parametrize("make, settings, cause", [

@@ -143,6 +143,15 @@ def test_bad_messages_are_counted_and_the_next_packet_leaves():
     assert (transmitter.dropped_frames(), len(antennas.frames())) == (len(bad), 1)
 
 
+def test_a_python_block_that_publishes_none_is_only_counted():
+    sender = gr.basic_block("sender", None, None)
+    sender.message_port_register_out(pmt.intern("out"))
+    queue = spacetime.pdu_queue()
+    sender.message_port_sub(pmt.intern("out"), pmt.cons(queue.alias_pmt(), pmt.intern("in")))
+    sender.message_port_pub(pmt.intern("out"), None)
+    assert queue.dropped_frames() == 1
+
+
 def test_the_link_and_the_constellation_can_change():
     modulator, demodulator = spacetime.modulator(LINK), spacetime.demodulator()
     modulator.set_link(TCM)
@@ -155,6 +164,7 @@ def test_the_link_and_the_constellation_can_change():
     run(top)
     assert [(r["scheme"], r["mod"], r["crc_ok"]) for r in reports()] == [
         ("tcm-trstbc", "16qam", True)]
+    assert modulator.dropped_frames() == 2
 
 
 @pytest.mark.parametrize("shared", [True, False])
@@ -187,11 +197,34 @@ def test_a_time_tag_that_continues_the_stream_costs_nothing():
     assert (received.as_bytes(), demodulator.counts()["gaps"]) == (payloads, 0)
 
 
-def test_bad_samples_and_tags_do_not_stop_the_demodulator():
-    rubbish = np.full((2, 500), np.nan)
-    tags = [tag(0, "rx_time", "noon"), tag(0, "rx_rate", -1.0), tag(10, "rx_time", (1, 2, 3))]
-    demodulator, received = demodulate(np.hstack([rubbish, *bursts([b"good"])]), tags)
+def test_bad_samples_do_not_stop_the_demodulator():
+    demodulator, received = demodulate(np.hstack([np.full((2, 500), np.nan), *bursts([b"good"])]))
     assert (received.as_bytes(), demodulator.counts()["bad_samples"]) == ([b"good"], 1000)
+
+
+START = clock_tags(0, 5.0)[0].value
+
+
+@pytest.mark.parametrize("times, rates, cause", [
+    (["noon"], [RATE], "rx_time must"), ([(1, 2, 3)], [RATE], "rx_time must"),
+    ([pmt.make_tuple(pmt.from_uint64(5), pmt.from_double(np.nan))], [RATE], "rx_time must"),
+    ([START, START], [RATE], "rx_time is repeated"), ([START], [RATE, RATE], "rx_rate is repeated"),
+    *(([START], [rate], "rx_rate must") for rate in ("fast", -1.0, np.nan, np.inf))], ids=str)
+def test_a_bad_clock_tag_is_counted_and_costs_only_the_time(times, rates, cause, capfd):
+    first, second = bursts([b"untimed", b"timed"])
+    tags = [*(tag(0, "rx_time", time) for time in times), *(tag(0, "rx_rate", r) for r in rates)]
+    demodulator, received = demodulate(np.hstack([first, np.zeros((2, 500)), second]),
+                                       tags + clock_tags(first.shape[1] + 400, 9.0))
+    assert (received.as_bytes(), demodulator.dropped_frames()) == ([b"untimed", b"timed"], 1)
+    assert [offset for offset, _ in received.tags("rx_time")] == [len(b"untimed")]
+    assert "".join(capfd.readouterr()).count(cause) == 1
+
+
+def test_a_sample_rate_may_be_an_integer():
+    tags = [tag(0, "rx_time", START), tag(0, "rx_rate", int(RATE))]
+    _, received = demodulate(np.pad(bursts([b"timed"])[0], ((0, 0), (1000, 0))), tags)
+    times = [sum(time) for _, time in received.tags("rx_time")]
+    assert times == pytest.approx([5.001], abs=3 / RATE)
 
 
 def test_the_adapter_follows_the_snr_and_drops_bad_reports():
@@ -240,7 +273,8 @@ def test_packets_flow_again_after_an_unlock_or_a_restart():
     top = chain(transmitter, air(), receiver)
     out = listen(top, receiver, "out")
     payloads = random_payloads([300, 3000] * 10)
-    for last in (b"first run", b"second run"):
+    lasts = [b"first run", bytes(65535)]  # a restart shrinks GNU Radio's buffers
+    for last in lasts:
         top.start()
         try:
             for payload in payloads:
@@ -252,7 +286,7 @@ def test_packets_flow_again_after_an_unlock_or_a_restart():
         finally:
             top.stop()
             top.wait()
-    assert {vector.tobytes() for _, vector in out()} <= {*payloads, b"first run", b"second run"}
+    assert {vector.tobytes() for _, vector in out()} <= {*payloads, *lasts}
 
 
 def test_frames_lost_to_an_unlock_are_counted():

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Links that change under the encoders, the formatters and the decoder."""
 
+import itertools
+
 import numpy as np
+import pmt
 import pytest
-from gnuradio import spacetime
+from gnuradio import blocks, spacetime
 from gnuradio.spacetime import Link
 
-from flowgraphs import Frames, chain, frame_source, random_payloads, run
+from flowgraphs import Frames, chain, frame_source, random_payloads, run, wait_for
 
 SHORT, LONG = (Link("wstc", tx=2, bits=128, delay=delay) for delay in (1, 5))
 
@@ -39,6 +42,44 @@ def test_the_decoder_still_takes_the_frames_that_were_under_way():
         top.connect(frame_source([x[antenna] for x in frames], np.complex64), (air, antenna))
     run(top)
     assert sink.as_bytes() == payloads[:2] + payloads[3:] and decoder.dropped_frames() == 1
+
+
+@pytest.mark.parametrize("makers", [
+    [spacetime.encoder], [spacetime.trellis_encoder, spacetime.wstc_formatter],
+    [spacetime.modulator]], ids=["encoder", "formatter", "modem"])
+def test_every_setter_may_be_called_while_frames_flow(makers):
+    """Each link and channel is new, so that a block is its last owner."""
+    modem = makers == [spacetime.modulator]
+    make_channel = spacetime.burst_channel if modem else spacetime.Channel
+    senders = [make(SHORT) for make in makers]
+    air = spacetime.mimo_channel(make_channel("awgn", tx=2, rx=2), 30)
+    receiver = spacetime.demodulator() if modem else spacetime.decoder(SHORT)
+    sink = Frames(np.uint8)
+    payload, = random_payloads([16])
+    source = blocks.vector_source_b(list(payload), repeat=True)
+    top = chain(source, blocks.throttle(1, 2e4), spacetime.byte_framer(16), *senders, air,
+                receiver, sink)
+    turns = itertools.count()
+
+    def change():
+        turn = next(turns)
+        for block in senders if modem else [receiver, *senders]:
+            block.set_link(Link("wstc", tx=2, bits=128, delay=1 + turn % 3))
+        if modem:
+            senders[0]._post(pmt.intern("mod"), pmt.intern("qpsk"))
+        air.set_snr(30 + turn % 10)
+        air.set_channel(make_channel("awgn", tx=2, rx=2, seed=turn))
+        assert not any(block.dropped_frames() for block in [*senders, air, receiver])
+        return turn >= 40 and receiver.nitems_written(0) > 1000
+
+    top.start(256)
+    try:
+        wait_for(change)
+    finally:
+        top.stop()
+        top.wait()
+    received = bytes(sink.sinks[0].data())
+    assert received and received == (payload * len(received))[:len(received)]
 
 
 @pytest.mark.parametrize("make, link, cause", [

@@ -150,6 +150,33 @@ def test_a_start_time_in_the_past_gives_no_samples(air):
     assert not heard.data()
 
 
+def test_setting_the_time_does_not_stop_a_stream(air):
+    source = open_block(air.address(), [0], False)
+    heard, graph = blocks.null_sink(gr.sizeof_gr_complex), gr.top_block()
+    source.set_time_now(uhd.time_spec(1e6))
+    graph.connect(source, heard)
+    graph.start()
+    try:
+        wait_until(lambda: heard.nitems_read(0) > 0)
+        source.set_time_now(uhd.time_spec(0.0))
+        enough = heard.nitems_read(0) + 0.2 * RATE
+        wait_until(lambda: heard.nitems_read(0) > enough)
+    finally:
+        graph.stop()
+        graph.wait()
+
+
+def test_a_profile_follows_the_sample_rate_however_it_is_spelt():
+    def heard(channel):
+        address = Air().address(channel=channel, snr="inf", serial="same")
+        sink, source = open_block(address, [0], True), open_block(address, [0], False)
+        return exchange(sink, source, [np.r_[PULSE, 0 * PULSE]])[0, 12500:14100]
+
+    usual = heard("gsm-tu")
+    assert np.abs(usual).max() > 0.01
+    np.testing.assert_allclose(np.abs(heard("GSM_TU")), np.abs(usual), atol=2e-4)
+
+
 @pytest.mark.parametrize("model, clock", [("n210", 100e6), ("x310", 200e6), ("n310", 125e6)])
 def test_rates_are_the_clock_over_an_integer(air, model, clock):
     rate = open_block(air.address(model=model), [0], False, rate=1.234e6).get_samp_rate()

@@ -19,13 +19,9 @@ inline constexpr const char *default_length_tag_key = "packet_len";
 class SPACETIME_API frame_block : virtual public gr::block
 {
 public:
-    //! A stretch of items outside any frame counts as one frame. Any thread may ask.
+    //! Bad messages and tags count too, and a stretch of items outside any frame counts as one.
+    //! Any thread may ask.
     virtual uint64_t dropped_frames() const = 0;
-
-private:
-    // These two read and write tags on the block's behalf.
-    friend class frame_reader;
-    friend class frame_writer;
 };
 
 } // namespace gr::spacetime

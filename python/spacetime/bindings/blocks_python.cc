@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "counts.h"
 #include "module.h"
+#include "pdu_queue_wait.h"
 
 #include <gnuradio/spacetime/adaptive_modulation.h>
 #include <gnuradio/spacetime/byte_framer.h>
@@ -9,7 +10,6 @@
 #include <gnuradio/spacetime/encoder.h>
 #include <gnuradio/spacetime/mimo_channel.h>
 #include <gnuradio/spacetime/modulator.h>
-#include <gnuradio/spacetime/pdu_queue.h>
 #include <gnuradio/spacetime/trellis_encoder.h>
 #include <gnuradio/spacetime/trstbc_encoder.h>
 #include <gnuradio/spacetime/wstc_formatter.h>
@@ -58,9 +58,8 @@ static py::dict counts(const demodulator &self)
 static void bind_modem_blocks(py::module &module)
 {
     block_class<pdu_queue>(module, "pdu_queue", "Turns PDUs into frames; holds fast senders back.")
-        .def(
-            py::init([](const std::string &key) { return pdu_queue::make(key, wait_without_gil); }),
-            length_tag_key())
+        .def(py::init([](const std::string &key) { return make_pdu_queue(key, wait_without_gil); }),
+             length_tag_key())
         .def("send", &pdu_queue::send, py::arg("pdu").none(false), "Waits if the queue is full.");
 
     block_class<modulator>(module, "modulator", "Turns each frame of bytes into a burst.")
@@ -86,7 +85,8 @@ static void bind_blocks(py::module &module)
 {
     py::class_<frame_block, gr::block, gr::basic_block, std::shared_ptr<frame_block>>(
         module, "frame_block", "A block that works on whole frames, marked by a length tag.")
-        .def("dropped_frames", &frame_block::dropped_frames, "The bad frames so far.");
+        .def("dropped_frames", &frame_block::dropped_frames,
+             "The bad frames, messages and tags so far.");
 
     block_class<byte_framer>(module, "byte_framer", "Cuts a stream of bytes into frames.")
         .def(py::init(&byte_framer::make), py::arg("payload_bytes"), length_tag_key());
