@@ -12,7 +12,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from gnuradio.spacetime import Channel, Demodulator, Link, Modulator, Simulator
+from gnuradio.spacetime import Channel, Demodulator, Link, Modulator, Simulator, burst_channel
 
 BYTES = 256
 BATCH = 250
@@ -48,8 +48,7 @@ def known_curve(case: Case, packets: int) -> dict[int, float]:
 def modem_rates(case: Case, snr: int, packets: int) -> list[float]:
     """Packet error rates without and with retries."""
     tx = case.link.tx
-    channel = Channel(tx=tx, rx=case.rx, taps=case.taps, seed=SEED, sps=2, pulse="none",
-                      level=0.25 * math.sqrt(tx), gap=400, cfo=0.01, ppm=20)
+    channel = burst_channel(tx=tx, rx=case.rx, taps=case.taps, seed=SEED, cfo=0.01, ppm=20)
     modulator, rng = Modulator(), np.random.default_rng(SEED)
     receivers = [Demodulator(tx=tx, rx=case.rx, retry=retry) for retry in (False, True)]
     arrived = [0, 0]
