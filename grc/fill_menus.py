@@ -14,6 +14,7 @@ from typing import Any
 from gnuradio import spacetime
 
 GRC = "__import__('gnuradio.spacetime').spacetime._grc"  # a new block has not run its imports yet
+MADE = re.compile(r"make:.*?\b(?:spacetime|usrp|views)\.(\w+)\(", re.DOTALL)  # by a definition
 
 # Link's settings, where they differ from a number under the setting's own name.
 LINK_FIELDS: dict[str, dict[str, str]] = {
@@ -150,7 +151,7 @@ def main(folder: str, *templates: str) -> None:
     for source in map(pathlib.Path, templates):
         text = source.read_text()
         if "@PROBLEM@" in text:
-            block = re.findall(r"make:.*?(?:spacetime|views)\.(\w+)\(", text, re.DOTALL)[0]
+            block = MADE.findall(text)[0]
             values["PROBLEM"] = parameters(problem_parameter(block))
         text = re.sub(r"@([A-Z_]+)@", lambda name: values[name[1]], text)
         target = pathlib.Path(folder, source.name.removesuffix(".in"))

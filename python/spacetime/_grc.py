@@ -13,13 +13,14 @@ from typing import Any, Union
 
 from gnuradio import spacetime
 
+from . import _limits
 from ._channel import Channel
 from ._hierarchical import burst_channel
 from ._link import Link, schemes
 
 Parameters = dict[str, Any]
 
-# The parameters that blocks take under the same name.
+# The parameters that blocks take under the same name. Those of _limits name their own.
 ARGUMENTS = ("link tx rx sps padding symbols payload_bytes target_per frame_rate file "
              "length_tag_key").split()
 
@@ -90,12 +91,23 @@ def _maker(block: str) -> Any:
     return {"picture_source": picture_source, "codeword_view": _codeword.places}[block]
 
 
+def _check_block_ids(parameters: Parameters) -> None:
+    for name in ("sinks", "sources"):
+        if not all(map(str.isidentifier, (parameters[name] or "").replace(",", " ").split())):
+            raise ValueError(f"{name}={parameters[name]!r} must be IDs of UHD blocks, separated by "
+                             "commas")
+
+
 def _make(block: str, parameters: Parameters) -> None:
     """Makes what the generated flowgraph would, for the sake of its complaints."""
     if block == "Link":
         Link(**_link_settings(parameters))
         return
-    arguments = {name: parameters[name] for name in ARGUMENTS if name in parameters}
+    if block == "Rig":
+        _check_block_ids(parameters)
+    limits = getattr(_limits, block.lower(), None)
+    names = inspect.signature(limits).parameters if limits else ARGUMENTS
+    arguments = {name: parameters[name] for name in names if name in parameters}
     if parameters.get("tables") is not None:
         arguments["tables"] = parameters["tables"]
     for name in arguments.keys() & {"link", "tables"}:
@@ -107,7 +119,7 @@ def _make(block: str, parameters: Parameters) -> None:
         arguments = {"channel": _make_channel(parameters)}
         arguments.update({name: parameters[name] for name in ("snr", "length_tag_key")})
     if None not in arguments.values():  # else GRC could not evaluate one, and says so itself
-        _maker(block)(**arguments)
+        (limits or _maker(block))(**arguments)
 
 
 class Check:

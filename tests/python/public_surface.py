@@ -16,7 +16,7 @@ from gnuradio.spacetime import usrp, views
 from gnuradio.spacetime.cli import make_parser
 
 HEADERS = Path(__file__).parents[2] / "include/spacetime"
-CALLED_BY_GNU_RADIO = {"work", "general_work", "forecast", "start", "stop", "handle_event"}
+CALLED_BY_GNU_RADIO = {"work", "general_work", "forecast", "start", "stop"}
 
 
 def c_surface():

@@ -36,9 +36,9 @@ def tags_of(sink, key):
 def paper_rig():
     """Stands in for a Rig at 1 kS/s whose clock runs fast, so that nothing waits."""
     began, said = time.monotonic(), []
-    return SimpleNamespace(samp_rate=1000.0, sinks=[], said=said,
-                           now=lambda: 1000 * (time.monotonic() - began),
-                           warn=lambda sentence, final=True: said.append(sentence))
+    watch = SimpleNamespace(now=lambda: 1000 * (time.monotonic() - began),
+                            warn=lambda sentence, final=True: said.append(sentence))
+    return SimpleNamespace(samp_rate=1000.0, _sinks=[], _watch=watch, said=said)
 
 
 def run_block(block, sources):
@@ -100,11 +100,44 @@ def test_a_b210_has_its_clock_for_two_channels_before_any_stream_opens(air, rate
     assert source.get_clock_rate(0) == clock
 
 
-def test_a_rig_reads_the_rate_back(air):
-    said = []
+def test_a_rig_reads_the_rate_back(air, caplog):
     rig = usrp.Rig(sources=[stock(air.address(model="n210"), [0], False)], samp_rate=300e3,
-                   rx_freq=FREQ, warn=said.append)
-    assert rig.samp_rate == pytest.approx(100e6 / 333) and "300300.3 S/s" in said[0]
+                   rx_freq=FREQ)
+    assert rig.samp_rate == pytest.approx(100e6 / 333) and "300300.3 S/s" in caplog.text
+
+
+def test_a_source_does_not_sleep_while_it_awaits_its_start(air, monkeypatch):
+    naps = []  # in ms. Python cannot read the value back.
+    monkeypatch.setattr(gr.gr_python.block, "set_blkd_input_timer_value",
+                        lambda block, nap: naps.append(nap))
+    usrp.Rig(sources=[stock(air.address(), [0], False)], samp_rate=RATE, rx_freq=FREQ)
+    assert naps == [1]
+
+
+def test_a_sink_and_a_source_may_each_have_one_board_of_a_pair(air):
+    address = air.address(model="n210", boards=2)
+    rig = usrp.Rig([stock(address, [0], True)], [stock(address, [1], False)], samp_rate=RATE,
+                   tx_freq=FREQ, rx_freq=FREQ)
+    assert rig.settings["clock_source"] == ["internal", "mimo"]
+
+
+def pull_the_cable(monkeypatch):
+    def fail(*_):
+        raise RuntimeError("EnvironmentError: IOError: usb tx2 transfer status: NO_DEVICE")
+
+    monkeypatch.setattr(uhd.usrp_sink, "get_time_now", fail)
+    monkeypatch.setattr(uhd.usrp_sink, "get_gain_range", fail)
+
+
+def test_a_radio_that_stops_answering_costs_a_warning_or_one_error(air, monkeypatch):
+    with Radio(air.address(), tx=Side(FREQ), samp_rate=RATE) as radio:
+        pull_the_cable(monkeypatch)
+        monkeypatch.setattr("gnuradio.spacetime.usrp._watch.REFRESH", 0)
+        radio.write(np.ones((1, 100), np.complex64))
+    (warning,) = radio.report()["warnings"]
+    assert "no longer answers" in warning and "usb tx2" in warning
+    with pytest.raises(OSError, match="cable. UHD says: usb tx2"):
+        usrp.Rig([stock(air.address(), [0], True)], tx_freq=FREQ)
 
 
 @pytest.mark.parametrize("tx, rx_channels", [(2, [1]), (1, [0, 1])])
@@ -148,25 +181,31 @@ def test_a_wrong_length_or_message_costs_the_timer_no_other_burst():
     marks = [tag(offset, "packet_len", pmt.from_long(length))
              for offset, length in [(0, 2**40), (10, 25), (20, 20)]]
     timer = usrp.burst_timer(rig, 1, padding=0)
-    for message in pmt.PMT_T, pmt.cons(pmt.PMT_T, pmt.to_pmt({"event_code": 1, "time_spec": "x"})):
-        timer.handle_event(message)
+    late = pmt.dict_add(pmt.make_dict(), pmt.intern("event_code"),
+                        pmt.list1(pmt.intern("time_error")))
+    events = [pmt.to_pmt({"event_code": 1, "time_spec": "x"}), pmt.to_pmt({"overflows": 1}),
+              pmt.dict_add(late, pmt.intern("time_spec"), pmt.to_pmt((0, np.inf)))]
+    for message in pmt.PMT_T, *(pmt.cons(pmt.PMT_T, event) for event in events):
+        timer._handle_event(message)
     (sink,) = run_block(timer, [blocks.vector_source_c(ramp, tags=marks)])
     np.testing.assert_array_equal(sink.data(), np.r_[ramp[10:20], np.zeros(15), ramp[20:]])
     assert tags_of(sink, "packet_len") == {0: 25, 25: 20}
     assert all(word in " ".join(rig.said) for word in ("async_msgs", "outside", "shorter"))
-    faults = {"short_bursts": 1, "stray_samples": 10, "bad_events": 2}
+    faults = {"short_bursts": 1, "stray_samples": 10, "bad_events": 4}
     assert faults.items() <= timer.counts().items()
 
 
 def test_the_aligner_ignores_a_bad_time():
     values = [pmt.PMT_T, pmt.make_tuple(pmt.from_uint64(1), pmt.from_double(np.nan)),
-              pmt.make_tuple(pmt.intern("x"), pmt.from_double(0))]
-    marks = [tag(3 * index, "rx_time", value) for index, value in enumerate(values)]
+              pmt.make_tuple(pmt.intern("x"), pmt.from_double(0)),
+              pmt.make_tuple(pmt.from_uint64(0), pmt.from_double(-0.5)),
+              pmt.make_tuple(pmt.from_uint64(2**64 - 1), pmt.from_double(0))]
+    marks = [tag(2 * index, "rx_time", value) for index, value in enumerate(values)]
     rig = paper_rig()
     aligner = usrp.stream_aligner(rig, 1)
     (sink,) = run_block(aligner, [blocks.vector_source_c(range(9), tags=marks)])
     assert sink.data() == list(range(9)) and "rx_time" in rig.said[0]
-    assert aligner.counts()["bad_tags"] == 3
+    assert aligner.counts()["bad_tags"] == 5
 
 
 def test_the_aligner_drops_from_all_streams_what_one_has_lost():

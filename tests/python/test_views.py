@@ -43,13 +43,24 @@ def test_the_counter_counts_frames_and_bits_and_drops_what_it_cannot_compare(mos
     counter = spacetime.frame_error_counter()
     run(chain(frame_source(frames, tags=sent), counter), most_items)
     counts = {"frames": 3, "frame_errors": 1, "bits": 192, "bit_errors": 9}
-    assert (counter.counts(), counter.dropped()) == (counts, 2)
+    assert (counter.counts(), counter.dropped_frames()) == (counts, 2)
     counter.set_x(5)
     assert counter.counts()["frames"] == 0
     counter.set_x(0)
     assert counter.counts() == counts
     counter.reset()
     assert counter.counts()["frames"] == 0
+
+
+@pytest.mark.parametrize("most_items", [3, 100_000])
+def test_bad_tags_cost_the_counter_a_count_each_and_one_warning(most_items, capfd):
+    lengths = {8: 4, 20: -1, 24: "four", 28: 2**40, 32: 4}  # none at 0, and none at 12
+    tags = [*(tag(offset, "packet_len", length) for offset, length in lengths.items()),
+            *(tag(offset, "sent_bytes", np.zeros(4, np.uint8)) for offset in lengths)]
+    counter = spacetime.frame_error_counter()
+    run(chain(blocks.vector_source_b([0] * 36, tags=tags), counter), most_items)
+    assert (counter.counts()["frames"], counter.dropped_frames()) == (2, 5)
+    assert 1 <= "".join(capfd.readouterr()).count("dropped") < 5
 
 
 def test_the_counter_finds_the_bit_error_rate_of_qpsk():
@@ -106,6 +117,13 @@ def test_the_sinr_view_averages_its_latest_frames_in_db(style):
     assert view.sinr_db() == pytest.approx([10])
 
 
+@pytest.mark.filterwarnings("error:Ignored exception")
+def test_the_sinr_view_draws_a_single_frame():
+    view = views.sinr_view()
+    show(view, {"sinr": np.float32([10, 100])})
+    assert view.sinr_db() == pytest.approx([10, 20])
+
+
 def test_the_meter_counts_only_good_bytes_and_forgets_a_silent_link():
     meter = views.link_meter(samp_rate=1e6)
     meter._SECONDS = 1000
@@ -138,6 +156,7 @@ def test_the_codeword_view_has_the_papers_layout():
 def test_a_view_drops_bad_messages(make):
     view = make()
     bad = [3, "text", {}, (1, 2), dict.fromkeys([*report(), "frames", "frame_errors"], "text"),
-           report(sinr_db=math.nan, bytes=math.inf, noise_var=np.float32([1] * 4))]
+           report(sinr_db=math.nan, bytes=math.inf, noise_var=np.float32([1] * 4)),
+           report(sinr_db=math.inf, noise_var=np.float32([-1, 1])), {"sinr": np.ones(10_000)}]
     show(view, *bad)
-    assert view.dropped() == len(bad)
+    assert view.dropped_frames() == len(bad)

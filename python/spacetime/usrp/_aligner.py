@@ -8,6 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .. import _limits
 from ._rig import Rig
 from ._uhd import is_time_tag, tag_samples, time_tag, widen_buffers
 
@@ -26,11 +27,10 @@ class stream_aligner(gr.basic_block):
     """
 
     def __init__(self, rig: Rig, antennas: int) -> None:
-        if antennas < 1:
-            raise ValueError(f"antennas={antennas} must be positive")
+        _limits.stream_aligner(antennas)
         streams = [np.complex64] * antennas
         gr.basic_block.__init__(self, "stream_aligner", streams, streams)
-        self._rig = rig
+        self._watch, self._rate = rig._watch, rig.samp_rate
         self._times = [0.0] * antennas  # of each input's next sample, in samples
         self._expected: Optional[float] = None  # the same for the outputs
         self._counts = {"overflows": 0, "samples_lost": 0, "bad_tags": 0}
@@ -47,7 +47,7 @@ class stream_aligner(gr.basic_block):
         return [1] * ninputs
 
     def general_work(self, inputs: Sequence[Any], outputs: Sequence[Any]) -> int:
-        self._rig.now()  # also watches the locks
+        self._watch.now()  # also watches the locks
         unbroken = [self._read_tags(port, len(samples)) for port, samples in enumerate(inputs)]
         latest = max(self._times)
         behind = [round(latest - own) for own in self._times]
@@ -66,14 +66,15 @@ class stream_aligner(gr.basic_block):
 
     def stop(self) -> bool:
         if gaps := self._counts["overflows"]:
-            self._rig.warn(f"{'Once' if gaps == 1 else f'{gaps} times'} the receiver {OVERFLOW}")
+            often = "Once" if gaps == 1 else f"{gaps} times"
+            self._watch.warn(f"{often} the receiver {OVERFLOW}")
         return True
 
     def _await_batch(self, available: int) -> None:
         """Waking for each of the radio's packets would cost more than all the rest."""
-        batch = min(BATCH_SECONDS * self._rig.samp_rate, MAX_BATCH)
+        batch = min(BATCH_SECONDS * self._rate, MAX_BATCH)
         if available < 2 * batch:
-            time.sleep(batch / self._rig.samp_rate)
+            time.sleep(batch / self._rate)
 
     def _read_tags(self, port: int, available: int) -> int:
         """Sets a port's time from a tag on its next sample. Returns the samples before the next."""
@@ -84,7 +85,7 @@ class stream_aligner(gr.basic_block):
             elif distance:
                 available = min(available, distance)
             else:
-                self._times[port] = tag_samples(tag.value, self._rig.samp_rate)
+                self._times[port] = tag_samples(tag.value, self._rate)
         return available
 
     def _count_bad_tag(self, port: int, offset: int) -> None:
@@ -92,7 +93,7 @@ class stream_aligner(gr.basic_block):
         if offset > self._last_bad[port]:
             self._last_bad[port] = offset
             self._counts["bad_tags"] += 1
-            self._rig.warn('An "rx_time" tag that is not (seconds, fraction) is ignored.')
+            self._watch.warn('An "rx_time" tag that is not (seconds, fraction) is ignored.')
 
     def _advance(self, counts: Sequence[int]) -> None:
         for port, count in enumerate(counts):
@@ -103,11 +104,11 @@ class stream_aligner(gr.basic_block):
         if self._expected is not None:
             self._counts["overflows"] += 1
             self._counts["samples_lost"] += max(0, round(latest - self._expected))
-            self._rig.warn(f"The receiver {OVERFLOW}", final=False)
+            self._watch.warn(f"The receiver {OVERFLOW}", final=False)
         if latest - min(self._times) > 0.1:
-            self._rig.warn("The radios now sample a fraction of a sample apart, which harms all "
-                           "schemes but tcm-trstbc. Start again, at a lower sample rate.")
-        value, rate = time_tag(latest, self._rig.samp_rate), pmt.from_double(self._rig.samp_rate)
+            self._watch.warn("The radios now sample a fraction of a sample apart, which harms "
+                             "all schemes but tcm-trstbc. Start again, at a lower sample rate.")
+        value, rate = time_tag(latest, self._rate), pmt.from_double(self._rate)
         for port in range(len(self._times)):
             self.add_item_tag(port, self.nitems_written(port), TIME_KEY, value)
             self.add_item_tag(port, self.nitems_written(port), RATE_KEY, rate)

@@ -41,18 +41,28 @@ class Board(NamedTuple):
     def locked(self) -> bool:
         """Whether it follows its reference. On the internal one the sensor means nothing."""
         source = self.clock_source
-        sensor = "mimo_locked" if source == "mimo" else "ref_locked"
-        names = {sensor, "ref_locked"}.intersection(self.block.get_mboard_sensor_names(self.place))
-        return source == "internal" or all(
-            self.block.get_mboard_sensor(name, self.place).to_bool() for name in names)
+        if source == "internal":
+            return True
+        wanted = {"ref_locked", "mimo_locked"} if source == "mimo" else {"ref_locked"}
+        return all(self.block.get_mboard_sensor(name, self.place).to_bool()
+                   for name in wanted & set(self.block.get_mboard_sensor_names(self.place)))
 
 
 def serials(block: Block) -> set[str]:
     return {block.get_usrp_info(port)["mboard_serial"] for port in ports(block)}
 
 
+def _divide_one_device(first: Block, second: Block) -> bool:
+    """Whether a sink and a source could each have some of one device's boards. A block knows only
+    the serials of its own channels, so they cannot be told by those."""
+    return bool(type(first) is not type(second) and first.get_num_mboards()
+                == second.get_num_mboards() >= len(serials(first) | serials(second)))
+
+
 def _find_boards(blocks: Sequence[Block]) -> list[Board]:
     """Each board once, though a sink and a source may share a device."""
+    if len(blocks) == 2 and _divide_one_device(*blocks):
+        blocks = blocks[:1]
     boards: list[Board] = []
     seen: set[str] = set()
     for block in blocks:
@@ -130,9 +140,8 @@ def _set_time(leaders: Sequence[Board]) -> bool:
         time.sleep(0.05)  # for the time to cross a MIMO cable
         return False
     _await_edge(leaders)
-    for board in leaders:
-        if board.place == 0:  # the call sets all boards of a device
-            board.block.set_time_next_pps(uhd.time_spec(0.0))
+    for block in {board.block for board in leaders}:  # the call sets all boards of a device
+        block.set_time_next_pps(uhd.time_spec(0.0))
     time.sleep(1.2)  # past the next edge, which an N310 reports late
     return True
 

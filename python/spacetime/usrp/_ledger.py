@@ -15,6 +15,7 @@ FATES = {
                "socket buffers.",
     "unconfirmed": "were never acknowledged by the radio, and may not have been sent.",
 }
+ENDS = ("sent", *FATES)  # each burst comes to one of them
 _FATE_OF_EVENT = {
     "time_error": "late",
     "underflow": "underflows",
@@ -37,7 +38,7 @@ class Ledger:
     """Counts bursts by fate. UHD reports by packet and channel, and names no burst but by time."""
 
     def __init__(self, channels: int) -> None:
-        self.counts = dict.fromkeys(["bursts", "sent", *FATES], 0)
+        self.counts = dict.fromkeys(["bursts", *ENDS], 0)
         self._channels = channels
         self._open: list[_Burst] = []
         self._starts: list[float] = []  # of the same bursts

@@ -12,7 +12,7 @@ from .._link import Samples
 from .._streams import Chunk
 from ._aligner import TIME_KEY
 from ._timer import LENGTH_KEY
-from ._uhd import tag_samples, widen_buffers
+from ._uhd import keep_awake, tag_samples, widen_buffers
 
 POLL = 0.1  # seconds; no block waits longer, so that the flowgraph can stop
 CHUNK_SECONDS = 0.02  # shorter chunks would spend the time in Python
@@ -27,6 +27,7 @@ class Feeder(gr.sync_block):
         self._bursts: "queue.Queue[Samples]" = queue.Queue(16)
         self._rest = np.zeros((antennas, 0), np.complex64)
         widen_buffers(self, 1 << 16)
+        keep_awake(self)
 
     def offer(self, burst: Samples) -> bool:
         """False if the queue stays full for a while."""

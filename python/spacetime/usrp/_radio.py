@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from .._streams import Chunk
 from ._aligner import stream_aligner
 from ._devices import Device, Side, open_devices
-from ._ledger import FATES
+from ._ledger import ENDS, FATES
 from ._queues import Collector, Feeder
 from ._rig import Rig
 from ._timer import burst_timer
-from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd
+from ._uhd import Block, RadioError, comes_true, ports, radio_failures, refusal_of, uhd
 
 START_LEAD = 0.4  # seconds from the stream command to the first sample
 STALL = 15.0  # seconds without progress after which a radio counts as gone
@@ -27,11 +27,34 @@ class _Opened(NamedTuple):
     used: int  # its first ports; a B210 may need one more to be open
 
 
+class _ReportedRig(Rig):
+    """Keeps its warnings for a report, and tells `passed(subject, finding)` of each step."""
+
+    def __init__(self, *blocks: Sequence[Block],
+                 passed: Callable[[str, str], None] = lambda *_: None, **settings: Any) -> None:
+        self._listener = passed
+        super().__init__(*blocks, **settings)
+
+    def _passed(self, subject: str, finding: str) -> None:
+        self._listener(subject, finding)
+
+    def _tell(self, warning: str) -> None:
+        pass
+
+    def close(self) -> dict[str, Any]:
+        """Gives the settings and the warnings, and lets go of the devices, which closes them.
+        GNU Radio never frees a Python block, and so not the rig that it holds either."""
+        self._watch.read()
+        self._watch.release()
+        self._sinks, self._blocks = [], []
+        return {**self.settings, "warnings": self._watch.warnings}
+
+
 class Radio:
     """Runs USRPs within a `with` block: `write` sends a burst, and iterating gives chunks.
 
     `address` is UHD's, or several joined by +. It transmits on `antennas` if `tx` is given, and
-    receives if `rx` is. The other keywords are Rig's.
+    receives if `rx` is. The other keywords are _ReportedRig's.
     """
 
     channels: int = 0
@@ -50,10 +73,11 @@ class Radio:
         self._longest = 0.0  # burst, in seconds
         self._report: dict[str, Any] = {}
 
+    @radio_failures()
     def __enter__(self) -> "Radio":
         sinks, sources = self._open()
-        self._rig = Rig([sink.block for sink in sinks], [source.block for source in sources],
-                        warn=lambda sentence: None, **self._settings)
+        self._rig = _ReportedRig([sink.block for sink in sinks],
+                                 [source.block for source in sources], **self._settings)
         self.sample_rate = self._rig.samp_rate
         with refusal_of("the receiver"):
             for source in sources:
@@ -75,9 +99,8 @@ class Radio:
         finally:
             self._graph.stop()
             self._graph.wait()
-            self._report = self._summarise()
             self._graph.disconnect_all()
-            self._rig.release()
+            self._report = {**self._rig.close(), **self._counts()}
             del self._graph
 
     def write(self, burst: NDArray[np.complex64]) -> None:
@@ -92,7 +115,7 @@ class Radio:
 
     def drain(self) -> None:
         """Waits until all bursts are on the air, and the radio has said so."""
-        self._await(lambda: self._timer.counts()["bursts"] == self._written and self._timer.idle())
+        self._await(lambda: sum(map(self._timer.counts().__getitem__, ENDS)) == self._written)
 
     def __iter__(self) -> Iterator[Chunk]:
         heard_at = time.monotonic()
@@ -171,12 +194,11 @@ class Radio:
         self.listening_since = time.monotonic() + wait
         time.sleep(max(0.0, wait))
 
-    def _summarise(self) -> dict[str, Any]:
-        self._rig.watch_locks()
-        report: dict[str, Any] = {**self._rig.settings, "warnings": self._rig.warnings}
+    def _counts(self) -> dict[str, int]:
+        report = {}
         if self._tx:
             counts = self._timer.counts()
-            report.update({name: counts[name] for name in ("bursts", "sent", *FATES)})
+            report.update({name: counts[name] for name in ("bursts", *ENDS)})
             report["failed"] = any(report[fate] for fate in FATES if fate != "unconfirmed")
         if self._rx:
             counts = self._aligner.counts()

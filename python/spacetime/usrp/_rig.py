@@ -3,16 +3,18 @@
 
 import logging
 import math
-import threading
 import time
-from typing import Any, Callable, NamedTuple, Optional, Sequence
+from typing import Any, NamedTuple, Optional, Sequence
 
+from .. import _limits
 from ._clocks import LOCK_WAIT, TimeBase, serials
-from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd, widen_buffers
+from ._uhd import (
+    Block, RadioError, comes_true, keep_awake, ports, radio_failures, refusal_of, uhd,
+    widen_buffers)
+from ._watch import Watch
 
 TUNE_LEAD = 0.3  # seconds for the commands to reach all boards
 START_LEAD = 4.0  # for separate sources: a B210 waits for a PPS edge as it starts
-REFRESH = 1.0  # seconds between readings of the radio's clock and locks
 SOURCE_BUFFER = 1 << 18  # samples, to bridge the pauses of a Python block
 FREQ_TOLERANCE = 100.0  # Hz
 B210_PAIR_CLOCK = 30.72e6  # its fastest master clock with two channels
@@ -70,11 +72,12 @@ class Rig:
     """Sets up UHD sinks and sources as one radio: reference, rate, time, gain and timed tuning.
 
     Make it after the blocks, which must not synchronise themselves, and before the flowgraph
-    starts. Settings that are None take their defaults. `passed(subject, finding)` hears of each
-    step, and `warn(sentence)` of trouble that does not stop the radio. A bad setting raises
-    ValueError, and a radio that fails OSError.
+    starts. Settings that are None take their defaults. A bad setting raises ValueError, and a
+    radio that fails OSError. Trouble that does not stop it goes to the logger "gnuradio.spacetime".
+    `samp_rate` and the dictionary `settings` are as read back.
     """
 
+    @radio_failures()
     def __init__(
         self,
         sinks: Sequence[Block] = (),
@@ -88,25 +91,18 @@ class Rig:
         lo_offset: Optional[float] = None,
         clock_source: Optional[str] = None,
         time_source: Optional[str] = None,
-        passed: Callable[[str, str], None] = lambda subject, finding: None,
-        warn: Callable[[str], None] = logging.getLogger("gnuradio.spacetime").warning,
     ) -> None:
-        self.sinks, self._blocks = list(sinks), [*sinks, *sources]
+        self._sinks, self._blocks = list(sinks), [*sinks, *sources]
         if not self._blocks:
             raise ValueError("a rig needs a UHD sink or a UHD source")
-        self._passed, self._warn = passed, warn
-        self._lock = threading.RLock()
-        self._read_at, self._offset = -math.inf, 0.0
-        self._said: set[str] = set()
-        self.warnings: list[str] = []
-
+        _limits.rig(samp_rate)
         sides = {"tx": _chains("transmit", sinks), "rx": _chains("receive", sources)}
         given = {"tx": (tx_freq, tx_gain), "rx": (rx_freq, rx_gain)}
         freqs = {side: _require_freq(f"{side}_freq", given[side][0])
                  for side in sides if sides[side]}
-        time_base = TimeBase(self._blocks, clock_source, time_source, passed)
-        self._boards = time_base.boards
-        self.settings: dict[str, Any] = time_base.settings  # as read back
+        time_base = TimeBase(self._blocks, clock_source, time_source, self._passed)
+        self._watch = Watch(time_base.boards, self._tell)  # the timer and the aligner share it
+        self.settings: dict[str, Any] = time_base.settings
         _refuse_three_chains(sinks, sources)
         self.samp_rate = self._set_rate(samp_rate)
         for side in freqs:
@@ -115,42 +111,23 @@ class Rig:
         self._tune({side: (sides[side], freq) for side, freq in freqs.items()}, lo_offset)
         for source in sources:
             widen_buffers(source, SOURCE_BUFFER)
+            keep_awake(source)
         if len(sources) > 1:  # or their samples would be a fraction of a sample apart
             start = uhd.time_spec(float(math.ceil(self.now() + START_LEAD)))
             for source in sources:
                 source.set_start_time(start)
 
     def now(self) -> float:
-        """The radios' time in seconds. It mostly runs on the host's clock, and so is cheap."""
-        with self._lock:
-            if time.monotonic() > self._read_at + REFRESH:
-                self.watch_locks()
-                self._read_at = time.monotonic()  # read first, so that a delay errs towards later
-                self._offset = self._boards[0].now() - self._read_at
-            return time.monotonic() + self._offset
+        """The radios' time in seconds."""
+        return self._watch.now()
 
-    def watch_locks(self) -> None:
-        for board in self._boards:
-            if not board.locked():
-                self.warn(f"{board} lost the lock to its reference while it ran. Check the cable.")
+    def _passed(self, subject: str, finding: str) -> None:
+        """Hears of each step of the set-up that has succeeded."""
 
-    def warn(self, sentence: str, final: bool = True) -> None:
-        """Passes a warning on, once. It is kept in `warnings` unless a count will follow it."""
-        with self._lock:
-            if sentence not in self._said:
-                self._said.add(sentence)
-                self.warnings += [sentence] if final else []
-                self._warn(sentence)
-
-    def release(self) -> None:
-        """Lets go of the devices, which closes them. GNU Radio never frees a Python block, and so
-        not the rig of a burst_timer or a stream_aligner either."""
-        for holder in (self._boards, self._blocks, self.sinks):
-            holder.clear()
+    def _tell(self, warning: str) -> None:
+        logging.getLogger("gnuradio.spacetime").warning(warning)
 
     def _set_rate(self, wanted: float) -> float:
-        if not 0 < wanted < math.inf:
-            raise ValueError(f"samp_rate={wanted:g} must be positive")
         with refusal_of(f"samp_rate={wanted:g}"):
             for block in self._blocks:
                 if wanted > B210_PAIR_CLOCK and is_b210(block) and len(ports(block)) == 2:
@@ -159,15 +136,15 @@ class Rig:
             for block in self._blocks:
                 _settle_b210_clock(block, wanted)
         with refusal_of("the transmitter"):
-            for sink in self.sinks:
+            for sink in self._sinks:
                 sink.start()  # only opens its streamer, which may change a B210's clock
         rates = sorted(float(block.get_samp_rate()) for block in self._blocks)
         if not math.isclose(rates[0], rates[-1]):
             raise ValueError(f"samp_rate={wanted:g} becomes {rates[0]:.9g} on one radio and "
                              f"{rates[-1]:.9g} on another; choose a rate that all can make")
         if not math.isclose(rates[0], wanted, rel_tol=1e-6):
-            self.warn(f"The radio runs at {rates[0]:.9g} S/s, the nearest it has to {wanted:.9g}. "
-                      "The other end must run at the same rate.")
+            self._watch.warn(f"The radio runs at {rates[0]:.9g} S/s, the nearest it has to "
+                             f"{wanted:.9g}. The other end must run at the same rate.")
         self.settings["samp_rate"] = rates[0]
         self._passed("sample rate", f"{rates[0]:.9g} S/s")
         return rates[0]

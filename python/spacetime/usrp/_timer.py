@@ -4,12 +4,13 @@
 import math
 import threading
 import time
-from typing import Any, Sequence
+from typing import Any, Optional, Sequence
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
+from .. import _limits
 from ._ledger import FATES, Ledger
 from ._rig import Rig
 from ._uhd import time_tag, widen_buffers
@@ -22,6 +23,17 @@ MAX_BUFFER = 1 << 22  # samples per port
 MAX_BURST = 1 << 26  # samples; twice the modem's longest
 
 
+def _read_event(message: Any) -> tuple[list[str], Optional[float]]:
+    """The event codes in a sink's message, and their time in seconds if it has one."""
+    codes, stamp = (pmt.dict_ref(pmt.cdr(message), pmt.intern(key), pmt.PMT_NIL)
+                    for key in ("event_code", "time_spec"))
+    names = [pmt.symbol_to_string(pmt.nth(n, codes)) for n in range(pmt.length(codes))]
+    when = None if pmt.is_null(stamp) else float(sum(pmt.to_python(stamp)))
+    if not (names and math.isfinite(when or 0)):
+        raise ValueError("an event needs a code, and any time must be finite")
+    return names, when
+
+
 class burst_timer(gr.basic_block):
     """Pads each burst with zeros and gives it a time, on every port.
 
@@ -31,12 +43,11 @@ class burst_timer(gr.basic_block):
     """
 
     def __init__(self, rig: Rig, antennas: int, lead: float = 0.25, padding: int = 128) -> None:
-        if antennas < 1 or not 0 < lead <= 10 or padding < 0:
-            raise ValueError(f"antennas={antennas} must be positive, lead={lead} above 0 and at "
-                             f"most 10 seconds, and padding={padding} not negative")
+        _limits.burst_timer(antennas, lead, padding)
         streams = [np.complex64] * antennas
         gr.basic_block.__init__(self, "burst_timer", streams, streams)
-        self._rig, self._lead, self._padding = rig, lead, padding
+        self._watch, self._rate = rig._watch, rig.samp_rate
+        self._lead, self._padding = lead, padding
         self._lock = threading.Lock()  # for the ledger
         self._ledger = Ledger(antennas)
         self._free_at = 0  # in samples of the radios' time
@@ -48,8 +59,8 @@ class burst_timer(gr.basic_block):
         # With less room than the lead, bursts could not follow one another without a pause.
         widen_buffers(self, min(MAX_BUFFER, max(1 << 14, int(2 * lead * rig.samp_rate))))
         self.message_port_register_in(EVENTS)
-        self.set_msg_handler(EVENTS, self.handle_event)
-        for sink in rig.sinks:
+        self.set_msg_handler(EVENTS, self._handle_event)
+        for sink in rig._sinks:
             sink.message_port_sub(EVENTS, pmt.cons(self.to_basic_block().alias_pmt(), EVENTS))
 
     def counts(self) -> dict[str, int]:
@@ -57,29 +68,26 @@ class burst_timer(gr.basic_block):
         unconfirmed. Then bad input: short_bursts (than their tags), stray_samples (outside any
         burst with a valid tag) and bad_events."""
         with self._lock:
-            self._ledger.settle(self._rig.now())
+            self._ledger.settle(self._watch.now())
             return {**self._ledger.counts, **self._faults}
 
-    def idle(self) -> bool:
+    def _idle(self) -> bool:
         """Whether every burst so far is over, and its fate known."""
         with self._lock:
-            return self._ledger.settle(self._rig.now())
+            return self._ledger.settle(self._watch.now())
 
-    def handle_event(self, message: Any) -> None:
+    def _handle_event(self, message: Any) -> None:
         try:
-            event = pmt.cdr(message)
-            codes = pmt.dict_ref(event, pmt.intern("event_code"), pmt.PMT_NIL)
-            names = [str(pmt.nth(n, codes)) for n in range(pmt.length(codes))]
-            stamp = pmt.to_python(pmt.dict_ref(event, pmt.intern("time_spec"), pmt.PMT_NIL))
-            when = float(sum(stamp)) if stamp else self._rig.now()
+            names, when = _read_event(message)
         except (RuntimeError, TypeError, ValueError):
             self._faults["bad_events"] += 1
-            self._rig.warn('Messages on "async_msgs" that are not a UHD sink\'s are ignored.')
+            self._watch.warn('Messages on "async_msgs" that are not a UHD sink\'s are ignored.')
             return
+        when = self._watch.now() if when is None else when
         with self._lock:
             fates = [self._ledger.note(name, when) for name in names]
         for fate in filter(None, fates):
-            self._rig.warn(f"Bursts {FATES[fate]}", final=False)
+            self._watch.warn(f"Bursts {FATES[fate]}", final=False)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         """Zeros need no input, so a burst leaves whole though nothing follows it."""
@@ -110,16 +118,16 @@ class burst_timer(gr.basic_block):
 
     def stop(self) -> bool:
         """Holds the flowgraph until the last burst is on the air, which the sinks do not."""
-        while not self.idle():
+        while not self._idle():
             message = self.delete_head_nowait(EVENTS)  # the scheduler no longer delivers them
             if message is not None:
-                self.handle_event(message)
+                self._handle_event(message)
             else:
                 time.sleep(0.01)
         counts = self.counts()
         for fate, text in FATES.items():
             if counts[fate]:
-                self._rig.warn(f"{counts[fate]} of {counts['bursts']} bursts {text}")
+                self._watch.warn(f"{counts[fate]} of {counts['bursts']} bursts {text}")
         return True
 
     def _lengths(self, available: int) -> dict[int, int]:
@@ -136,14 +144,14 @@ class burst_timer(gr.basic_block):
         if early < count and not self._short:
             self._short = True
             self._faults["short_bursts"] += 1
-            self._rig.warn('A burst was shorter than its "packet_len", and was filled with zeros.')
+            self._watch.warn('A burst was shorter than its "packet_len"; zeros filled it up.')
         return early
 
     def _begin(self, available: int, antennas: int) -> bool:
         """Starts the burst at the head of the input, or else drops samples up to the next."""
         lengths = self._lengths(available)
         if 0 not in lengths:
-            self._rig.warn('Samples outside a burst are not sent: tag bursts with "packet_len".')
+            self._watch.warn('Samples outside a burst are not sent: tag bursts with "packet_len".')
             stray = min(lengths, default=available)
             self._faults["stray_samples"] += stray
             self.consume_each(stray)
@@ -151,14 +159,14 @@ class burst_timer(gr.basic_block):
         self._began, self._short = self.nitems_read(0), False
         self._head, self._body, self._tail = self._padding, lengths[0], self._padding
         length = self._body + 2 * self._padding
-        start = time_tag(self._schedule(length), self._rig.samp_rate)
+        start = time_tag(self._schedule(length), self._rate)
         for port in range(antennas):  # each sink reads its first port only
             self.add_item_tag(port, self.nitems_written(port), LENGTH_KEY, pmt.from_long(length))
             self.add_item_tag(port, self.nitems_written(port), TIME_KEY, start)
         return True
 
     def _schedule(self, length: int) -> int:
-        rate, now = self._rig.samp_rate, self._rig.now()
+        rate, now = self._rate, self._watch.now()
         start = max(self._free_at, math.ceil((now + self._lead) * rate))
         self._free_at = start + length + math.ceil(PAUSE * rate)
         with self._lock:

@@ -28,14 +28,28 @@ class RadioError(OSError):
         self.subject = subject
 
 
+def reason_of(error: RuntimeError) -> str:
+    """One line from one of UHD's exceptions, which all arrive as RuntimeError."""
+    return re.sub(r"^(\w+Error: )+", "", " ".join(str(error).split()))
+
+
 @contextlib.contextmanager
 def refusal_of(what: str) -> Iterator[None]:
-    """Turns UHD's exceptions, which all arrive as RuntimeError, into one-line ValueErrors."""
+    """Turns UHD's exceptions into ValueErrors, around calls that pass a user's setting on."""
     try:
         yield
     except RuntimeError as error:
-        reason = re.sub(r"^(\w+Error: )+", "", " ".join(str(error).split()))
-        raise ValueError(f"{what}: {reason}") from None
+        raise ValueError(f"{what}: {reason_of(error)}") from None
+
+
+@contextlib.contextmanager
+def radio_failures() -> Iterator[None]:
+    """Turns the rest of UHD's exceptions, such as that of a pulled cable, into RadioErrors."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise RadioError("devices", "the radio failed while it was set up. Check its cable. UHD "
+                         f"says: {reason_of(error)}") from None
 
 
 def ports(block: Block) -> range:
@@ -46,6 +60,12 @@ def widen_buffers(block: Any, samples: int) -> None:
     """Port by port, because the call for all ports logs a line."""
     for port in range(block.output_signature().max_streams()):
         block.set_min_output_buffer(port, samples)
+
+
+def keep_awake(source: Any) -> None:
+    """For a source that does its own waiting. After each call that gives nothing, GNU Radio would
+    let it sleep for 250 ms: long enough for a radio that starts meanwhile to overflow."""
+    source.set_blkd_input_timer_value(1)
 
 
 def comes_true(condition: Callable[[], bool], seconds: float) -> bool:
@@ -70,8 +90,8 @@ def is_time_tag(value: Any) -> bool:
     if not pmt.is_tuple(value) or pmt.length(value) != 2:
         return False
     seconds, fraction = pmt.tuple_ref(value, 0), pmt.tuple_ref(value, 1)
-    return bool(pmt.is_uint64(seconds) and pmt.is_real(fraction)
-                and abs(pmt.to_double(fraction)) <= 1)
+    return bool(pmt.is_uint64(seconds) and pmt.to_uint64(seconds) < 1 << 32
+                and pmt.is_real(fraction) and 0 <= pmt.to_double(fraction) <= 1)
 
 
 def tag_samples(value: Any, rate: float) -> float:

@@ -8,8 +8,9 @@ from ._base import heading
 from ._channel import channel_matrix_view, response_view
 from ._codeword import codeword_view
 from ._errors import error_rate_view
+from ._meter import link_meter
 from ._picture import picture_source, picture_view
-from ._quality import link_meter, sinr_view
+from ._sinr import sinr_view
 
 __all__ = [
     "channel_matrix_view",

@@ -7,18 +7,25 @@ import math
 import threading
 from typing import Any
 
+import numpy as np
 import pmt
 from gnuradio import gr
 from PyQt5 import QtCore, QtGui, QtWidgets
 
 import pyqtgraph  # after PyQt5, or it might choose another binding than GNU Radio's
 
-from .._counter import Dropping
+from .. import _limits
+from .._readers import BAD_INPUT, Dropping
 
 INK, FAINT, ALARM = "#222222", "#6b6b6b", "#d62728"
 # Okabe and Ito's colours, which most colour-blind people can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#000000", "#999999")
 PLOTS_PER_SECOND = 4
+MOST_ANTENNAS = 32
+
+
+def decibels(power: Any) -> Any:
+    return 10 * np.log10(np.maximum(power, 1e-30))
 
 
 def colour(index: int) -> str:
@@ -100,7 +107,7 @@ class View(Dropping):
             with self._lock:
                 self._take(message)
                 self._stale = True
-        except (ValueError, TypeError, OverflowError) as error:
+        except BAD_INPUT as error:
             self._drop("a message", error)
 
     def _refresh(self) -> None:
@@ -130,6 +137,7 @@ def heading(window: Any, text: str, size: tuple[int, int] = (1200, 720)) -> Any:
 
     It also sets the window's size in pixels, unless GRC remembers one.
     """
+    _limits.heading(size)
     label = make_label(text, scale=1.3)
     label.setWordWrap(True)
     label.setMargin(6)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from PyQt5 import QtCore, QtGui
 
-from .._counter import entry
+from .. import _limits
+from .._readers import entry
 from ._base import (
-    INK, MessageView, add_legend, colour, make_plot, pyqtgraph, set_range, side_by_side)
+    INK, MOST_ANTENNAS, MessageView, add_legend, colour, decibels, make_plot, pyqtgraph, set_range,
+    side_by_side)
 from ._grid import Grid
-from ._quality import decibels
 
 FREQUENCIES = np.linspace(-0.5, 0.5, 65)  # over the symbol rate
-MOST_ANTENNAS = 32
 
 
 def _read_channel(report: Any) -> tuple[Any, Any]:
@@ -23,7 +23,7 @@ def _read_channel(report: Any) -> tuple[Any, Any]:
     h = np.asarray(entry(report, "h"), complex).reshape(len(noise_var), -1)
     response = np.asarray(entry(report, "response"), complex).reshape(*h.shape, -1)
     if not (response.size and max(h.shape) <= MOST_ANTENNAS and (noise_var >= 0).all()
-            and all(np.isfinite(values).all() for values in (noise_var, h, response))):
+            and all((abs(values) < 1e38).all() for values in (noise_var, h, response))):
         raise ValueError("h, response and noise_var must be finite, and not empty")
     noise = np.sqrt(np.maximum(noise_var, 1e-30))[:, None]
     return h / noise, response / noise[..., None]
@@ -77,8 +77,7 @@ class response_view(MessageView):
     """
 
     def __init__(self, y_min: float = -10, y_max: float = 30) -> None:
-        if not y_min < y_max:
-            raise ValueError(f"y_min={y_min} must be below y_max={y_max}")
+        _limits.response_view(y_min, y_max)
         self._floor = y_min
         self._impulse = make_plot("Impulse response", "Delay (symbols)", "Gain over noise (dB)")
         self._spectrum = make_plot("Frequency response", "Frequency / symbol rate", "")

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from PyQt5 import QtCore, QtGui, QtWidgets
 
-from .._counter import SENT_TAG, ByteFrameSink, Tags
+from .._readers import SENT_TAG, ByteFrameSink, Tags
 from ._base import ALARM, View, make_label
 from ._errors import describe, read_counts
 from ._scene import scene
@@ -30,7 +30,7 @@ def _whitening(number: int, size: int) -> Bytes:
     return np.frombuffer(np.random.default_rng(number).bytes(size), np.uint8)
 
 
-def load(file: str, width: int, height: int) -> Any:
+def _load(file: str, width: int, height: int) -> Any:
     """The middle of the picture in the file, as a QImage of this size."""
     reader = QtGui.QImageReader(file)
     reader.setAutoTransform(True)
@@ -68,13 +68,13 @@ class picture_source(gr.sync_block):
     belongs, and a frame_error_counter what was sent. `frame_rate` is per second, and may be inf.
     """
 
-    def __init__(self, payload_bytes: int = 240, frame_rate: float = 50, file: str = "",
+    def __init__(self, payload_bytes: int = 128, frame_rate: float = 50, file: str = "",
                  length_tag_key: str = "packet_len") -> None:
         if not 1 <= payload_bytes <= WIDEST:
             raise ValueError(f"payload_bytes={payload_bytes} must be from 1 to {WIDEST}")
         self.set_frame_rate(frame_rate)
         size = payload_bytes, math.ceil(payload_bytes * 2 / 3)
-        self._pixels, palette = _to_palette(load(file, *size) if file else scene(*size))
+        self._pixels, palette = _to_palette(_load(file, *size) if file else scene(*size))
         gr.sync_block.__init__(self, "picture_source", None, [np.uint8])
         self.set_output_multiple(payload_bytes)
         pages = math.ceil(4 * payload_bytes / mmap.PAGESIZE)  # few, to keep branches in step

@@ -1,26 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How well a link is doing, from the reports of a decoder or of the modem's receiver."""
+"""The SINR, from the reports of a decoder or of the modem's receiver."""
 
 import collections
-import time
 from typing import Any, NamedTuple
 
 import numpy as np
 import pmt
 from numpy.typing import NDArray
-from PyQt5 import QtCore, QtWidgets
 
-from .. import mods
-from .._counter import entry
+from .. import _limits, mods
+from .._readers import entry
 from ._base import (
-    ALARM, FAINT, INK, MessageView, add_legend, colour, make_label, make_plot, pyqtgraph, set_range,
-    side_by_side)
+    ALARM, FAINT, INK, MOST_ANTENNAS, MessageView, add_legend, colour, decibels, make_plot,
+    pyqtgraph, set_range)
 
 TCM_MODS = ("qpsk", "8psk", "16qam", "32cross")  # first in line for the colours
-
-
-def decibels(power: Any) -> Any:
-    return 10 * np.log10(np.maximum(power, 1e-30))
 
 
 class _Frame(NamedTuple):
@@ -35,8 +29,8 @@ def _read_frame(report: Any) -> _Frame:
                        bool(entry(report, "crc_ok")))
     else:
         frame = _Frame(decibels(np.ravel(entry(report, "sinr")).astype(float)))
-    if not (frame.sinr_db.size and np.isfinite(frame.sinr_db).all()):
-        raise ValueError("its SINR must be finite")
+    if not (0 < frame.sinr_db.size <= MOST_ANTENNAS and np.isfinite(frame.sinr_db).all()):
+        raise ValueError(f"its SINR must be finite, for 1 to {MOST_ANTENNAS} layers")
     return frame
 
 
@@ -48,10 +42,7 @@ class sinr_view(MessageView):
 
     def __init__(self, title: str = "", style: str = "history", frames: int = 200,
                  y_min: float = -10, y_max: float = 30) -> None:
-        if style not in ("history", "bars"):
-            raise ValueError(f"style={style!r} must be history or bars")
-        if frames < 2 or not y_min < y_max:
-            raise ValueError(f"frames={frames} must be at least 2, and y_min below y_max")
+        _limits.sinr_view(style, frames, y_min, y_max)
         self._style, self._floor = style, y_min
         plot = make_plot(title, "Frames ago" if style == "history" else "Layer", "SINR (dB)")
         set_range(plot, "bottom", 0, frames - 1)
@@ -105,7 +96,8 @@ class sinr_view(MessageView):
 
     def _draw_history(self, sinr_db: Any) -> None:
         from_modem = bool(self._frames[0].mod)
-        for layer, values in enumerate(sinr_db.T):
+        # pyqtgraph 0.13 prints a traceback for a thick line of one point.
+        for layer, values in enumerate(sinr_db.T if len(sinr_db) > 1 else ()):
             pen = pyqtgraph.mkPen(FAINT) if from_modem else pyqtgraph.mkPen(colour(layer), width=2)
             self._item(layer, pyqtgraph.PlotCurveItem, pen=pen).setData(values)
         if not from_modem:
@@ -124,85 +116,3 @@ class sinr_view(MessageView):
                                  size=11, brush=ALARM, pen=None)
             crosses.setZValue(1)
             crosses.setData(ages, sinr_db[ages, 0])
-
-
-class _Packet(NamedTuple):
-    time: float
-    snr_db: float
-    sinr_db: float
-    cfo: float
-    bits: int  # 0 if the CRC was bad
-
-
-class link_meter(MessageView):
-    """Large figures from the modem's reports: means over the last two seconds, and totals.
-
-    Without a `samp_rate` in Hz it leaves out the carrier offset and the throughput.
-    """
-
-    _SECONDS = 2
-    _FIELDS = {  # label and format
-        "snr_db": ("SNR", "{:.1f} dB"),
-        "sinr_db": ("SINR after the equaliser", "{:.1f} dB"),
-        "cfo_hz": ("Carrier offset", "{:+.0f} Hz"),
-        "packets": ("Packets heard", "{}"),
-        "packet_errors": ("With a bad CRC", "{}"),
-        "kbit_per_s": ("Throughput", "{:.0f} kbit/s"),
-    }
-
-    def __init__(self, samp_rate: float = 0) -> None:
-        if not samp_rate >= 0:
-            raise ValueError(f"samp_rate={samp_rate} must not be negative")
-        self._samp_rate = samp_rate
-        self._recent: collections.deque[_Packet] = collections.deque()
-        self._packets = self._errors = 0
-        self._figures = {key: make_label("-", 2, bold=True) for key in self._FIELDS
-                         if samp_rate or key not in ("cfo_hz", "kbit_per_s")}
-        super().__init__("link_meter", "report", side_by_side(*map(self._tile, self._figures)))
-
-    def _tile(self, key: str) -> Any:
-        tile = QtWidgets.QFrame()
-        tile.setStyleSheet("QFrame { background: #f1f4f8; border-radius: 6px; color: %s }" % INK)
-        layout = QtWidgets.QVBoxLayout(tile)
-        layout.setSpacing(0)
-        layout.addWidget(self._figures[key], 1, QtCore.Qt.AlignmentFlag.AlignBottom)
-        layout.addWidget(make_label(self._FIELDS[key][0]), 1, QtCore.Qt.AlignmentFlag.AlignTop)
-        return tile
-
-    def reset(self, *cause: Any) -> None:
-        """Starts the totals again. GRC passes the variables whose change calls this."""
-        with self._lock:
-            self._packets = self._errors = 0
-
-    def readings(self) -> dict[str, float]:
-        """The figures. snr_db, sinr_db and cfo_hz are missing while no packets come."""
-        with self._lock:
-            return self._readings()
-
-    def _forget_old(self) -> None:
-        while self._recent and self._recent[0].time < time.monotonic() - self._SECONDS:
-            self._recent.popleft()
-
-    def _readings(self) -> dict[str, float]:
-        self._forget_old()
-        found = {"packets": self._packets, "packet_errors": self._errors,
-                 "kbit_per_s": sum(packet.bits for packet in self._recent) / self._SECONDS / 1000}
-        if self._recent:
-            mean = _Packet(*np.array(self._recent).mean(axis=0).tolist())
-            found.update(snr_db=mean.snr_db, sinr_db=mean.sinr_db,
-                         cfo_hz=mean.cfo * self._samp_rate)
-        return found
-
-    def _take(self, message: Any) -> None:
-        snr_db, sinr_db, cfo = (float(entry(message, key)) for key in ("snr_db", "sinr_db", "cfo"))
-        good, size = bool(entry(message, "crc_ok")), int(entry(message, "bytes"))
-        self._forget_old()
-        self._recent.append(_Packet(time.monotonic(), snr_db, sinr_db, cfo, 8 * size * good))
-        self._packets += 1
-        self._errors += not good
-
-    def _draw(self) -> None:
-        found = self._readings()
-        for key, label in self._figures.items():
-            label.setText(self._FIELDS[key][1].format(found[key]) if key in found else "-")
-        self._stale = True  # silence, too, changes the figures

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings that the views and the USRP blocks refuse, in a function named after each.
+
+They stand apart so that GRC can run them, though it has neither a QApplication nor a radio.
+"""
+
+import math
+from typing import Sequence
+
+MOST_ANTENNAS = 64
+
+
+def _within(name: str, value: int, low: int, high: int) -> None:
+    if not low <= value <= high:
+        raise ValueError(f"{name}={value} must be from {low} to {high}")
+
+
+def _axis(name: str, low: float, high: float) -> None:
+    if not 0 < high - low < math.inf:
+        raise ValueError(f"{name}_min={low:g} must be below {name}_max={high:g}, and both finite")
+
+
+def error_rate_view(x_min: float, x_max: float) -> None:
+    _axis("x", x_min, x_max)
+
+
+def response_view(y_min: float, y_max: float) -> None:
+    _axis("y", y_min, y_max)
+
+
+def sinr_view(style: str, frames: int, y_min: float, y_max: float) -> None:
+    if style not in ("history", "bars"):
+        raise ValueError(f"style={style!r} must be history or bars")
+    _within("frames", frames, 2, 100_000)
+    _axis("y", y_min, y_max)
+
+
+def link_meter(samp_rate: float) -> None:
+    if not 0 <= samp_rate < math.inf:
+        raise ValueError(f"samp_rate={samp_rate:g} must be finite, and not negative")
+
+
+def heading(size: Sequence[int]) -> None:
+    if len(size) != 2 or not 0 < min(size) <= max(size) < 1 << 16:
+        raise ValueError(f"size={tuple(size)} must be a width and a height in pixels")
+
+
+def rig(samp_rate: float) -> None:
+    if not 0 < samp_rate < math.inf:
+        raise ValueError(f"samp_rate={samp_rate:g} must be positive")
+
+
+def burst_timer(antennas: int, lead: float, padding: int) -> None:
+    _within("antennas", antennas, 1, MOST_ANTENNAS)
+    if not 0 < lead <= 10:
+        raise ValueError(f"lead={lead:g} must be above 0 and at most 10 seconds")
+    _within("padding", padding, 0, 1 << 20)
+
+
+def stream_aligner(antennas: int) -> None:
+    _within("antennas", antennas, 1, MOST_ANTENNAS)
