@@ -8,7 +8,7 @@ import os
 import secrets
 import shutil
 from pathlib import Path
-from typing import Any, BinaryIO, Iterator, Optional
+from typing import Any, BinaryIO, Iterable, Iterator, Optional
 
 
 @contextlib.contextmanager
@@ -35,28 +35,28 @@ class StagedFile:
 
     def __init__(self, target: Path) -> None:
         self.target = target
-        self._hidden: Optional[Path] = None
+        self.hidden: Optional[Path] = None
         with blaming(target):
             if target.exists() and not target.is_file():
                 self.file: BinaryIO = open(target, "wb", buffering=0)
                 return
             if target.exists() and not os.access(target, os.W_OK):
                 raise OSError(errno.EACCES, os.strerror(errno.EACCES))
-            self._hidden = Path(os.path.realpath(target)).with_name(f".{secrets.token_hex(8)}.tmp")
-            self.file = open(self._hidden, "xb", buffering=0)
+            self.hidden = Path(os.path.realpath(target)).with_name(f".{secrets.token_hex(8)}.tmp")
+            self.file = open(self.hidden, "xb", buffering=0)
 
     @property
     def folder(self) -> Optional[Path]:
         """Where scratch files share the target's disk; None for a device or a pipe."""
-        return self._hidden.parent if self._hidden else None
+        return self.hidden.parent if self.hidden else None
 
     def __enter__(self) -> "StagedFile":
         return self
 
     def __exit__(self, *exception: Any) -> None:
         self.file.close()
-        if self._hidden:
-            self._hidden.unlink(missing_ok=True)
+        if self.hidden:
+            self.hidden.unlink(missing_ok=True)
 
     def write(self, data: Any) -> None:
         """Writes bytes or a contiguous array. Nothing is buffered, so a full disk shows at once."""
@@ -66,17 +66,35 @@ class StagedFile:
             while rest:
                 rest = rest[self.file.write(rest):]
 
+    def reserve(self, size: int) -> None:
+        """Fills the file with zeros, so that writing over them cannot meet a full disk."""
+        if size:
+            with blaming(self.target):
+                os.posix_fallocate(self.file.fileno(), 0, size)
+
     def sync(self) -> None:
-        if self._hidden:
+        if self.hidden:
             with blaming(self.target):
                 os.fsync(self.file.fileno())
 
     def commit(self, name: Optional[Path] = None) -> None:
         """Gives the file the target's name, or another on the same disk."""
         self.sync()
-        if self._hidden:
+        if self.hidden:
             final = os.path.realpath(name or self.target)
             with blaming(name or self.target):
                 if os.path.exists(final):
-                    shutil.copymode(final, self._hidden)
-                os.replace(self._hidden, final)
+                    shutil.copymode(final, self.hidden)
+                os.replace(self.hidden, final)
+
+
+def check_targets(targets: Iterable[Optional[Path]], inputs: Iterable[Path] = ()) -> None:
+    """Before any time is spent: each can be written, and replaces no input and no other target."""
+    taken = {os.path.realpath(path) for path in inputs}
+    for path in filter(None, targets):
+        if os.path.realpath(path) in taken and not path.is_char_device():
+            raise ValueError(f"{path} is already in use by this command; write to another name")
+        taken.add(os.path.realpath(path))
+        if not (path.is_fifo() or path.is_char_device()):  # a reader would take this for the end
+            with StagedFile(path):
+                pass

@@ -18,9 +18,9 @@ def read_at_most(file: IO[bytes], mebibytes: int, head: bytes = b"") -> bytes:
     return stored
 
 
-def decode(stored: bytes) -> str:
-    """UTF-8, -16 or -32. A legacy code page can only spoil free text, which is not used."""
-    return stored.decode(json.detect_encoding(stored), "replace")
+def decode(stored: bytes, errors: str = "replace") -> str:
+    """UTF-8, -16 or -32. A legacy code page spoils only free text, which is seldom used."""
+    return stored.decode(json.detect_encoding(stored), errors)
 
 
 def _tidy(members: list[tuple[str, Any]]) -> Json:

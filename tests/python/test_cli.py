@@ -52,7 +52,9 @@ def test_every_command_has_help_and_refuses_unknown_flags(command, capfd, name):
     ("sim --tx 2.5", "2.5"), ("sim --snr nan", "nan"), ("sim --snr 1:0:5", "step"),
     ("sim --snr 5:1:0", "step"), ("sim --snr 1:5", "1:5"), ("sim --snr 1e9", "snr"),
     ("sim --snr 0:1e-9:1", "points"), ("sim --frames 0", "frames=0"),
-    ("sim --errors -1", "errors=-1"), ("sim --threads 0", "threads=0"),
+    ("sim --errors -1", "errors=-1"), ("sim --threads 0", "--threads"),
+    ("sim --frames 1e30", "out of range"), ("sim --samp-rate 2MHz", "such as"),
+    ("demo --iterations 2", "--iterations"),
     ("sim --channel missing.npy", "missing.npy"), ("sim --plot missing/curve.png", "missing"),
 ])
 def test_bad_usage_is_one_message_and_status_2(command, words, cause):
@@ -67,3 +69,8 @@ def test_bad_usage_is_one_message_and_status_2(command, words, cause):
 def test_ways_to_write_snrs(command, text, points):
     report = json.loads(command("sim", "--json", snr=text, frames=1).out)
     assert [point["snr_db"] for point in report["points"]] == points
+
+
+def test_letters_that_the_locale_lacks_are_escaped():
+    done = start("figures", "--list", "cc-fig5", PYTHONIOENCODING="ascii")
+    assert (done.returncode, done.stderr) == (0, "") and r"4\xd74" in done.stdout

@@ -60,7 +60,7 @@ def test_bursts_take_turns_so_a_fade_hits_all_schemes(command, tmp_path):
 
 @pytest.mark.parametrize("flags, cause", [
     ({"schemes": "wstc,wstc"}, "twice"), ({"schemes": "magic"}, "magic"),
-    ({"schemes": "wstc:colour=red"}, "colour"), ({"schemes": "wstc:delay=x"}, "whole number"),
+    ({"schemes": "wstc:colour=red"}, "colour"), ({"schemes": "wstc:delay=1.5"}, "whole number"),
     ({"schemes": "sttc:decision_depth=8"}, "decision_depth"),
     ({"packets": 0}, "--packets"), ({"packet_bytes": 4}, "--packet-bytes"),
     ({"backoff": -3}, "--backoff"), ({"plot": "a.png"}, "--from"), ({}, "--freq")], ids=str)

@@ -68,8 +68,13 @@ def test_a_damaged_copy_fails_and_replaces_nothing(demo):
     assert sorted(os.listdir()) == ["copy", "sent"]
 
 
+def test_a_damaged_copy_holds_only_what_arrived(demo):
+    report = json.loads(demo(make_file(60_000), "--snr", "8", "--out", "copy", "--json")[1])
+    assert 0 < os.path.getsize("copy") == 1500 * report["packets_ok"] < 60_000
+
+
 @pytest.mark.parametrize("arguments, cause", [
-    ("missing", "missing"), (".", "regular file"), ("sent --out sent", "the file to be sent"),
+    ("missing", "missing"), (".", "regular file"), ("sent --out sent", "already in use"),
     ("sent --out no/copy", "no/copy"), ("--code 23,39", "octal"), ("--sps 1", "sps=1"),
     ("--snr loud", "loud")])
 def test_bad_input_gets_one_message(demo, arguments, cause):

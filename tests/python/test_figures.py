@@ -5,7 +5,8 @@ import json
 
 import numpy as np
 import pytest
-from gnuradio.spacetime import Channel, Link, Simulator, _figures, theory
+from gnuradio.spacetime import Channel, Link, Simulator, theory
+from gnuradio.spacetime.cli import figures as papers
 
 MINE = """\
 title: Größer
@@ -45,7 +46,7 @@ def test_every_result_of_the_papers_has_a_valid_description(command):
               "zg-fig": range(6, 10)}
     assert [each["name"] for each in listed] == [
         f"{kind}{number}" for kind, numbers in wanted.items() for number in numbers]
-    assert [path.stem for path in _figures.find("ZG")] == [f"zg-fig{n}" for n in range(6, 10)]
+    assert [path.stem for path in papers.find("ZG")] == [f"zg-fig{n}" for n in range(6, 10)]
 
 
 def test_a_figure_shows_what_sim_and_the_theory_give(make, tmp_path):
@@ -92,16 +93,16 @@ def test_a_table(make, tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_description_is_read_however_it_is_saved(tmp_path, encoding):
-    text = MINE.replace("\n", "\r\n\r\n").replace("snr:", "SNR:").replace("wstc", "WSTC")
+    text = MINE.replace("\n", "\r\n\r\n").replace("snr: ", "SNR:\xa0").replace("wstc", "WSTC")
     (tmp_path / "mine.yml").write_bytes(text.encode(encoding))
-    figure = _figures.read(tmp_path / "mine.yml")
+    figure = papers.read(tmp_path / "mine.yml")
     assert (figure.title, figure.snrs[:2]) == ("Größer", [1, 3])
     assert figure.entries[0].experiment.link.code == "5,7"
 
 
 @pytest.mark.parametrize("old, new, cause", [
     ("frames", "frame", "line 4: 'frame' is unknown"),
-    ("3000", "0", "line 4: 0 must be above 0"),
+    ("3000", "0", "line 4: 0 must be at least 1"),
     ("frames: 3000", "snr: 3", "line 4: 'snr' is given twice"),
     ("frames: 3000", "snapshot: 0", "a snapshot can show only"),
     ("1:2:41", "[1, 2]", "line 3: text is expected"),

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 from gnuradio.spacetime import Channel, Link
 from gnuradio.spacetime.cli import results
-from gnuradio.spacetime._figures._description import PAPERS
-from gnuradio.spacetime._figures._description import read as read_description
+from gnuradio.spacetime.cli.figures._description import PAPERS
+from gnuradio.spacetime.cli.figures._description import read as read_description
 from gnuradio.spacetime._sigmf import Reader
 from gnuradio.spacetime._sweep import read_result
 from gnuradio.spacetime._transfer import Assembler, Splitter

@@ -7,12 +7,14 @@ import resource
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 from background import COMMAND, PATIENCE, started, wait_until
 from gnuradio.spacetime import Demodulator
 from gnuradio.spacetime.cli.commands import soak
+from gnuradio.spacetime.cli.progress import stop_request
 
 BUFFERED = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
 
@@ -38,6 +40,40 @@ def test_a_closed_pipe_is_silent_and_the_recording_is_kept(tmp_path, command):
     os.close(writer)
     assert (done.returncode, done.stderr) == (1, "")
     assert command("rx", "--from", tmp_path / "a.sigmf-meta").status == 0
+
+
+def test_a_closed_pipe_does_not_cost_the_table(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = run("sim --snr 5 --frames 3 --csv a.csv", stdout=writer, cwd=tmp_path)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (1, "")
+    assert len((tmp_path / "a.csv").read_text().splitlines()) == 2
+
+
+@pytest.mark.parametrize("words", [
+    "sim --snr 5 --frames 3 --csv old.sigmf-data", "compare --packets 1 --to old",
+    f"demo {sys.executable} --out old.sigmf-data"])
+def test_a_full_disk_is_a_failed_job_and_keeps_the_earlier_file(tmp_path, words):
+    def fill_the_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
+
+    earlier = tmp_path / "old.sigmf-data"
+    earlier.write_text("earlier")
+    done = run(words, cwd=tmp_path, preexec_fn=fill_the_disk)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "too large" in done.stderr
+    assert list(tmp_path.iterdir()) == [earlier] and earlier.read_text() == "earlier"
+
+
+def test_a_signal_that_comes_twice_at_once_is_one_request(monkeypatch):
+    with stop_request() as stop:
+        monkeypatch.setattr(time, "monotonic", lambda: 100.0)
+        signal.raise_signal(signal.SIGTERM)
+        signal.raise_signal(signal.SIGTERM)
+        assert stop.is_set()
+        monkeypatch.setattr(time, "monotonic", lambda: 101.0)
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGTERM)
 
 
 @pytest.mark.parametrize("closed, words, status", [(1, "analyze", 0), (2, "analyze --tx 0", 2)])
@@ -132,7 +168,7 @@ def test_a_stopped_demo_leaves_the_earlier_copy_and_nothing_else(tmp_path, numbe
     os.truncate(sent, 100 << 20)
     copy.write_text("earlier")
     with started(*COMMAND, "demo", sent, "--out", copy) as process:
-        wait_until(lambda: any(path.stat().st_size for path in tmp_path.glob(".*/copy")))
+        wait_until(lambda: any(path.stat().st_size for path in tmp_path.glob(".*.tmp")))
         process.send_signal(number)
         _, err = process.communicate(timeout=PATIENCE)
     assert (process.returncode, err) == (130, "gr_spacetime: interrupted\n")

@@ -109,7 +109,7 @@ def test_plot_with_bounds(sim, tmp_path):
     ("--snr 500", "snr=500"),
     ("--frames 0", "frames=0"),
     ("--errors -1", "errors=-1"),
-    ("--threads 0", "threads=0"),
+    ("--threads 0", "--threads"),
     ("--tx 2.5", "not a whole number"),
     ("--channel nowhere.npy", "No such file"),
     ("--channel awgn --rice 3", "rice does not apply"),
@@ -121,7 +121,7 @@ def test_plot_with_bounds(sim, tmp_path):
     ("--bounds", "needs --plot"),
     ("--plot curve.png --bounds tight", "choose from outage"),
     ("--plot curve.txt", "must end in"),
-    ("--plot nowhere/curve.png", "folder that exists"),
+    ("--plot nowhere/curve.png", "nowhere/curve.png"),
 ])
 def test_bad_flags_get_one_message(sim, arguments, cause):
     status, out, err = sim(arguments + " --json")

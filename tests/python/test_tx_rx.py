@@ -204,10 +204,12 @@ def unplug():
 
 
 def test_radio_is_left_when_the_file_is_complete(send, receive, monkeypatch):
-    radio = FakeRadio(hear(send()), lambda: None)
+    bursts = send()
+    radio = FakeRadio(hear(bursts + [bursts[0][:-400]]), lambda: None)
     monkeypatch.setattr(radio_flags, "sample_source", lambda address, options: radio)
     report = receive(source="usrp:type=fake", freq="2.4G")
     assert report["complete"] and report["radio"] == {"overflows": 0}
+    assert report["broken"] == 0
 
 
 @pytest.mark.parametrize("ending", [lambda: signal.raise_signal(signal.SIGINT), unplug])
@@ -218,6 +220,28 @@ def test_ctrl_c_or_a_failing_radio_loses_nothing(send, receive, monkeypatch, end
     assert report["missing"] == [[1200, 2000]] and len(np.load("h.npy")) == 6
     assert Path("out.part").read_bytes() == CONTENT[:1200] + bytes(800)
     assert receive(source="kept")["packets_ok"] == 6
+
+
+def test_ctrl_c_cannot_part_the_two_files_of_a_recording(send, command, receive, monkeypatch):
+    def replace(*names, sound=os.replace):
+        sound(*names)
+        signal.raise_signal(signal.SIGINT)
+        monkeypatch.setattr(os, "replace", sound)
+
+    send(tx=4)
+    monkeypatch.setattr(os, "replace", replace)
+    assert command("tx", "in", to="sent").status == 0
+    assert receive(source="sent", rx=2)["complete"]
+
+
+def test_compare_keeps_its_counts_when_the_radio_fails(command, monkeypatch):
+    command("compare", to="plan", schemes="wstc", packets=4)
+    y = np.fromfile("plan.sigmf-data", "<c8").reshape(-1, 2)
+    radio = FakeRadio(y[:len(y) * 7 // 8], unplug)
+    monkeypatch.setattr(radio_flags, "sample_source", lambda address, options: radio)
+    status, out, err = command("compare", "--json", "--from", "usrp:", schemes="wstc", packets=4)
+    (row,) = json.loads(out)["results"]
+    assert (status, row["packets"], row["packet_errors"]) == (1, 3, 0) and "is gone" in err
 
 
 def test_ctrl_c_leaves_the_earlier_recording(send, command, monkeypatch):
@@ -251,9 +275,9 @@ def test_recording_too_large_for_the_disk_is_not_begun(command):
     ("tx nothing --to a", "nothing: No such file"),
     ("tx in --to nowhere/a", "nowhere/a.sigmf-meta: No such file"),
     ("tx in --to a.sigmf", "written as a pair"),
-    ("tx in --to a --packet-bytes 0", "--packet-bytes is 0"),
-    ("tx in --to a --packet-bytes 1e5", "--packet-bytes is 100000"),
-    ("tx in --to a --repeat 0", "--repeat is 0"),
+    ("tx in --to a --packet-bytes 0", "--packet-bytes: 0"),
+    ("tx in --to a --packet-bytes 1e5", "at most 65506"),
+    ("tx in --to a --repeat 0", "--repeat: 0"),
     ("tx in --to a --gain 3", "--gain applies to a radio"),
     ("tx sent.sigmf-data --to sent", "already in use"),
     ("rx --from nothing.sigmf-meta", "nothing.sigmf-meta: No such file"),

@@ -17,8 +17,6 @@ class Splitter:
     """Each iteration gives all payloads once. Entering it sets `size`, `sha256` and `packets`."""
 
     def __init__(self, path: Path, packet_bytes: int) -> None:
-        if not 1 <= packet_bytes < 2**32:
-            raise ValueError(f"packet_bytes={packet_bytes}, but it must be from 1 to {2**32 - 1}")
         self._path, self._packet_bytes = path, packet_bytes
 
     def __enter__(self) -> "Splitter":

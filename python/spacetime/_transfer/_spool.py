@@ -2,6 +2,7 @@
 """Pieces on disk. They cost what arrived, whatever sizes and places they claim."""
 
 import contextlib
+import errno
 import os
 import sqlite3
 import tempfile
@@ -38,7 +39,7 @@ class Spool:
         try:
             yield
         except sqlite3.DatabaseError as error:
-            raise OSError(f"cannot store packets in {self._folder}: {error}") from None
+            raise OSError(errno.EIO, f"cannot store packets in {self._folder}: {error}") from None
 
     def close(self) -> None:
         self._table.close()

@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The gr_spacetime command.
 
-A ValueError or an OSError from a command becomes one message and status 2.
+A ValueError or an OSError from a command becomes one message, with status 2 unless a disk failed.
 """
 
 import argparse
 import errno
 import importlib
+import io
 import os
 import pkgutil
 import re
@@ -18,6 +19,7 @@ from . import commands
 from .output import BAD_INPUT, FAILED, complain, explain
 
 INTERRUPTED = 130
+_DISK_FAULTS = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO
 
 
 class _Parser(argparse.ArgumentParser):
@@ -67,6 +69,8 @@ def _flush_or_discard_output() -> None:
 
 def main(arguments: Optional[Sequence[str]] = None) -> int:
     _fill_closed_streams()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every locale has every letter
     try:
         given = sys.argv[1:] if arguments is None else arguments
         options = make_parser().parse_args(_attach_negative_values(given))
@@ -79,11 +83,8 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
         complain(str(error))
         return BAD_INPUT
     except OSError as error:
-        if error.errno == errno.ENOSPC and not error.filename:
-            complain(f"the output could not be written: {error.strerror}")
-            return FAILED
         complain(explain(error))
-        return BAD_INPUT
+        return FAILED if error.errno in _DISK_FAULTS else BAD_INPUT
     except MemoryError:
         complain("out of memory")
         return FAILED

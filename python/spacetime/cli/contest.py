@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The plan of a comparison: which bursts go out in which order, and what became of them."""
 
+import argparse
 import collections
 import math
 import re
@@ -17,8 +18,8 @@ from ..spacetime_python import wer_interval
 from . import flags
 
 _LABEL = struct.Struct(">IHHI")  # opens each payload: the plan's hash, entry, level and round
-_SETTINGS = [
-    name for name in flags.LINK_FLAGS if name not in ("scheme", "tx", *flags.NOT_FOR_BURSTS)]
+PACKETS, PACKET_BYTES = (1, 2**32 - 1), (_LABEL.size, 65535)  # least and most
+_SETTINGS = flags.without(flags.LINK_FLAGS, "scheme", "tx", *flags.NOT_FOR_BURSTS)
 _USUAL = ("wstc", "tcm-trstbc", "alamouti", "sttc")
 
 
@@ -30,10 +31,7 @@ def _link(entry: str, tx: int) -> Link:
         name, _, value = part.partition("=")
         if name not in _SETTINGS or not value:
             raise ValueError(f"{part!r} must be NAME=VALUE, with one of {', '.join(_SETTINGS)}")
-        whole = flags.LINK_FLAGS[name][0] is flags.whole_number
-        if whole and not value.isdecimal():
-            raise ValueError(f"{part!r} needs a whole number")
-        settings[name] = int(value) if whole else value
+        settings[name] = _SETTINGS[name][0](value)
     return Link(scheme=scheme, tx=tx, **settings)
 
 
@@ -46,7 +44,7 @@ def read_entries(words: Optional[Sequence[str]], tx: int) -> dict[str, Link]:
             raise ValueError(f"--schemes names {entry} twice")
         try:
             links[entry] = _link(entry, tx)
-        except ValueError as error:
+        except (ValueError, argparse.ArgumentTypeError) as error:
             if entries or entry == _USUAL[0]:
                 raise ValueError(f"--schemes {entry}: {error}") from None
     return links
@@ -57,11 +55,6 @@ class Contest:
 
     def __init__(self, links: dict[str, Link], backoffs: Sequence[float], rounds: int,
                  packet_bytes: int, sps: Optional[int]) -> None:
-        if not 1 <= rounds < 2**32:
-            raise ValueError(f"--packets is {rounds}, but must be from 1 to 2^32")
-        if not _LABEL.size <= packet_bytes <= 65535:
-            raise ValueError(
-                f"--packet-bytes is {packet_bytes}, but must be from {_LABEL.size} to 65535")
         if min(backoffs) < 0:
             raise ValueError(f"--backoff has {min(backoffs):g}, but must not be negative")
         self._links, self._backoffs = links, sorted(set(backoffs))

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A command's ends, each a recording or a radio, and the files that it must not replace."""
+"""A command's ends, --to and --from. Each is a recording or a radio."""
 
 import argparse
-import os
-from pathlib import Path
-from typing import Iterable, Optional
+from typing import Optional, Sequence
 
+from .._sigmf import BurstWriter, Reader
+from .._streams import BurstSink, SampleSource
 from . import radio_flags
 from .flags import flag_for
 
@@ -18,7 +18,7 @@ def radio_address(name: str) -> Optional[str]:
     return name[len(_RADIO):] if name.lower().startswith(_RADIO) else None
 
 
-def check_recording_flags(options: argparse.Namespace) -> None:
+def _check_recording_flags(options: argparse.Namespace) -> None:
     for name in radio_flags.FLAGS:
         if name not in _ALSO_FOR_RECORDINGS and getattr(options, name) is not None:
             flag = flag_for(name)
@@ -28,10 +28,23 @@ def check_recording_flags(options: argparse.Namespace) -> None:
             raise ValueError(f"{flag} is {value:g}, but SigMF allows {low:g} to 1e12")
 
 
-def refuse_overlap(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
-    """No output may replace an input or another output."""
-    taken = {os.path.realpath(path) for path in inputs}
-    for path in outputs:
-        if os.path.realpath(path) in taken and not path.is_char_device():
-            raise ValueError(f"{path} is already in use by this command; write to another name")
-        taken.add(os.path.realpath(path))
+def sink(options: argparse.Namespace, antennas: int, description: str) -> BurstSink:
+    """What --to names. `description` goes into a recording's metadata."""
+    if (address := radio_address(options.to)) is not None:
+        return radio_flags.burst_sink(address, options, antennas)
+    _check_recording_flags(options)
+    return BurstWriter(options.to, antennas, options.samp_rate, options.freq, description)
+
+
+def source(options: argparse.Namespace, names: Sequence[str],
+           datatype: Optional[str] = None) -> SampleSource:
+    """What --from names: one radio, or recordings that each add their channels."""
+    addresses = [address for address in map(radio_address, names) if address is not None]
+    if not addresses:
+        _check_recording_flags(options)
+        return Reader(names, datatype, options.samp_rate)
+    if len(names) > 1:
+        raise ValueError(f"--from takes either files or one {_RADIO}ARGS")
+    if datatype:
+        raise ValueError("--datatype applies to raw files, not to a radio")
+    return radio_flags.sample_source(addresses[0], options)

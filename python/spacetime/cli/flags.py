@@ -1,77 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The flags that describe a link and a channel, and the values that people type."""
+"""The flags that describe a link and a channel."""
 
 import argparse
-import decimal
 import shlex
 from typing import Any
 
 from .. import channels, mods, schemes
-from ..spacetime_python import noise_var
-
-MAX_SNR_POINTS = 1000
-
-
-def _decimal(text: str) -> decimal.Decimal:
-    try:
-        value = decimal.Decimal(text.strip().replace("\N{MINUS SIGN}", "-"))
-        if value.is_finite() and abs(value.adjusted()) < 30:
-            return value
-    except decimal.InvalidOperation:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number in range")
-
-
-def whole_number(text: str) -> int:
-    """Reads 1000000 or 1e6."""
-    value = _decimal(text)
-    if value != value.to_integral_value():
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
-    return int(value)
-
-
-def real_number(text: str) -> float:
-    """Reads 2.4e9 or 2.4G."""
-    power = {"k": 3, "M": 6, "G": 9}.get(text[-1:])
-    return float(_decimal(text[:-1]).scaleb(power) if power else _decimal(text))
-
-
-def real_list(text: str) -> list[float]:
-    """Reads 0,2e-7,5e-7."""
-    return [real_number(part) for part in text.split(",")]
-
-
-def file_name(text: str) -> str:
-    return text
-
-
-def snr_value(text: str) -> float:
-    """Reads one SNR in dB."""
-    snr = real_number(text)
-    try:
-        noise_var(snr)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-    return snr
-
-
-def snr_list(text: str) -> list[float]:
-    """Reads 7, or 4,6,8, or first:step:last."""
-    points: list[float] = []
-    for part in text.split(","):
-        numbers = [_decimal(number) for number in part.split(":")]
-        if len(numbers) not in (1, 3):
-            raise argparse.ArgumentTypeError(f"{part!r} must be one number, or first:step:last")
-        first, last = numbers[0], numbers[-1]
-        step = numbers[1] if len(numbers) == 3 else decimal.Decimal(1)
-        if step == 0 or (last - first) / step < 0:
-            raise argparse.ArgumentTypeError(f"in {part!r}, the step never reaches the last value")
-        count = int((last - first) / step) + 1
-        if len(points) + count > MAX_SNR_POINTS:
-            raise argparse.ArgumentTypeError(f"{text!r} has more than {MAX_SNR_POINTS} points")
-        points += [snr_value(str(first + index * step)) for index in range(count)]
-    return points
-
+from .typed import file_name, real_list, real_number, whole_number
 
 _RECEIVERS = dict.fromkeys(name for scheme in schemes() for name in scheme.receivers)
 
@@ -135,6 +70,10 @@ OF_THE_RECEIVER = ("receiver", "survivors", "iterations", "decision_depth")
 NOT_FOR_BURSTS = ("rx", "bits", "sps", *OF_THE_RECEIVER)  # the modem settles these itself
 
 _METAVARS = {whole_number: "N", real_number: "X", real_list: "X,X,...", file_name: "FILE"}
+
+
+def without(flags: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: flag for name, flag in flags.items() if name not in names}
 
 
 def flag_for(name: str) -> str:

@@ -22,7 +22,8 @@ def complain(text: str) -> None:
 
 
 def explain(error: OSError) -> str:
-    return f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    reason = error.strerror or str(error)
+    return f"{error.filename}: {reason}" if error.filename else reason
 
 
 def print_json(report: dict[str, Any]) -> None:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Draws curves of error rates. Text from files is drawn as it is, never as mathematics."""
 
+import argparse
 import io
 import textwrap
 from pathlib import Path
@@ -26,12 +27,11 @@ PLAIN_TEXT = {"text.parse_math": False, "text.usetex": False}
 _STYLE = {"font.size": 9, "svg.fonttype": "none", **PLAIN_TEXT}
 
 
-def check_target(flag: str, path: Path, formats: Sequence[str] = FORMATS) -> None:
-    """Refuses a path that cannot take an output, before any time is spent on its data."""
-    if formats and path.suffix.lower()[1:] not in formats:
-        raise ValueError(f"{flag} {path}: the name must end in .{', .'.join(formats)}")
-    if not path.parent.is_dir() or path.is_dir():
-        raise ValueError(f"{flag} {path}: that is not a file in a folder that exists")
+def picture_path(text: str) -> Path:
+    """An argparse type."""
+    if Path(text).suffix.lower()[1:] not in FORMATS:
+        raise argparse.ArgumentTypeError(f"{text!r} must end in .{', .'.join(FORMATS)}")
+    return Path(text)
 
 
 def _wrapped(text: str, width: int, lines: int) -> str:

@@ -2,19 +2,27 @@
 """While a long command runs: its progress bar, and stopping on request."""
 
 import contextlib
+import math
 import signal
 import sys
 import threading
+import time
 from typing import Any, Callable, Iterator, Optional
+
+_ECHO_SECONDS = 0.2  # timeout(1) and a closing terminal send their signal twice
 
 
 @contextlib.contextmanager
 def stop_request(at_once: bool = False) -> Iterator[threading.Event]:
     """The first Ctrl-C, SIGTERM or hang-up only sets the event. A second one interrupts, and with
     `at_once` the first."""
-    stop = threading.Event()
+    stop, last = threading.Event(), -math.inf
 
     def handle(*_: Any) -> None:
+        nonlocal last
+        if time.monotonic() - last < _ECHO_SECONDS:
+            return
+        last = time.monotonic()
         if at_once or stop.is_set():
             raise KeyboardInterrupt
         stop.set()

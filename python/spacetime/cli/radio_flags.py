@@ -5,7 +5,8 @@ import argparse
 from typing import Any
 
 from .._streams import BurstSink, SampleSource
-from .flags import flag_for, real_number
+from .flags import flag_for
+from .typed import real_number
 
 
 def _channel_list(text: str) -> list[int]:

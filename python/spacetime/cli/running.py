@@ -5,14 +5,14 @@ import argparse
 from typing import Sequence
 
 from .._sweep import ClusterFailure, Pool, Sweep, run_sweeps
-from . import flags
+from . import typed
 from .output import complain, explain
 from .progress import progress_bar, stop_request
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--threads", type=flags.whole_number, metavar="N",
+        "--threads", type=typed.whole_from(1), metavar="N",
         help="default: one per core, or with --scheduler one per task")
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on Dask, such as tcp://127.0.0.1:8786")

@@ -3,17 +3,15 @@
 
 import argparse
 
-from . import flags
+from . import flags, typed
 
 _UNKNOWN_TO_THE_RECEIVER = ("cfo", "ppm", "phase_noise", "dc")
 
-SENDER_FLAGS = {
-    name: flag for name, flag in flags.LINK_FLAGS.items() if name not in flags.OF_THE_RECEIVER}
-AIR_FLAGS = {
-    name: flag for name, flag in flags.AIR_FLAGS.items() if name not in _UNKNOWN_TO_THE_RECEIVER}
+SENDER_FLAGS = flags.without(flags.LINK_FLAGS, *flags.OF_THE_RECEIVER)
+AIR_FLAGS = flags.without(flags.AIR_FLAGS, *_UNKNOWN_TO_THE_RECEIVER)
 
 
 def add_effort(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--effort", type=flags.real_number, default=1, metavar="X",
+        "--effort", type=typed.real_number, default=1, metavar="X",
         help="scales the work allowed, from 0.01 to 1000 (default: 1, which is some seconds)")

@@ -11,7 +11,7 @@ import math
 import textwrap
 from typing import TYPE_CHECKING, Any, Optional
 
-from .. import endpoints, flags, radio_flags
+from .. import endpoints, radio_flags, typed
 from ..output import DONE, FAILED, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--to", metavar="usrp:ARGS", help="the transmitter")
     parser.add_argument("--from", dest="source", metavar="usrp:ARGS",
                         help="the receiver, which may be the same")
-    parser.add_argument("--tx", type=flags.whole_number, default=2, metavar="N",
+    parser.add_argument("--tx", type=typed.whole_from(1, _MAX_TX), default=2, metavar="N",
                         help="transmit antennas (default: %(default)s)")
     radio_flags.add_loop_flags(parser)
 
@@ -76,8 +76,6 @@ def run(options: argparse.Namespace) -> int:
     to, source = _address("--to", options.to), _address("--from", options.source)
     if to is None and source is None:
         raise ValueError("name the radios: --to usrp:ARGS, --from usrp:ARGS, or both")
-    if not 1 <= options.tx <= _MAX_TX:
-        raise ValueError(f"--tx is {options.tx}, but must be from 1 to {_MAX_TX}")
     if source is None:
         radio_flags.refuse_receiver_flags(options)
     from ...usrp._checkup import Checkup  # UHD is slow to load

@@ -7,17 +7,17 @@ then with --to on the other, all else alike. Either end may then be a recording.
 
 import argparse
 import contextlib
-import pathlib
 import threading
 from typing import Any, Iterable, Iterator
 
-from ... import _sigmf
 from ..._link import Samples
 from ..._modem import Demodulator
-from ..._streams import BurstSink, Chunk, SampleSource
-from .. import contest_plot, endpoints, flags, plots, radio_flags
-from ..contest import Contest, read_entries
-from ..output import DONE, FAILED, complain, print_json, print_table, say
+from ..._sigmf import BurstWriter, Reader
+from ..._staging import check_targets
+from ..._streams import Chunk, SampleSource
+from .. import contest_plot, endpoints, plots, radio_flags, typed
+from ..contest import PACKET_BYTES, PACKETS, Contest, read_entries
+from ..output import DONE, FAILED, complain, explain, print_json, print_table, say
 from ..progress import progress_bar, stop_request
 
 SUMMARY = "compare schemes on radios"
@@ -26,7 +26,7 @@ _SILENCE = 5.0  # seconds without a burst after which a receiver takes the sende
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    count = flags.whole_number
+    count = typed.whole_number
     parser.add_argument("--to", metavar="WHERE", help="usrp:ARGS or NAME.sigmf-meta")
     parser.add_argument("--from", dest="source", metavar="WHERE", help="the same")
     parser.add_argument(
@@ -35,14 +35,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tx", type=count, default=2, metavar="N",
                         help="transmit antennas (default: %(default)s)")
     parser.add_argument("--sps", type=count, metavar="N", help="samples per symbol (default: 2)")
-    parser.add_argument("--packets", type=count, default=200, metavar="N",
+    parser.add_argument("--packets", type=typed.whole_from(*PACKETS), default=200, metavar="N",
                         help="of each scheme at each back-off (default: %(default)s)")
-    parser.add_argument("--packet-bytes", type=count, default=256, metavar="N",
-                        help="default: %(default)s")
+    parser.add_argument("--packet-bytes", type=typed.whole_from(*PACKET_BYTES), default=256,
+                        metavar="N", help="in each burst (default: %(default)s)")
     parser.add_argument(
-        "--backoff", type=flags.snr_list, default="0", metavar="DB",
+        "--backoff", type=typed.snr_list, default="0", metavar="DB",
         help="below full power: 6, or 0,3,6, or 0:3:15, which gives curves (default: 0)")
-    parser.add_argument("--plot", type=pathlib.Path, metavar="FILE", help=".png, .svg or .pdf")
+    parser.add_argument("--plot", type=plots.picture_path, metavar="FILE",
+                        help="draw the rates as .png, .svg or .pdf")
     radio_flags.add_loop_flags(parser)
 
 
@@ -53,14 +54,11 @@ def _check(options: argparse.Namespace) -> None:
         raise ValueError("give --to, --from or both")
     if len(named) == 2 and len(radios) < 2:
         raise ValueError("--to and --from together must both be radios; use a recording alone")
-    if not radios:
-        endpoints.check_recording_flags(options)
     if options.source not in radios:
         radio_flags.refuse_receiver_flags(options)
-    if options.plot:
-        if options.source is None:
-            raise ValueError("--plot needs --from")
-        plots.check_target("--plot", options.plot)
+    if options.plot and options.source is None:
+        raise ValueError("--plot needs --from")
+    check_targets([options.plot])
     Demodulator(tx=options.tx, sps=options.sps)  # refuses bad values before a radio is opened
 
 
@@ -101,28 +99,21 @@ class _Run:
                 return
 
     def send(self) -> dict[str, dict[str, Any]]:
-        options, address = self._options, endpoints.radio_address(self._options.to)
-        sink: BurstSink = (
-            _sigmf.BurstWriter(options.to, options.tx, options.samp_rate, options.freq,
-                               "gr_spacetime compare")
-            if address is None else radio_flags.burst_sink(address, options, options.tx))
+        sink = endpoints.sink(self._options, self._options.tx, "gr_spacetime compare")
         with sink, progress_bar() as show:
             for burst in self._bursts():
                 sink.write(burst)
                 show("sending", self._contest.sent, self._contest.total)
-            if address is None and self._stop.is_set():
+            if isinstance(sink, BurstWriter) and self._stop.is_set():
                 raise KeyboardInterrupt  # half a recording must not replace a whole one
         return {"transmitter": sink.report()}
 
     def receive(self) -> dict[str, dict[str, Any]]:
-        options, address = self._options, endpoints.radio_address(self._options.source)
-        source: SampleSource = (
-            _sigmf.Reader([options.source], None, options.samp_rate)
-            if address is None else radio_flags.sample_source(address, options))
+        source = endpoints.source(self._options, [self._options.source])
         with source:
             patience = float("inf")
-            if address is not None:
-                complain(f"listening on {options.source}; start the sender now")
+            if not isinstance(source, Reader):
+                complain(f"listening on {self._options.source}; start the sender now")
                 patience = _SILENCE * (source.sample_rate or 0) + 10 * self._contest.round_samples
             self._count(self._until_over(source, patience), source)
         return {"receiver": source.report()}
@@ -165,9 +156,18 @@ def run(options: argparse.Namespace) -> int:
                       options.packet_bytes, options.sps)
     with stop_request() as stop:
         job = _Run(options, contest, stop)
-        ends = (job.send if options.source is None else job.receive if options.to is None
-                else job.loop)()
-    bursts = (contest.sent if options.to is not None
+        try:
+            ends = (job.send if options.source is None else job.receive if options.to is None
+                    else job.loop)()
+        except OSError as error:  # a radio that fails must not cost the counts so far
+            if not (contest.sent or contest.reached):
+                raise
+            complain(explain(error))
+            if options.source is None:
+                return FAILED
+            ends = {}
+            stop.set()
+    bursts = (contest.sent if options.to is not None and ends
               else contest.reached if stop.is_set() else contest.total)
     rows = [] if options.source is None else contest.results(bursts)
     warnings = [warning for report in ends.values() for warning in report.pop("warnings", [])]
@@ -178,14 +178,16 @@ def run(options: argparse.Namespace) -> int:
     for warning in warnings:
         complain(warning)
 
-    if options.json:
-        print_json({"bursts": bursts, "results": rows, "warnings": warnings, **ends})
-    elif rows:
-        _print_results(rows)
-    elif options.source is None:
-        say(f"Sent {bursts} bursts to {options.to}")
-    if options.plot and rows:
-        title = f"{options.tx}\N{MULTIPLICATION SIGN}{job.rx}, {options.packet_bytes}-byte packets"
-        contest_plot.draw(options.plot, rows, title)
+    try:
+        if options.json:
+            print_json({"bursts": bursts, "results": rows, "warnings": warnings, **ends})
+        elif rows:
+            _print_results(rows)
+        elif options.source is None:
+            say(f"Sent {bursts} bursts to {options.to}")
+    finally:  # a closed pipe must not cost the picture
+        if options.plot and rows:
+            contest_plot.draw(options.plot, rows, f"{options.tx}\N{MULTIPLICATION SIGN}{job.rx}, "
+                              f"{options.packet_bytes}-byte packets")
     unheard = options.source is not None and not contest.reached
     return FAILED if spoilt or unheard or stop.is_set() else DONE

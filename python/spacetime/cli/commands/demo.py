@@ -10,14 +10,15 @@ import argparse
 import filecmp
 import math
 import os
-import shutil
 import stat
 import tempfile
 import time
+from pathlib import Path
 from typing import Any, Optional
 
 from ... import Channel, Link, __version__, simd
-from .. import flags, live, loopback, picture
+from ..._staging import StagedFile, check_targets
+from .. import flags, live, loopback, picture, typed
 from ..output import DONE, FAILED, print_json, say
 from ..progress import stop_request
 
@@ -25,10 +26,8 @@ SUMMARY = "send a file through a MIMO channel, or open a live demo"
 DEFAULT_SNR = 25.0
 
 # The modem sizes its frames and picks its receiver itself, and its bursts have their own pulse.
-LINK_FLAGS = {name: flag for name, flag in flags.LINK_FLAGS.items()
-              if name not in ("bits", "receiver", "survivors")}
-CHANNEL_FLAGS = {name: flag for name, flag in flags.AIR_FLAGS.items()
-                 if name not in ("pulse", "rolloff")}
+LINK_FLAGS = flags.without(flags.LINK_FLAGS, "bits", *flags.OF_THE_RECEIVER)
+CHANNEL_FLAGS = flags.without(flags.AIR_FLAGS, "pulse", "rolloff")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", metavar="FILE", help="keep the copy; a damaged one replaces no existing file")
     parser.add_argument(
-        "--snr", type=flags.snr_value, metavar="DB",
+        "--snr", type=typed.snr_value, metavar="DB",
         help=f"per receive antenna (default: {DEFAULT_SNR:g}, or the live demo's own)")
     flags.add_flags(parser, "link (by default 4x4 wstc)", LINK_FLAGS)
     flags.add_flags(
@@ -46,35 +45,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         CHANNEL_FLAGS)
 
 
-def _check_input(path: str) -> None:
-    if not stat.S_ISREG(os.stat(path).st_mode):
-        raise ValueError(f"{path} must be a regular file, to be compared with its copy")
-    open(path, "rb").close()
+def _check_files(file: Optional[str], out: Optional[str]) -> None:
+    if file is not None:
+        if not stat.S_ISREG(os.stat(file).st_mode):
+            raise ValueError(f"{file} must be a regular file, to be compared with its copy")
+        open(file, "rb").close()
+    if out is not None:
+        if not os.path.basename(out) or (os.path.exists(out) and not os.path.isfile(out)):
+            raise ValueError(f"--out {out} must name a regular file")
+        check_targets([Path(out)], [Path(file)] if file else [])
 
 
-def _folder_for(out: str, original: Optional[str]) -> str:
-    """Checks --out, and gives the folder in which a file can be renamed to it."""
-    exists = os.path.exists(out)
-    if not os.path.basename(out) or (exists and not os.path.isfile(out)):
-        raise ValueError(f"--out {out} must name a regular file")
-    if original and exists and os.path.samefile(out, original):
-        raise ValueError(f"--out {out} is the file to be sent")
-    if exists and not os.access(out, os.W_OK):
-        raise ValueError(f"--out {out} is read-only")
-    folder = os.path.dirname(os.path.realpath(out))
-    if not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
-        raise ValueError(f"--out {out} must be in a folder that exists and can be written")
-    return folder
-
-
-def _send(link: Link, channel: Channel, snr: float, original: str, copy: str) -> dict[str, Any]:
-    size, folder = os.path.getsize(original), os.path.dirname(copy)
-    if shutil.disk_usage(folder).free < size:
-        raise ValueError(f"{os.path.dirname(folder)} has no room for a copy of {size:,} bytes")
-    flowgraph = loopback.build(link, channel, original, copy)
+def _send(link: Link, channel: Channel, snr: float, original: str,
+          copy: StagedFile) -> dict[str, Any]:
+    size = os.path.getsize(original)
+    flowgraph = loopback.build(link, channel, original, str(copy.hidden))
+    copy.reserve(size)  # a File Sink that meets a full disk leaves its flowgraph hanging
     flowgraph.set_snr(snr)
     started = time.perf_counter()
     loopback.run(flowgraph)
+    received = copy.file.truncate(flowgraph.sink.nitems_read(0))
     return {
         "version": __version__,
         "flowgraph": loopback.EXAMPLE + ".grc",
@@ -85,10 +75,10 @@ def _send(link: Link, channel: Channel, snr: float, original: str, copy: str) ->
         "simd": simd(),
         "seconds": time.perf_counter() - started,
         "bytes_sent": size,
-        "bytes_received": os.path.getsize(copy),
+        "bytes_received": received,
         "packets": math.ceil(size / flowgraph.packet_bytes),
         "packets_ok": flowgraph.demodulator.counts()["packets_ok"],
-        "identical": filecmp.cmp(original, copy, shallow=False),
+        "identical": filecmp.cmp(original, str(copy.hidden), shallow=False),
     }
 
 
@@ -130,23 +120,18 @@ def run(options: argparse.Namespace) -> int:
     snr = DEFAULT_SNR if options.snr is None else options.snr
     link, channel = loopback.set_up(
         flags.given(options, LINK_FLAGS), flags.given(options, CHANNEL_FLAGS))
-    if options.file is not None:
-        _check_input(options.file)
-    parent = None if options.out is None else _folder_for(options.out, options.file)
+    _check_files(options.file, options.out)
 
-    scratch = tempfile.TemporaryDirectory(prefix=".gr_spacetime-", dir=parent)
-    with stop_request(at_once=True), scratch as folder:
-        original, copy = options.file or os.path.join(folder, "sent"), os.path.join(folder, "copy")
+    with stop_request(at_once=True), tempfile.TemporaryDirectory() as scratch:
+        original = options.file or os.path.join(scratch, "sent")
         if options.file is None:
-            with open(original, "wb") as file:
-                file.write(picture.interference())
-        report = _send(link, channel, snr, original, copy)
-        replaces = options.out and os.path.exists(options.out)
-        keep = options.out and (report["identical"] or not replaces)
-        if keep:
-            if replaces:
-                shutil.copymode(options.out, copy)
-            os.replace(copy, os.path.realpath(options.out))
+            Path(original).write_bytes(picture.interference())
+        target = Path(options.out or os.path.join(scratch, "copy"))
+        with StagedFile(target) as copy:
+            report = _send(link, channel, snr, original, copy)
+            keep = options.out and (report["identical"] or not target.exists())
+            if keep:
+                copy.commit()
 
     report.update(file=options.file, out=options.out if keep else None)
     if options.json:

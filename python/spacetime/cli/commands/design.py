@@ -5,13 +5,13 @@ then rank diversity, free distance, determinant, and the fewest nearest neighbou
 import argparse
 
 from ... import Link, __version__, theory
-from .. import flags
+from .. import flags, typed
 from ..output import DONE, print_json, print_table, say
 from ..theory_flags import SENDER_FLAGS, add_effort
 
 SUMMARY = "search for the best convolutional codes"
 
-LINK_FLAGS = {name: flag for name, flag in SENDER_FLAGS.items() if name not in ("code", "trellis")}
+LINK_FLAGS = flags.without(SENDER_FLAGS, "code", "trellis")
 COVERAGE = {
     "all": "all that are not catastrophic",
     "end-taps": "all whose generators use both end taps, but for the catastrophic",
@@ -20,7 +20,7 @@ COVERAGE = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    count = flags.whole_number
+    count = typed.whole_number
     parser.add_argument(
         "--outputs", type=count, default=2, metavar="N",
         help="generators, for a code of rate 1/N (default: %(default)s)")
@@ -29,15 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sample", action="store_true", help="try only some of the codes if all are too many")
     parser.add_argument(
-        "--best", type=count, default=10, metavar="N",
+        "--best", type=typed.whole_from(1), default=10, metavar="N",
         help="codes to show, up to 24 (default: %(default)s)")
     add_effort(parser)
     flags.add_flags(parser, "link (each has a default for its scheme)", LINK_FLAGS)
 
 
 def run(options: argparse.Namespace) -> int:
-    if options.best < 1:
-        raise ValueError(f"--best {options.best} must be at least 1")
     link = Link(**flags.given(options, LINK_FLAGS))
     found = theory.design(link, outputs=options.outputs, states=options.states,
                           sample=options.sample, effort=options.effort)

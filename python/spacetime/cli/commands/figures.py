@@ -6,9 +6,9 @@ import argparse
 from pathlib import Path
 from typing import Any, Optional
 
-from ... import __version__, _figures
+from ... import __version__
 from ..._sweep import Panel, Pool, open_pool
-from .. import flags, plots, results, running
+from .. import figures, plots, results, running, typed
 from ..output import DONE, FAILED, print_json, print_table, say
 
 SUMMARY = "make the papers' tables and figures"
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", type=str.lower, choices=plots.FORMATS, default="png")
     effort = parser.add_mutually_exclusive_group()
     effort.add_argument(
-        "--effort", type=flags.real_number, default=1, metavar="X",
+        "--effort", type=typed.real_number, default=1, metavar="X",
         help="scales frames, errors and the theory's samples, from 0.01 to 1000 (default: 1)")
     effort.add_argument(
         "--quick", dest="effort", action="store_const", const=QUICK,
@@ -42,8 +42,8 @@ def _cell_text(value: Any, meets_bound: Optional[bool]) -> str:
     return text + {None: "", True: "*", False: " "}[meets_bound]
 
 
-def _make_table(table: _figures.Table, path: Path, quiet: bool) -> Report:
-    cells = _figures.fill_table(table)
+def _make_table(table: figures.Table, path: Path, quiet: bool) -> Report:
+    cells = figures.fill_table(table)
     values = {label: [value for value, _ in row] for label, row in cells.items()}
     results.write_table(
         path, [["", *table.columns], *([label, *row] for label, row in values.items())])
@@ -65,16 +65,16 @@ def _print_panel(panel: Panel, levels: tuple[float, ...]) -> None:
                          for level in levels)] for curve in panel.curves), left=1)
 
 
-def _make_figure(figure: _figures.Figure, path: Path, pool: Pool,
+def _make_figure(figure: figures.Figure, path: Path, pool: Pool,
                  options: argparse.Namespace) -> Optional[Report]:
     (options.out / "results").mkdir(exist_ok=True)
-    sweeps = _figures.make_sweeps(figure, options.out / "results", options.effort)
+    sweeps = figures.make_sweeps(figure, options.out / "results", options.effort)
     if sweeps and not running.run_to_end(list(sweeps.values()), pool):
         return None
-    panels = _figures.make_panels(figure, sweeps, options.effort)
+    panels = figures.make_panels(figure, sweeps, options.effort)
     plots.draw(path, figure.title, figure.note, panels)
     for panel in [] if options.json else panels:
-        _print_panel(panel, _figures.LEVELS.get(panel.y, ()))
+        _print_panel(panel, figures.LEVELS.get(panel.y, ()))
     return {"curves": [{"label": curve.label, "kind": curve.kind, panel.x: list(curve.x),
                         panel.y: list(curve.y)} for panel in panels for curve in panel.curves]}
 
@@ -94,10 +94,10 @@ def run(options: argparse.Namespace) -> int:
     if not 0.01 <= options.effort <= 1000:
         raise ValueError(f"--effort {options.effort:g} must be from 0.01 to 1000")
     paths: dict[str, Path] = {}
-    for path in (path for name in options.names or [""] for path in _figures.find(name)):
+    for path in (path for name in options.names or [""] for path in figures.find(name)):
         if paths.setdefault(path.stem, path) != path:
             raise ValueError(f"{paths[path.stem]} and {path} would make files of the same name")
-    described = {name: _figures.read(path) for name, path in paths.items()}
+    described = {name: figures.read(path) for name, path in paths.items()}
     if options.list:
         _list(paths, [each.title for each in described.values()], options.json)
         return DONE
@@ -105,11 +105,11 @@ def run(options: argparse.Namespace) -> int:
     with open_pool(options.scheduler, options.threads) as pool:
         options.out.mkdir(parents=True, exist_ok=True)
         for name, each in described.items():
-            suffix = "csv" if isinstance(each, _figures.Table) else options.format
+            suffix = "csv" if isinstance(each, figures.Table) else options.format
             path = options.out / f"{name}.{suffix}"
             if not options.json:
                 say(f"{path}: {each.title}")
-            report = (_make_table(each, path, options.json) if isinstance(each, _figures.Table)
+            report = (_make_table(each, path, options.json) if isinstance(each, figures.Table)
                       else _make_figure(each, path, pool, options))
             if report is None:
                 break

@@ -8,7 +8,7 @@ from typing import Any, Optional
 
 from ... import Channel, Link, __version__, theory
 from ..._sweep import Experiment
-from .. import flags
+from .. import flags, typed
 from ..output import DONE, print_json, print_table, say
 from ..theory_flags import AIR_FLAGS, SENDER_FLAGS, add_effort
 
@@ -19,10 +19,10 @@ WITHOUT_SCHEME = ("tx", "rx", "sps", "mod")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--rate", type=flags.real_number, metavar="X",
+        "--rate", type=typed.real_number, metavar="X",
         help="bits per channel use (default with --scheme: the link's nominal rate)")
     parser.add_argument(
-        "--snr", type=flags.snr_list, default="0:2:20", metavar="DB",
+        "--snr", type=typed.snr_list, default="0:2:20", metavar="DB",
         help="per receive antenna: 7, or 4,6,8, or -2:1:8 (default: %(default)s)")
     parser.add_argument(
         "--approximation", metavar="NAME",

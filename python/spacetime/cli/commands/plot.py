@@ -4,9 +4,9 @@
 import argparse
 from pathlib import Path
 
+from ..._staging import check_targets
 from ..._sweep import Curve, Panel, read_result
 from .. import plots, results
-from ..endpoints import refuse_overlap
 from ..output import DONE, print_json
 
 SUMMARY = "draw or export result files"
@@ -14,11 +14,12 @@ SUMMARY = "draw or export result files"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", type=Path, nargs="+", metavar="RESULT", help="from sim --out")
-    parser.add_argument("--out", type=Path, metavar="FILE", help="a .png, .svg or .pdf picture")
+    parser.add_argument(
+        "--out", type=plots.picture_path, metavar="FILE", help="a .png, .svg or .pdf picture")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="a table with a row per point")
     parser.add_argument("--ber", action="store_true", help="draw bit errors, not word errors")
     parser.add_argument("--ebn0", action="store_true", help="draw against Eb/N0, not the SNR")
-    parser.add_argument("--title", metavar="TEXT")
+    parser.add_argument("--title", metavar="TEXT", help="default: the link, if all files share it")
     parser.add_argument(
         "--label", action="append", metavar="TEXT",
         help="once for each file, in order (default: the settings in which they differ)")
@@ -27,11 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _check_outputs(options: argparse.Namespace) -> None:
     if not (options.out or options.csv):
         raise ValueError("give --out for a picture, or --csv for a table")
-    if options.out:
-        plots.check_target("--out", options.out)
-    if options.csv:
-        plots.check_target("--csv", options.csv, ())
-    refuse_overlap(options.files, filter(None, (options.out, options.csv)))
+    check_targets((options.out, options.csv), options.files)
     if options.label and len(options.label) != len(options.files):
         raise ValueError(f"there are {len(options.files)} files, but {len(options.label)} --label")
 

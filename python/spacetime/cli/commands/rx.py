@@ -11,10 +11,10 @@ from typing import Any, Iterator, Optional
 
 from ... import _sigmf
 from ..._modem import Demodulator, Packet
-from ..._staging import StagedFile
+from ..._staging import StagedFile, check_targets
 from ..._streams import Chunk, SampleSource
 from ..._transfer import Assembler
-from .. import endpoints, flags, radio_flags
+from .. import endpoints, flags, radio_flags, typed
 from ..output import DONE, FAILED, complain, explain, print_json, say
 from ..progress import progress_bar, stop_request
 from ..reception import MAX_TAPS, ChannelLog, Quality
@@ -26,7 +26,7 @@ _TABLE_FLAGS = {name: flags.LINK_FLAGS[name] for name in ("trellis", "dispersion
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    count = flags.whole_number
+    count = typed.whole_number
     parser.add_argument(
         "--from", dest="sources", required=True, nargs="+", action="extend", metavar="WHERE",
         help="usrp:ARGS; a SigMF recording, collection or archive; or a raw file per antenna")
@@ -35,7 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rx", type=count, metavar="N", help="insist on this many channels")
     parser.add_argument("--sps", type=count, metavar="N", help="samples per symbol (default: 2)")
     parser.add_argument(
-        "--duration", type=flags.real_number, metavar="SECONDS", help="of samples to take at most")
+        "--duration", type=typed.positive_number, metavar="SECONDS",
+        help="of samples to take at most")
     parser.add_argument(
         "--datatype", metavar="TYPE",
         help="of raw files: cf32_le (the default), ci16_le, ci8, cu8 ...")
@@ -44,7 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--log-channels", type=Path, metavar="FILE",
         help="store each packet's channel as a .npy file, which sim --channel replays")
     parser.add_argument(
-        "--log-taps", type=count, metavar="N", help="taps to log, a symbol apart (default: 1)")
+        "--log-taps", type=typed.whole_from(1, MAX_TAPS), metavar="N",
+        help="taps to log, a symbol apart (default: 1)")
     flags.add_flags(parser, "the sender's own tables, which the air only names", _TABLE_FLAGS)
     radio_flags.add_flags(parser)
 
@@ -54,30 +56,14 @@ def _make_demodulator(options: argparse.Namespace, rx: Optional[int] = None) -> 
 
 
 def _check(options: argparse.Namespace) -> None:
-    if options.duration is not None and options.duration <= 0:
-        raise ValueError(f"--duration is {options.duration:g}, but must be above 0")
     if options.log_channels and options.log_channels.suffix.lower() != ".npy":
         raise ValueError(f"--log-channels is {options.log_channels}, but must end in .npy")
     if options.log_taps is not None and not options.log_channels:
         raise ValueError("--log-taps needs --log-channels")
-    if options.log_taps is not None and not 1 <= options.log_taps <= MAX_TAPS:
-        raise ValueError(f"--log-taps is {options.log_taps}, but must be from 1 to {MAX_TAPS}")
     if options.out and options.out.exists() and not options.out.is_char_device():
         if os.path.samestat(options.out.stat(), os.fstat(1)):
             raise ValueError(f"--out is {options.out}, where the report goes; name another file")
     _make_demodulator(options)  # refuses bad values before a radio is opened
-
-
-def _make_source(options: argparse.Namespace) -> SampleSource:
-    addresses = [endpoints.radio_address(name) for name in options.sources]
-    if all(address is None for address in addresses):
-        endpoints.check_recording_flags(options)
-        return _sigmf.Reader(options.sources, options.datatype, options.samp_rate)
-    if len(addresses) > 1 or addresses[0] is None:
-        raise ValueError("--from takes either files or one usrp:ARGS")
-    if options.datatype:
-        raise ValueError("--datatype applies to raw files, not to a radio")
-    return radio_flags.sample_source(addresses[0], options)
 
 
 class _Receiver:
@@ -102,9 +88,9 @@ class _Receiver:
 
     def open_outputs(self, files: contextlib.ExitStack) -> None:
         options, source = self._options, self._source
-        outputs = [path for path in (options.out, options.log_channels) if path]
-        outputs += _sigmf.pair_paths(options.record) if options.record else []
-        endpoints.refuse_overlap(self._recording.paths if self._recording else [], outputs)
+        record = _sigmf.pair_paths(options.record) if options.record else ()
+        check_targets((options.out, options.log_channels, *record),
+                      self._recording.paths if self._recording else ())
         if options.log_channels:
             staged = files.enter_context(StagedFile(options.log_channels))
             self._log = ChannelLog(
@@ -142,13 +128,15 @@ class _Receiver:
                      f"{self._options.freq / 1e6:.9g} MHz; Ctrl-C ends it")
         with progress_bar() as show:
             for chunk in self._chunks():
-                if self._recorder:
-                    self._recorder.write(chunk)
                 if chunk.lost != 0:
                     self._gaps += 1
                     self._take(self._demodulator.flush())
                 self._take(self._demodulator.demodulate(chunk.samples))
-                if stop.is_set() or (self._file.outcome.complete and not self._recording):
+                if self._recorder:
+                    self._recorder.write(chunk)
+                if self._file.outcome.complete and not self._recording:
+                    return  # a burst under way is not wanted, so it does not count as cut short
+                if stop.is_set():
                     break
                 counts, snr = self._demodulator.counts, self._quality.snr_db
                 text = f"{counts['packets_ok']} packets" + (f", SNR {snr:.1f} dB" if snr else "")
@@ -228,7 +216,8 @@ def _print_report(report: dict[str, Any]) -> None:
 
 def run(options: argparse.Namespace) -> int:
     _check(options)
-    source, failures, started = _make_source(options), [], False
+    source = endpoints.source(options, options.sources, options.datatype)
+    failures, started = [], False
     with contextlib.ExitStack() as outer:
         file = outer.enter_context(Assembler(options.out))
         try:

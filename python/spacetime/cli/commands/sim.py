@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Optional
 
 from ... import theory
+from ..._staging import check_targets
 from ..._sweep import Curve, Experiment, Panel, Point, Result, Sweep, Threads, open_pool
-from .. import flags, plots, results, running
-from ..endpoints import refuse_overlap
+from .. import flags, plots, results, running, typed
 from ..output import DONE, FAILED, print_json, print_table, say
 
 SUMMARY = "simulate error rates"
@@ -22,9 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_flags(
         parser, "radio impairments (the receiver is told only of the first four)",
         flags.IMPAIRMENT_FLAGS)
-    count = flags.whole_number
+    count = typed.whole_number
     parser.add_argument(
-        "--snr", type=flags.snr_list, default="0:2:12", metavar="DB",
+        "--snr", type=typed.snr_list, default="0:2:12", metavar="DB",
         help="per receive antenna: 7, or 4,6,8, or -2:1:8 (default: %(default)s)")
     parser.add_argument(
         "--frames", type=count, default=100_000, metavar="N",
@@ -38,7 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="keep the counts in a JSON file as they come, and go on from those that it has")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write a row per point")
     parser.add_argument(
-        "--plot", type=Path, metavar="FILE", help="draw the curve as .png, .svg or .pdf")
+        "--plot", type=plots.picture_path, metavar="FILE",
+        help="draw the curve as .png, .svg or .pdf")
     parser.add_argument(
         "--bounds", nargs="?", const="", metavar="NAME,...",
         help="draw outage and bounds too: those that suit the link, or those named")
@@ -56,19 +57,14 @@ def _bounds(names: Optional[str], experiment: Experiment, snrs: list[float]) -> 
 
 
 def _check_outputs(options: argparse.Namespace, experiment: Experiment) -> None:
-    if options.plot:
-        plots.check_target("--plot", options.plot)
-    elif options.bounds is not None:
+    if options.bounds is not None and not options.plot:
         raise ValueError("--bounds needs --plot")
     _bounds(options.bounds, experiment, [])  # only checks the names
-    for flag, path in ("--out", options.out), ("--csv", options.csv):
-        if path:
-            plots.check_target(flag, path, ())
     if options.out and options.out.suffix.lower()[1:] in ("csv", *plots.FORMATS):
         raise ValueError(f"--out {options.out}: a result file is JSON; use --csv or --plot")
     settings = Result.empty(experiment).settings
-    refuse_overlap([Path(settings[name]) for name in experiment.setup["files"]],
-                   filter(None, (options.out, options.csv, options.plot)))
+    check_targets((options.out, options.csv, options.plot),
+                  [Path(settings[name]) for name in experiment.setup["files"]])
 
 
 def _print_iterations(points: list[Point]) -> None:
@@ -103,27 +99,35 @@ def _plot(path: Path, result: Result, bounds: list[Curve]) -> None:
     plots.draw(path, title, settings, [Panel("snr_db", "error rate", curves)])
 
 
+def _print(options: argparse.Namespace, sweep: Sweep, threads: int, seconds: float) -> None:
+    result = sweep.result()
+    if options.json:
+        print_json({**result.as_json(), "threads": threads, "seconds": seconds})
+        return
+    _print_report(sweep.experiment, result.points)
+    say(f"{seconds:.2f} s, {sweep.bits_run / seconds / 1e6:.3g} Mbit/s "
+        f"(threads: {threads}, vector code: {', '.join(sorted(result.simd))})"
+        if sweep.bits_run else f"{options.out} had all of these points")
+
+
 def _present(options: argparse.Namespace, sweep: Sweep, threads: int, seconds: float) -> None:
     result = sweep.result()
     if not result.counts:
         return
-    if options.json:
-        print_json({**result.as_json(), "threads": threads, "seconds": seconds})
-    else:
-        _print_report(sweep.experiment, result.points)
-        say(f"{seconds:.2f} s, {sweep.bits_run / seconds / 1e6:.3g} Mbit/s "
-            f"(threads: {threads}, vector code: {', '.join(sorted(result.simd))})"
-            if sweep.bits_run else f"{options.out} had all of these points")
-    if options.csv:
-        results.write_csv(options.csv, [result])
-    if options.plot:
-        _plot(options.plot, result, _bounds(options.bounds, sweep.experiment, list(result.counts)))
+    try:
+        _print(options, sweep, threads, seconds)
+    finally:  # a closed pipe must not cost the files
+        if options.csv:
+            results.write_csv(options.csv, [result])
+        if options.plot:
+            bounds = _bounds(options.bounds, sweep.experiment, list(result.counts))
+            _plot(options.plot, result, bounds)
 
 
 def run(options: argparse.Namespace) -> int:
     experiment = Experiment.fitted(
         flags.given(options, flags.LINK_FLAGS), flags.given(options, flags.AIR_FLAGS))
-    Threads(1 if options.threads is None else options.threads).prepare(experiment)
+    Threads(options.threads or 1).prepare(experiment)
     _check_outputs(options, experiment)
     with open_pool(options.scheduler, options.threads) as pool:
         sweep = Sweep(experiment, options.snr, options.frames, options.errors, options.out)

@@ -15,7 +15,7 @@ import numpy as np
 
 from ... import Demodulator, Link, Modulator, burst_channel, schemes
 from ..._link import Samples
-from .. import flags
+from .. import typed
 from ..output import DONE, FAILED, complain, print_json, say
 from ..progress import progress_bar, stop_request
 
@@ -133,14 +133,14 @@ class Soak:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    for name, default in {"packets": 1_000_000, "tx": 2, "rx": 2, "seed": 0}.items():
-        parser.add_argument(f"--{name}", type=flags.whole_number, default=default, metavar="N",
-                            help="default: %(default)s")
+    for flag, least, default, text in [
+            ("--packets", 1, 1_000_000, "to send"), ("--tx", 1, 2, "transmit antennas"),
+            ("--rx", 1, 2, "receive antennas"), ("--seed", 0, 0, "of all random choices")]:
+        parser.add_argument(flag, type=typed.whole_from(least), default=default, metavar="N",
+                            help=text + " (default: %(default)s)")
 
 
 def run(options: argparse.Namespace) -> int:
-    if options.packets < 1 or options.seed < 0:
-        raise ValueError("--packets must be at least 1, and --seed at least 0")
     soak = Soak(options.tx, options.rx, options.seed)
     tally, start = soak.tally, time.process_time()
     peaks: dict[float, int] = {}  # the packets sent when each was reached

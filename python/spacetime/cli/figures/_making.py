@@ -5,8 +5,8 @@ import math
 from pathlib import Path
 from typing import Any, Iterator, Optional
 
-from .. import Link, theory
-from .._sweep import Curve, Panel, Point, Sweep
+from ... import Link, theory
+from ..._sweep import Curve, Panel, Point, Sweep
 from ._description import Entry, Figure, Table
 
 ERRORS = 300  # frame errors per point, at effort 1

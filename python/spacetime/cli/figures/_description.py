@@ -10,11 +10,11 @@ from typing import Any, Callable, Iterator, NamedTuple, Optional, Sequence, Unio
 
 import yaml  # type: ignore[import]
 
-from .. import Channel, Link, theory
-from .._staging import blaming
-from .._sweep import Experiment, Threads
-from .._text import read_at_most
-from ..cli import flags
+from ... import Channel, Link, theory
+from ..._staging import blaming
+from ..._sweep import Experiment, Threads
+from ..._text import decode, read_at_most
+from .. import flags, typed
 
 PAPERS = Path(__file__).with_name("papers")
 MAX_DESCRIPTION_MIB = 1
@@ -25,6 +25,7 @@ _FIGURE_KEYS = "title note flags snr show frames floor snapshot curves".split()
 _TABLE_KEYS = "title note flags show columns rows".split()
 _ENTRY_KEYS = "flags frames iterations rate weights".split()  # any other names a line
 _MEASURES = "wer", "ber", "block", "residual"
+_count = typed.whole_from(1)
 
 
 class Entry(NamedTuple):
@@ -75,7 +76,7 @@ def _read(node: yaml.Node, parse: Callable[[str], Any] = str) -> Any:
     with _at(node):
         if not isinstance(node, yaml.ScalarNode):
             raise ValueError("text is expected here; put it in quotes if it starts with [ or {")
-        return parse(node.value.replace("\N{NO-BREAK SPACE}", " ").strip())
+        return parse(node.value.strip())
 
 
 class _Fields:
@@ -127,17 +128,6 @@ def _list(text: str) -> list[str]:
     return text.lower().replace(",", " ").split()
 
 
-def _positive(parse: Callable[[str], Any]) -> Callable[[str], Any]:
-    def checked(text: str) -> Any:
-        if (value := parse(text)) <= 0:
-            raise ValueError(f"{text} must be above 0")
-        return value
-    return checked
-
-
-_count = _positive(flags.whole_number)
-
-
 def _measures(text: str) -> list[str]:
     names = list(dict.fromkeys(_list(text)))
     if not names or not set(names) <= set(_MEASURES):
@@ -165,7 +155,7 @@ def _entry(node: yaml.Node, figure: _Fields) -> Entry:
              if name not in _ENTRY_KEYS}
     iterations = fields.get("iterations", lambda text: list(map(_count, _list(text))), [])
     with _at(node):
-        experiment = _experiment(settings, figure.get("snapshot", flags.whole_number, None))
+        experiment = _experiment(settings, figure.get("snapshot", typed.whole_from(0), None))
         link, channel = experiment.link, experiment.channel
         if not lines:
             raise ValueError("nothing is drawn here; add 'sim: LABEL', or the name of a bound")
@@ -180,7 +170,7 @@ def _entry(node: yaml.Node, figure: _Fields) -> Entry:
         theory.bounds(link, channel, [], [name for name in lines if name != "sim"])  # only checks
     frames = fields.get("frames", _count, figure.get("frames", _count, 300_000))
     return Entry(experiment, lines, frames, iterations,
-                 fields.get("rate", _positive(flags.real_number), None),
+                 fields.get("rate", typed.positive_number, None),
                  fields.get("weights", _count, None))
 
 
@@ -192,9 +182,9 @@ def _figure(fields: _Fields) -> Figure:
             raise ValueError("curves must be a list of 1 to 100 entries, each starting with '- '")
     figure = Figure(
         fields.get("title", str, ""), fields.get("note", str, ""),
-        sorted(set(_read(fields.need("snr"), flags.snr_list))),
+        sorted(set(_read(fields.need("snr"), typed.snr_list))),
         fields.get("show", _measures, ["wer"]),
-        fields.get("floor", _positive(flags.real_number), None), "snapshot" in fields.members,
+        fields.get("floor", typed.positive_number, None), "snapshot" in fields.members,
         [_entry(node, fields) for node in curves.value])
     if figure.snapshot and len(figure.snrs) > 1:
         raise ValueError("a snapshot has one SNR")
@@ -225,11 +215,12 @@ def _table(fields: _Fields) -> Table:
 
 def _compose(stored: bytes) -> yaml.Node:
     try:
-        node = yaml.compose(stored, yaml.BaseLoader)
+        text = decode(stored, "strict").replace("\N{NO-BREAK SPACE}", " ")
+        node = yaml.compose(text, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise ValueError(f"line {line} is not valid YAML: {error.problem}") from None
-    except yaml.YAMLError:
+    except (yaml.YAMLError, UnicodeError):
         raise ValueError("it is not plain text in UTF-8 or UTF-16; save it as UTF-8") from None
     except RecursionError:
         raise ValueError("it is nested too deeply") from None
