@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "frame_producer.h"
-#include "pdu_queue_wait.h"
 
 #include <gnuradio/block_registry.h>
+#include <gnuradio/spacetime/pdu_queue.h>
 
 #include <algorithm>
 #include <condition_variable>
@@ -25,7 +25,7 @@ public:
     pdu_queue_impl(const std::string &length_tag_key, wait_wrapper around_wait)
         : gr::block("pdu_queue", ports_of<uint8_t>(0), ports_of<uint8_t>(1)),
           frame_producer(length_tag_key), d_length_key(pmt::intern(length_tag_key)),
-          d_around_wait(around_wait)
+          d_around_wait(std::move(around_wait))
     {
         message_port_register_in(d_port);
         set_msg_handler(d_port, [this](const pmt::pmt_t &pdu) { push(pdu); });
@@ -43,7 +43,10 @@ public:
 
     void send(const pmt::pmt_t &pdu) override
     {
-        d_around_wait([this] { wait_for_room(); });
+        if (d_around_wait)
+            d_around_wait([this] { wait_for_room(); });
+        else
+            wait_for_room();
         push(pdu);
         global_block_registry.notify_blk(symbol_name());
     }
@@ -132,14 +135,9 @@ private:
     bool d_running = false;
 };
 
-pdu_queue::sptr make_pdu_queue(const std::string &length_tag_key, wait_wrapper around_wait)
+pdu_queue::sptr pdu_queue::make(const std::string &length_tag_key, const wait_wrapper &around_wait)
 {
     return gnuradio::make_block_sptr<pdu_queue_impl>(length_tag_key, around_wait);
-}
-
-pdu_queue::sptr pdu_queue::make(const std::string &length_tag_key)
-{
-    return make_pdu_queue(length_tag_key, [](const std::function<void()> &wait) { wait(); });
 }
 
 } // namespace gr::spacetime

@@ -35,10 +35,7 @@ class Simulator:
         """
         if not isinstance(snr, numbers.Real):
             raise TypeError(f"snr must be a real number, not {type(snr).__name__}")
-        for name, count in ("frames", frames), ("errors", errors):
-            if not isinstance(count, numbers.Integral):
-                raise TypeError(f"{name} must be an integer, not {type(count).__name__}")
-        sweep = Sweep(self._experiment, [snr], int(frames), int(errors))
+        sweep = Sweep(self._experiment, [snr], frames, errors)
 
         def point() -> Point:
             return self._experiment.point(snr, sweep.tallies[0].counts)

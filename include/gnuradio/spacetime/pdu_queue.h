@@ -3,6 +3,8 @@
 
 #include <gnuradio/spacetime/frame_block.h>
 
+#include <functional>
+
 namespace gr::spacetime
 {
 
@@ -17,7 +19,11 @@ class SPACETIME_API pdu_queue : virtual public frame_block
 public:
     using sptr = std::shared_ptr<pdu_queue>;
 
-    static sptr make(const std::string &length_tag_key = default_length_tag_key);
+    //! Must call its argument, in which a sender waits. An interpreter can unlock itself around it.
+    using wait_wrapper = std::function<void(const std::function<void()> &)>;
+
+    static sptr make(const std::string &length_tag_key = default_length_tag_key,
+                     const wait_wrapper &around_wait = {});
 
     //! The same as a message on the port "in", from any thread.
     virtual void send(const pmt::pmt_t &pdu) = 0;

@@ -6,7 +6,6 @@
 #include "scheme/wrapping.h"
 
 #define USUAL_WORD_SYMBOLS 64
-#define USUAL_BITS 1024
 
 static size_t word_symbols(const stc_link_config *config)
 {
@@ -25,7 +24,7 @@ static stc_status complete(stc_link_config *config, const stc_code *code, stc_er
                         "delay=%d gives words of %zu symbols, too few for the tail of code=%s",
                         config->delay, word_symbols(config), code->name);
     if (config->bits == STC_DEFAULT)
-        config->bits = (int32_t)stc_round_up(USUAL_BITS, capacity);
+        config->bits = (int32_t)stc_round_up(STC_USUAL_BITS, capacity);
     return STC_OK;
 }
 

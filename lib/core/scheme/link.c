@@ -6,7 +6,6 @@
 
 #include <string.h>
 
-#define USUAL_BITS 1024
 #define MOST_WORDS 4096
 #define STACK_SYMBOLS 2048 /* a frame up to this long is encoded without the heap */
 
@@ -64,7 +63,7 @@ static stc_status complete_config(stc_link *link, stc_error *error)
     if (config->words != STC_DEFAULT)
         STC_TRY(stc_settle("words", &config->words, 1, 1, MOST_WORDS, error));
     STC_TRY(link->scheme->complete(config, &link->code, error));
-    return stc_settle("bits", &config->bits, USUAL_BITS, 1, STC_MAX_BITS, error);
+    return stc_settle("bits", &config->bits, STC_USUAL_BITS, 1, STC_MAX_BITS, error);
 }
 
 static stc_status measure(stc_link *link, stc_error *error)

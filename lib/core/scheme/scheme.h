@@ -9,6 +9,8 @@
 
 #include <spacetime/decoder.h>
 
+#define STC_USUAL_BITS 1024 /* in a frame */
+
 typedef struct stc_scheme stc_scheme;
 
 /* A frame's code words. They share its bits as evenly as they can. */

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "counts.h"
 #include "module.h"
-#include "pdu_queue_wait.h"
 
 #include <gnuradio/spacetime/adaptive_modulation.h>
 #include <gnuradio/spacetime/byte_framer.h>
@@ -10,6 +9,7 @@
 #include <gnuradio/spacetime/encoder.h>
 #include <gnuradio/spacetime/mimo_channel.h>
 #include <gnuradio/spacetime/modulator.h>
+#include <gnuradio/spacetime/pdu_queue.h>
 #include <gnuradio/spacetime/trellis_encoder.h>
 #include <gnuradio/spacetime/trstbc_encoder.h>
 #include <gnuradio/spacetime/wstc_formatter.h>
@@ -58,8 +58,9 @@ static py::dict counts(const demodulator &self)
 static void bind_modem_blocks(py::module &module)
 {
     block_class<pdu_queue>(module, "pdu_queue", "Turns PDUs into frames; holds fast senders back.")
-        .def(py::init([](const std::string &key) { return make_pdu_queue(key, wait_without_gil); }),
-             length_tag_key())
+        .def(
+            py::init([](const std::string &key) { return pdu_queue::make(key, wait_without_gil); }),
+            length_tag_key())
         .def("send", &pdu_queue::send, py::arg("pdu").none(false), "Waits if the queue is full.");
 
     block_class<modulator>(module, "modulator", "Turns each frame of bytes into a burst.")
