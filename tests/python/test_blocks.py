@@ -247,7 +247,8 @@ def test_a_flowgraph_runs_again():
 
 def test_whole_frames_that_wait_at_a_restart_are_counted():
     framer = spacetime.byte_framer(1)  # never inside a frame
-    top = chain(blocks.vector_source_b([0] * 20_000), framer, blocks.head(1, 1), blocks.null_sink(1))
+    source = blocks.vector_source_b([0] * 20_000)
+    top = chain(source, framer, blocks.head(1, 1), blocks.null_sink(1))
     framer.set_max_noutput_items(1)
     framer.set_max_output_buffer(0, 1)
     run(top)

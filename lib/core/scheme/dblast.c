@@ -41,7 +41,7 @@ const stc_scheme stc_dblast = {
              "delay", "mmse-sic genie"},
     .code = "23,35",
     .mod = "qpsk",
-    .geometry = {STC_WRAPPED, .layered = true},
+    .geometry = {.family = STC_WRAPPED, .layered = true},
     .complete = complete,
     .size = size,
     STC_WRAPPED_PARTS,

@@ -227,7 +227,7 @@ static stc_status open_receiver(stc_decoder *decoder, stc_error *error)
 }
 
 const stc_scheme stc_dispersed_wstc = {
-    .geometry = {STC_PRECODED, .layered = true},
+    .geometry = {.family = STC_PRECODED, .layered = true},
     .complete = complete,
     .arrange = arrange,
     .rate = rate,

@@ -17,7 +17,7 @@ const stc_scheme stc_sttc = {
              "decision_depth", "ml"},
     .code = "systematic",
     .mod = "qpsk",
-    .geometry = {STC_WRAPPED, .by_columns = true},
+    .geometry = {.family = STC_WRAPPED, .by_columns = true},
     .complete = complete,
     .size = stc_size_columns,
     .arrange = stc_arrange_columns,

@@ -46,7 +46,7 @@ const stc_scheme stc_vblast = {
              "mmse-sic hard-sic mmse"},
     .code = "23,35",
     .mod = "qpsk",
-    .geometry = {STC_SEPARATE},
+    .geometry = {.family = STC_SEPARATE},
     .complete = stc_any_antennas,
     .size = size,
     .rate = stc_wrapped_rate,

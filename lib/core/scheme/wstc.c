@@ -31,7 +31,7 @@ const stc_scheme stc_wstc = {
              "mmse-psp wmf-psp list-psp genie ml hard-sic wmf-sic genie-sic wmf-genie-sic"},
     .code = "23,35",
     .mod = "qpsk",
-    .geometry = {STC_WRAPPED, .layered = true},
+    .geometry = {.family = STC_WRAPPED, .layered = true},
     .variant = variant,
     .complete = complete,
     STC_WRAPPED_PARTS,
@@ -42,7 +42,7 @@ const stc_scheme stc_siso = {
     .info = {"siso", "One transmit antenna, as a baseline", "", "ml mmse-psp"},
     .code = "none",
     .mod = "qpsk",
-    .geometry = {STC_WRAPPED, .layered = true},
+    .geometry = {.family = STC_WRAPPED, .layered = true},
     .complete = complete_siso,
     STC_WRAPPED_PARTS,
 };
