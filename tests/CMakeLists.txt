@@ -8,6 +8,7 @@ if(CMOCKA_FOUND)
         target_link_libraries(${name} PRIVATE core_for_tests PkgConfig::CMOCKA)
         add_test(NAME core/${name} COMMAND ${name})
     endforeach()
+    target_link_options(test_memory PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)
 endif()
 
 add_subdirectory(fuzz)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The channel emulator for NumPy arrays and for the MIMO Channel block."""
 
+import numbers
 import operator
 import os
 from typing import Any, Optional, Union
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import spacetime_python as core
 from ._link import Samples
 from ._npy import map_npy
-from ._settings import Settings, setting
+from ._settings import Portable, require, setting
 
 Model = Union[str, "os.PathLike[str]", ArrayLike]
 
@@ -72,7 +73,7 @@ def _profile(
     return np.array([times, levels], np.float64)
 
 
-class Channel(Settings, core.channel):
+class Channel(Portable, core.channel):
     """A seeded MIMO channel.
 
     `channel` is a model's name (see `channels()`), the path of a .npy file of measured matrices,
@@ -161,6 +162,7 @@ class Channel(Settings, core.channel):
         Fading and noise depend only on the seed and on each frame's number, counted from
         `first_frame`. With `gap`, y is longer than x.
         """
+        require("snr", snr, numbers.Real, "a real number")
         if not 0 <= operator.index(first_frame) < 2**63:
             raise ValueError(f"first_frame={first_frame} must be at least 0, and below 2^63")
         return self._run(_as_samples("x", x), float(snr), first_frame)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import spacetime_python as core
-from ._settings import Settings, setting
+from ._settings import Portable, setting
 from ._tables import Dispersion, Trellis, read_dispersion, read_trellis
 
 Bits = NDArray[np.uint8]
@@ -49,7 +49,7 @@ def _as_bits(name: str, values: ArrayLike) -> Bits:
     return np.asarray(array, np.uint8, order="C")
 
 
-class Link(Settings, core.array_link):
+class Link(Portable, core.array_link):
     """The code, constellation and space-time scheme that both ends agree on.
 
     A setting left at None takes the scheme's default. `rx` sizes the ports of the blocks; `decode`

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The packet modem for NumPy arrays: bytes to bursts of samples, and back."""
 
+import contextlib
 from typing import Any, NamedTuple, Optional, Union
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import spacetime_python as core
 from ._link import Link, Samples
-from ._settings import Settings, setting
+from ._settings import Portable, Settings, require, setting
 from ._tables import Dispersion, Trellis, read_dispersion, read_trellis
 
 
@@ -32,7 +33,16 @@ class Packet(NamedTuple):
     symbols: Optional[Samples]  # equalised, if asked for
 
 
-class Modulator(Settings):
+def as_payload(payload: Union[bytes, bytearray, memoryview]) -> bytes:
+    """An array of wider numbers is refused: their raw bytes are seldom what was meant."""
+    with contextlib.suppress(TypeError):
+        if (view := memoryview(payload)).itemsize == 1:
+            return view.tobytes()
+    kind = getattr(payload, "dtype", type(payload).__name__)
+    raise TypeError(f"payload must be bytes or an array of uint8, not {kind}")
+
+
+class Modulator(Portable):
     """Turns payloads of up to 65535 bytes into bursts.
 
     The link's `bits` and `sps` are ignored: frames follow from the payload's length.
@@ -46,7 +56,8 @@ class Modulator(Settings):
 
     def modulate(self, link: Link, payload: Union[bytes, bytearray, memoryview]) -> Samples:
         """One burst (tx, samples), with an rms of 0.25 on each antenna. Releases the GIL."""
-        return self._core.modulate(link, memoryview(payload).tobytes())
+        require("link", link, Link)
+        return self._core.modulate(link, as_payload(payload))
 
     def samples(self, link: Link, payload_bytes: int) -> int:
         """The length of a burst. Raises ValueError if the air format cannot carry it."""

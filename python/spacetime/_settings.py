@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What Link and Channel share: settings that can be read but not changed."""
+"""What the NumPy classes share: settings that can be read but not changed."""
 
+import functools
 from typing import Any
 
 
@@ -17,6 +18,20 @@ class Settings:
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self.settings.items())
         return f"{type(self).__name__}({arguments})"
+
+
+class Portable(Settings):
+    """An object that is no more than its settings, so it can be copied and pickled."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(type(self), **self.settings), ()
+
+
+def require(name: str, value: object, kind: type, called: str = "") -> None:
+    """The bindings' own refusal would not name the argument."""
+    if not isinstance(value, kind):
+        wanted = called or f"a {kind.__name__}"
+        raise TypeError(f"{name} must be {wanted}, not {type(value).__name__}")
 
 
 def setting(name: str) -> Any:

@@ -7,13 +7,19 @@ from typing import Callable, Optional
 
 from ._channel import Channel
 from ._link import Link
+from ._settings import require
 from ._sweep import Experiment, Point, Sweep, Threads, run_sweeps
 
 
 class Simulator:
-    """Runs a link's receiver over a channel. The counts depend only on the channel's seed."""
+    """Runs a link's receiver over a channel. The counts depend only on the channel's seed.
+
+    The receiver has the channel's `rx` antennas, whatever the link's `rx`.
+    """
 
     def __init__(self, link: Link, channel: Channel, *, threads: Optional[int] = None) -> None:
+        require("link", link, Link)
+        require("channel", channel, Channel)
         self.link = link
         self.channel = channel
         self._experiment = Experiment(link, channel)
@@ -33,8 +39,7 @@ class Simulator:
 
         `progress` is shown the counts so far several times a second.
         """
-        if not isinstance(snr, numbers.Real):
-            raise TypeError(f"snr must be a real number, not {type(snr).__name__}")
+        require("snr", snr, numbers.Real, "a real number")
         sweep = Sweep(self._experiment, [snr], frames, errors)
 
         def point() -> Point:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import spacetime_python as core
 from ._channel import Channel
 from ._link import Link
+from ._settings import require
 
 __all__ = [
     "Analysis", "Candidate", "Curve", "Design", "Evolution", "Term", "analyze", "bounds",
@@ -96,6 +97,7 @@ class Design(NamedTuple):
 
 def analyze(link: Link, *, effort: float = 1) -> Analysis:
     """The distances, diversities and complexity of a link's code."""
+    require("link", link, Link)
     found = core.analyze(link, effort)
     weights = [Term(round(weight), *rest) for weight, *rest in found["weights"]]
     distances = [Term(round(square, 4), events, None) for square, events, _ in found["distances"]]
@@ -127,6 +129,7 @@ def design(
 
     If they are too many for the effort, `sample` allows trying only some.
     """
+    require("link", link, Link)
     codes, tried, coverage = core.search_codes(link, outputs, states, sample, effort)
     best = [
         Candidate(code, block, rank or None, _significant(determinant), round(distance),
@@ -135,7 +138,11 @@ def design(
     return Design(best, tried, coverage)
 
 
-def _snrs(snr: ArrayLike) -> Values:
+def _snrs(link: Optional[Link], channel: Channel, snr: ArrayLike) -> Values:
+    """Checks the arguments that all curves have."""
+    if link is not None:
+        require("link", link, Link)
+    require("channel", channel, Channel)
     array = np.atleast_1d(snr)
     if array.dtype.kind not in "iuf" or array.ndim != 1:
         raise TypeError("snr must be a real number or a list of them")
@@ -163,7 +170,7 @@ def outage(
     """
     if rate is None:
         raise TypeError("rate must be a real number, not None")
-    snrs = _snrs(snr)
+    snrs = _snrs(link, channel, snr)
     found = core.information(channel, link, snrs, rate, mod, approximation, effort)
     return _curve(f"outage at rate {rate:.3g}, {_inputs(link, mod, approximation)}", "wer", snrs,
                   found)
@@ -174,7 +181,7 @@ def capacity(
     approximation: Optional[str] = None, effort: float = 1,
 ) -> Curve:
     """The mean mutual information with equal power on all antennas; keywords as for `outage`."""
-    snrs = _snrs(snr)
+    snrs = _snrs(link, channel, snr)
     found = core.information(channel, link, snrs, None, mod, approximation, effort)
     return _curve(f"capacity, {_inputs(link, mod, approximation)}", "rate", snrs, found)
 
@@ -186,7 +193,7 @@ def union_bound(
 
     It assumes correct feedback and Gaussian interference.
     """
-    snrs = _snrs(snr)
+    snrs = _snrs(link, channel, snr)
     found = core.union_bound(link, channel, snrs, filter, effort)
     return _curve(f"union bound, {filter}", "wer", snrs, found)
 
@@ -198,7 +205,7 @@ def event_bounds(
 
     The length is by default the shortest.
     """
-    snrs = _snrs(snr)
+    snrs = _snrs(link, channel, snr)
     found = core.event_bounds(link, channel, snrs, length, effort)
     events = f"length {length}" if length else "shortest events"
     return (_curve(f"pairwise bound, {events}", "event", snrs, found, 0),
@@ -214,7 +221,7 @@ def evolve(
     It counts the error events of the lowest `weights` Hamming weights. The default, 4, suits means
     over fading; a single good matrix is followed more closely with 16.
     """
-    snrs = _snrs(snr)
+    snrs = _snrs(link, channel, snr)
     count = (link.iterations or 4) if iterations is None else iterations
     found, width = core.evolve(link, channel, snrs, count, weights, effort), 2 + link.tx
     wer, ber = (
@@ -288,6 +295,7 @@ def bounds(
 
     Without `names` they are those that suit the link's receiver, which may be none.
     """
+    snr = _snrs(link, channel, snr)
     if link.tx != channel.tx:
         raise ValueError(f"the link has tx={link.tx}, but the channel tx={channel.tx}")
     if names is None:

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The factorisation against LAPACKE's, and the biased cost against the ML cost. */
+#include "path_cost.h"
 #include "scheme/time_reversal.h"
 #include "scheme/wrapping.h"
 #include "testing.h"
@@ -100,7 +101,7 @@ static void check_costs(const char *scheme, int32_t tx, int32_t rx, int32_t dela
         double ml = 0;
         for (size_t n = 0; n < (size_t)rx * link->info.uses; n++)
             ml += stc_power(heard.y[n] - other.y[n]) / noise_var;
-        const double difference = ml - stc_causal_cost(&front->shape, &causal, other.symbols);
+        const double difference = ml - path_cost(&front->shape, &causal, other.symbols);
         constant = trial == 0 ? difference : constant;
         assert_true(fabs(difference - constant) < 0.01);
     }

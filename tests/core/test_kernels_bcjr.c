@@ -3,6 +3,7 @@
 #include "code/augment.h"
 #include "code/code.h"
 #include "detect/bcjr.h"
+#include "path_cost.h"
 #include "testing.h"
 
 enum { FRAMES = 19, MOST_BITS = 12 }; /* full batches and a remainder, on every instruction set */
@@ -91,7 +92,7 @@ static double weigh_word(const bench *b, const stc_bcjr_frame *frame, size_t wor
         cost += bits[place] ? frame->prior[place] : 0;
     }
     stc_trellis_encode(&b->words, b->code.constellation.points, bits + b->places, x);
-    return exp(-cost - (b->task.shape ? stc_causal_cost(&b->shape, &frame->channel, x) : 0));
+    return exp(-cost - (b->task.shape ? path_cost(&b->shape, &frame->channel, x) : 0));
 }
 
 static void add_up_all_words(const bench *b, const stc_bcjr_frame *frame, float *llrs)

@@ -130,3 +130,16 @@ def test_settings_are_refused_or_make_a_link_that_works(chosen):
     h = np.broadcast_to(np.eye(link.tx)[..., None], (2, link.tx, link.tx, 1))
     sent = bits if "genie" in link.receiver or link.receiver == "mfb" else None
     np.testing.assert_array_equal(link.decode(link.encode(bits), h, 1e-4, sent=sent), bits)
+
+
+@pytest.mark.parametrize("call, name", [
+    (lambda: spacetime.Modulator().modulate(Link(), np.array([1, 0, 1])), "payload .* not int64"),
+    (lambda: spacetime.Modulator().modulate(Link(), "text"), "payload .* not str"),
+    (lambda: spacetime.theory.outage(Link(), 4, 5), "channel must be a Channel, not Link"),
+    (lambda: spacetime.theory.analyze(spacetime.Channel()), "link must be a Link"),
+    (lambda: spacetime.Simulator(spacetime.Channel(), Link()), "link must be a Link"),
+    (lambda: spacetime.Channel().run(np.ones((1, 1, 4)), [1, 2]), "snr must be a real number"),
+])
+def test_an_argument_of_the_wrong_kind_is_named(call, name):
+    with pytest.raises(TypeError, match=name):
+        call()

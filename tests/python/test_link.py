@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The NumPy interface of spacetime.Link."""
 
+import pickle
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -101,3 +102,13 @@ def test_calls_release_the_interpreter(rng, call):
     finally:
         sys.setswitchinterval(interval)
         other.join()
+
+
+def test_links_and_channels_cross_processes_by_pickle(rng):
+    link = spacetime.Link("wstc", tx=2, code="5,7", bits=32, receiver="list-psp", survivors=2)
+    bits = rng.integers(0, 2, (3, 32))
+    for channel in spacetime.Channel(tx=2, rx=3, seed=4, rice=2), spacetime.Channel(np.eye(2)):
+        link_again, channel_again = pickle.loads(pickle.dumps((link, channel)))
+        assert link_again.settings == link.settings
+        np.testing.assert_array_equal(channel_again.run(link_again.encode(bits), 5)[0],
+                                      channel.run(link.encode(bits), 5)[0])

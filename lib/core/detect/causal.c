@@ -30,14 +30,3 @@ void stc_causal_equalise(const stc_causal_shape *shape, const stc_causal *frame,
             gain > 1e-12F ? stc_causal_residual(shape, frame, x, step) * (1 / gain) : 0;
     }
 }
-
-double stc_causal_cost(const stc_causal_shape *shape, const stc_causal *frame, const stc_complex *x)
-{
-    double cost = 0;
-    for (size_t step = 0; step < shape->steps; step++) {
-        const stc_complex residual = stc_causal_residual(shape, frame, x, step);
-        cost += stc_power(residual - gain_at(shape, frame, step) * x[step]);
-        cost -= shape->biased ? stc_power(x[step]) : 0;
-    }
-    return cost;
-}

@@ -41,7 +41,3 @@ stc_complex stc_causal_residual(const stc_causal_shape *shape, const stc_causal 
 /* Unbiased estimates of x[steps], each given those before it; 0 where nothing is known. */
 void stc_causal_equalise(const stc_causal_shape *shape, const stc_causal *frame,
                          const stc_complex *x, stc_complex *estimates);
-
-/* The cost of the whole path x[steps]. */
-double stc_causal_cost(const stc_causal_shape *shape, const stc_causal *frame,
-                       const stc_complex *x);

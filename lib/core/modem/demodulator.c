@@ -176,19 +176,23 @@ static stc_status search(stc_demodulator *self, stc_error *error)
 }
 
 /* Only a header in exactly the form that a modulator would write is taken. */
-static bool plan_payload(stc_demodulator *self)
+static stc_status plan_payload(stc_demodulator *self)
 {
     stc_announcement *announced = &self->announced;
+    if (!stc_read_header(&self->header, self->trainer.tx, &self->tables, announced))
+        return STC_INVALID;
+    STC_TRY(stc_make_plan(&announced->link, announced->bytes, &self->plan, NULL));
     const size_t size = self->header.blocks * STC_HEADER_BLOCK;
-    return stc_read_header(&self->header, self->trainer.tx, &self->tables, announced) &&
-           stc_make_plan(&announced->link, announced->bytes, &self->plan, NULL) == STC_OK &&
-           memcmp(self->plan.header.bytes, self->header.bytes, size) == 0;
+    return memcmp(self->plan.header.bytes, self->header.bytes, size) == 0 ? STC_OK : STC_INVALID;
 }
 
 static stc_status begin_payload(stc_demodulator *self, stc_error *error)
 {
     burst *now = self->in_header;
-    if (!plan_payload(self))
+    const stc_status status = plan_payload(self);
+    if (status == STC_NO_MEMORY)
+        return stc_no_memory(error);
+    if (status != STC_OK)
         return end_burst(self, now, &self->counts.unsupported);
     self->in_header = self->in_payload;
     self->in_payload = now;

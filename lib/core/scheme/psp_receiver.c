@@ -48,7 +48,7 @@ stc_status stc_psp_check(const stc_link *link, const stc_decoder_config *config,
         if (state_bits + code->most_input_bits > STC_MAX_BRANCH_BITS)
             return stc_fail(error,
                             "receiver=ml needs a trellis of 2^%zu states here, and the limit is "
-                            "2^%u; shorten the delay or the channel, or use list-psp or sphere",
+                            "2^%u; shorten the delay or the channel, or use another receiver",
                             state_bits, STC_MAX_BRANCH_BITS - code->most_input_bits);
         states = (size_t)1 << state_bits;
     }

@@ -70,16 +70,6 @@ stc_status stc_probe_precoder(const stc_link *link, const stc_layout *layout, st
     return STC_OK;
 }
 
-stc_status stc_check_fit(const stc_link *link, const stc_channel *channel, stc_error *error)
-{
-    const stc_link_config *sender = &link->info.config;
-    const stc_channel_config *air = &stc_channel_describe(channel)->config;
-    if (sender->tx != air->tx || sender->sps != air->sps)
-        return stc_fail(error, "the link has tx=%d and sps=%d, but the channel tx=%d and sps=%d",
-                        sender->tx, sender->sps, air->tx, air->sps);
-    return STC_OK;
-}
-
 bool stc_binary_code(const stc_link *link, stc_code *code)
 {
     *code = link->code;

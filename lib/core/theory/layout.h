@@ -44,9 +44,6 @@ static inline double stc_layer_rate(const stc_layout *layout)
 stc_status stc_probe_precoder(const stc_link *link, const stc_layout *layout, stc_pool *pool,
                               stc_complex **table, stc_error *error);
 
-/* Checks that the two have the same antennas and sample rate. */
-stc_status stc_check_fit(const stc_link *link, const stc_channel *channel, stc_error *error);
-
 /* The link's binary code on BPSK. False if it is not a binary code. */
 bool stc_binary_code(const stc_link *link, stc_code *code);
 
