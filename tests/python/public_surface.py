@@ -5,18 +5,40 @@ After an addition: ./run python tests/python/public_surface.py > tests/released/
 """
 
 import argparse
+import contextlib
+import functools
 import inspect
+import io
+import json
 import os
 import re
+import tempfile
 from pathlib import Path
 
 import yaml
 from gnuradio import spacetime
 from gnuradio.spacetime import usrp, views
-from gnuradio.spacetime.cli import make_parser
+from gnuradio.spacetime.cli import main, make_parser
 
 HEADERS = Path(__file__).parents[2] / "include/spacetime"
 CALLED_BY_GNU_RADIO = {"work", "general_work", "forecast", "start", "stop"}
+
+# Run in turn, in an empty folder. The tests of check and bench hold their keys.
+REPORTS = """
+analyze --scheme wstc
+analyze --scheme sttc
+design --states 4
+outage --rate 1 --snr 5 --effort 0.01
+sim --scheme tstc --snr 0 --frames 2 --out run.json
+plot run.json --csv run.csv
+figures --list
+tx run.csv --to air.sigmf-meta
+rx --from air.sigmf-meta --tx 2 --out copy
+demo run.csv
+compare --to race.sigmf-meta --schemes wstc,alamouti --packets 1
+compare --from race.sigmf-meta --schemes wstc,alamouti --packets 1
+soak --packets 1
+"""
 
 
 def c_surface():
@@ -28,6 +50,15 @@ def c_surface():
         for kind, body, name in re.findall(r"typedef (struct|enum) \{(.*?)\} (\w+);", text):
             members = filter(str.strip, body.split(";" if kind == "struct" else ","))
             yield from (f"C {name} {n}: {member.strip()}" for n, member in enumerate(members))
+
+
+def cpp_surface():
+    for header in sorted(HEADERS.with_name("gnuradio").glob("spacetime/*.h")):
+        text = " ".join(re.sub(r"//.*|/\*(?s:.*?)\*/", "", header.read_text()).split())
+        for name, body in re.findall(r"class SPACETIME_API (\w+).*?public:(.*?)(?:private:|\};)",
+                                     text.replace("{}", "()")):
+            members = filter(str.strip, re.sub(r"\{.*?\}", ";", body).split(";"))
+            yield from (f"C++ {name}: {member.strip()}" for member in members)
 
 
 def callable_surface(name, function):
@@ -95,8 +126,28 @@ def command_surface():
             yield from (f"command {name} {flag}" for flag in action.option_strings or ["OPERAND"])
 
 
+def json_keys(value, path=""):
+    """Such as points[].wer. Keys that are numbers are data, and left out."""
+    if isinstance(value, list):
+        return {key for item in value for key in json_keys(item, f"{path}[]")}
+    if not isinstance(value, dict):
+        return set()
+    named = {f"{path}.{key}".lstrip("."): item for key, item in value.items() if not key.isdigit()}
+    return {key for name, item in named.items() for key in {name} | json_keys(item, name)}
+
+
+def json_surface():
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for words in map(str.split, REPORTS.strip().splitlines()):
+            with contextlib.redirect_stdout(io.StringIO()) as out:
+                assert main([*words, "--json"]) == 0, words
+            yield from (f"JSON {words[0]} {key}" for key in json_keys(json.loads(out.getvalue())))
+
+
+@functools.cache
 def surface():
-    parts = (c_surface, python_surface, names_surface, grc_surface, command_surface)
+    parts = (c_surface, cpp_surface, python_surface, names_surface, grc_surface, command_surface,
+             json_surface)
     return sorted({re.sub(r" at 0x\w+", "", line) for part in parts for line in part()})
 
 
