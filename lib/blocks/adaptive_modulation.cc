@@ -36,7 +36,7 @@ public:
     }
 
     std::string mod() const override { return d_mod.load(); }
-    uint64_t dropped_reports() const override { return d_dropped.count(); }
+    uint64_t dropped_frames() const override { return d_dropped.count(); }
 
     // The adapter's first choice need not be the link's.
     bool start() override

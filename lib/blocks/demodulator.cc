@@ -29,6 +29,7 @@ public:
         : gr::block("demodulator", ports_of<gr_complex>(config.rx), outputs(config.symbols)),
           frame_producer(length_tag_key), d_core(core), d_rx(config.rx)
     {
+        message_port_register_out(d_pdu_port);
         message_port_register_out(d_report_port);
     }
 
@@ -148,14 +149,8 @@ private:
     void deliver(const stc_packet &packet)
     {
         const pmt::pmt_t time = d_clock.time_of(packet.start);
-        if (packet.crc_ok && packet.bytes > 0) {
-            frame &payload = prepare_port(bytes_port, packet.bytes);
-            std::copy_n(packet.payload, packet.bytes, payload.items<uint8_t>());
-            payload.set_tag(d_snr_key, pmt::from_double(packet.snr_db));
-            if (time)
-                payload.set_tag(d_time_key, time);
-            send();
-        }
+        if (packet.crc_ok && packet.bytes > 0)
+            deliver_payload(packet, time);
         if (packet.symbols && packet.symbol_count > 0) {
             frame &symbols = prepare_port(symbols_port, packet.symbol_count);
             std::copy_n(packet.symbols, packet.symbol_count, symbols.items<gr_complex>());
@@ -164,6 +159,23 @@ private:
         message_port_pub(d_report_port, make_report(packet, d_rx, time));
     }
 
+    //! As a frame and as a PDU.
+    void deliver_payload(const stc_packet &packet, const pmt::pmt_t &time)
+    {
+        frame &payload = prepare_port(bytes_port, packet.bytes);
+        std::copy_n(packet.payload, packet.bytes, payload.items<uint8_t>());
+        payload.set_tag(d_snr_key, pmt::from_double(packet.snr_db));
+        if (time)
+            payload.set_tag(d_time_key, time);
+        pmt::pmt_t metadata = pmt::make_dict();
+        for (const tag_t &tag : payload.tags)
+            metadata = pmt::dict_add(metadata, tag.key, tag.value);
+        send();
+        message_port_pub(d_pdu_port,
+                         pmt::cons(metadata, pmt::init_u8vector(packet.bytes, packet.payload)));
+    }
+
+    const pmt::pmt_t d_pdu_port = pmt::intern("out");
     const pmt::pmt_t d_report_port = pmt::intern("report");
     const pmt::pmt_t d_time_key = pmt::intern("rx_time");
     const pmt::pmt_t d_rate_key = pmt::intern("rx_rate");

@@ -1,12 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "frame_producer.h"
 
+#include <gnuradio/block_detail.h>
 #include <gnuradio/block_registry.h>
 #include <gnuradio/spacetime/pdu_queue.h>
 
 #include <algorithm>
 #include <condition_variable>
 #include <deque>
+#include <optional>
 
 namespace gr::spacetime
 {
@@ -51,19 +53,42 @@ public:
         global_block_registry.notify_blk(symbol_name());
     }
 
+    void finish() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_finishing = true;
+        d_finished_run.reset();
+        tell_scheduler_to_finish();
+    }
+
+    // The scheduler forgets at every start that the block should finish, even at an unlock's.
     bool start() override
     {
-        set_running(true);
+        const std::lock_guard lock(d_mutex);
+        d_running = true;
+        if (d_finished_run && d_finished_run->lock() != detail())
+            d_finishing = false;
+        if (d_finishing)
+            tell_scheduler_to_finish();
         return frame_producer::start();
     }
 
     bool stop() override
     {
-        set_running(false);
+        const std::lock_guard lock(d_mutex);
+        d_running = false;
+        d_room.notify_all();
+        if (detail() && detail()->done())
+            d_finished_run = detail();
         return true;
     }
 
 private:
+    void tell_scheduler_to_finish()
+    {
+        _post(pmt::intern("system"), pmt::cons(pmt::intern("done"), pmt::from_long(1)));
+    }
+
     bool step(frame_input & /*input*/) override
     {
         // The scheduler may have seen "done" and not yet a message that was posted before it.
@@ -115,13 +140,6 @@ private:
         d_room.wait_for(lock, longest_wait, [&] { return !d_running || d_pdus.size() < full_at; });
     }
 
-    void set_running(bool running)
-    {
-        const std::lock_guard lock(d_mutex);
-        d_running = running;
-        d_room.notify_all();
-    }
-
     static size_t size_of(const pmt::pmt_t &pdu) { return pmt::length(pmt::cdr(pdu)); }
 
     const pmt::pmt_t d_port = pmt::intern("in");
@@ -133,6 +151,9 @@ private:
     std::deque<pmt::pmt_t> d_pdus;
     size_t d_bytes = 0;
     bool d_running = false;
+    bool d_finishing = false;
+    // The run in which the stream ended. An unlock keeps a block's detail, and a restart does not.
+    std::optional<std::weak_ptr<block_detail>> d_finished_run;
 };
 
 pdu_queue::sptr pdu_queue::make(const std::string &length_tag_key, const wait_wrapper &around_wait)

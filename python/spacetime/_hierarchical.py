@@ -12,7 +12,6 @@ from ._link import Link
 from .spacetime_python import demodulator, modulator, pdu_queue
 
 ANTENNA_RMS = 0.25  # of a burst
-PAYLOAD_BUFFER_BYTES = 1 << 18  # a stock tagged-stream block needs room for two of the longest
 
 
 def _antennas(count: int) -> Any:
@@ -46,7 +45,7 @@ class transmitter(gr.hier_block2):
 
     def finish(self) -> None:
         """Ends the streams after the last queued packet, so that the flowgraph ends by itself."""
-        self._queue._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+        self._queue.finish()
 
     def set_link(self, link: Link) -> None:
         """Applies from the next burst on. The number of antennas must stay the same."""
@@ -73,25 +72,26 @@ class receiver(gr.hier_block2):
         symbols: bool = False,
         tables: Optional[Link] = None,
     ) -> None:
-        from gnuradio import pdu  # slow to load, so only when needed
+        from gnuradio import blocks  # slow to load, so only when needed
 
         self._demodulator = demodulator(tx, rx, sps, symbols, tables)
-        self._demodulator.set_min_output_buffer(0, PAYLOAD_BUFFER_BYTES)
-        self._to_pdu = pdu.tagged_stream_to_pdu(gr.types.byte_t, "packet_len")
         super().__init__("spacetime_receiver", _antennas(rx), _antennas(int(symbols)))
         for antenna in range(rx):
             self.connect((self, antenna), (self._demodulator, antenna))
-        self.connect(self._demodulator, self._to_pdu)
+        self.connect(self._demodulator, blocks.null_sink(gr.sizeof_char))
         if symbols:
             self.connect((self._demodulator, 1), self)
-        self.message_port_register_hier_out("out")
-        self.message_port_register_hier_out("report")
-        self.msg_connect(self._to_pdu, "pdus", self, "out")
-        self.msg_connect(self._demodulator, "report", self, "report")
+        for port in ("out", "report"):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(self._demodulator, port, self, port)
 
     def counts(self) -> dict[str, int]:
         """What became of the samples and bursts so far."""
         return dict(self._demodulator.counts())
+
+    def dropped_frames(self) -> int:
+        """The bursts that gave no payload, and the bad tags."""
+        return int(self._demodulator.dropped_frames())
 
 
 def burst_channel(channel: Optional[Model] = None, *, tx: int = 2, **settings: Any) -> Channel:

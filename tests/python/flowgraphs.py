@@ -66,11 +66,16 @@ def chain(*stages, top=None):
 
 
 def run(top, most_items=100_000):
+    top.start(most_items)
+    wait(top)
+
+
+def wait(top):
     """Fails unless the flowgraph ends by itself."""
     late = threading.Event()
     timer = threading.Timer(PATIENCE, lambda: (late.set(), top.stop()))
     timer.start()
-    top.run(most_items)
+    top.wait()
     timer.cancel()
     assert not late.is_set(), "the flowgraph did not end"
 

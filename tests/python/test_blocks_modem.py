@@ -9,7 +9,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, pdu, spacetime, trellis
 
-from flowgraphs import Frames, chain, frame_source, random_payloads, run, tag, wait_for
+from flowgraphs import Frames, chain, frame_source, random_payloads, run, tag, wait, wait_for
 
 LINK = spacetime.Link("wstc", tx=2, rx=2)
 TCM = spacetime.Link("tcm-trstbc", tx=2, rx=2, code="tcm16", mod="qpsk")
@@ -249,7 +249,7 @@ def test_the_adapter_follows_the_snr_and_drops_bad_reports():
     finally:
         top.stop()
         top.wait()
-    assert adapter.dropped_reports() == 3
+    assert adapter.dropped_frames() == 3
 
 
 def test_the_adaptive_example_changes_its_constellation():
@@ -273,7 +273,7 @@ def test_packets_flow_again_after_an_unlock_or_a_restart():
     top = chain(transmitter, air(), receiver)
     out = listen(top, receiver, "out")
     payloads = random_payloads([300, 3000] * 10)
-    lasts = [b"first run", bytes(65535)]  # a restart shrinks GNU Radio's buffers
+    lasts = [b"first run", bytes(65535)]
     for last in lasts:
         top.start()
         try:
@@ -302,3 +302,45 @@ def test_frames_lost_to_an_unlock_are_counted():
     top.stop()
     top.wait()
     assert modulator.dropped_frames() == 1
+
+
+def test_an_unlock_inside_a_payload_spoils_no_other():
+    transmitter, receiver = spacetime.transmitter(LINK), spacetime.receiver()
+    top = chain(transmitter, air(), receiver)
+    out = listen(top, receiver, "out")
+    receiver._demodulator.set_max_noutput_items(1)  # so that a payload leaves slowly
+    long, short = random_payloads([30_000, 10])
+    transmitter.send(long)
+    top.start()
+    wait_for(lambda: receiver._demodulator.nitems_written(0) > 1)
+    top.lock()
+    top.unlock()
+    transmitter.send(short)
+    transmitter.finish()
+    wait(top)
+    assert [vector.tobytes() for _, vector in out()] in ([long, short], [short])
+
+
+def test_finish_outlasts_an_unlock_but_not_the_end_of_the_run():
+    transmitter, antennas = spacetime.transmitter(LINK), Frames(np.complex64, ports=2)
+    queue = transmitter._queue
+    top = chain(transmitter, antennas)
+    transmitter.finish()
+    top.start()
+    wait_for(lambda: not queue.nmsgs(pmt.intern("system")))
+    top.lock()
+    top.unlock()
+    wait(top)
+    top.start()
+    for count in (1, 2):
+        transmitter.send(b"x")
+        wait_for(lambda: queue.nitems_written(0) == count)
+    transmitter.finish()
+    wait(top)
+
+
+def test_the_receiver_counts_bad_tags():
+    receiver, top = spacetime.receiver(tx=1, rx=1), gr.top_block()
+    top.connect(blocks.vector_source_c([0] * 9, tags=[tag(0, "rx_time", "noon")]), receiver)
+    run(top)
+    assert receiver.dropped_frames() == 1

@@ -20,9 +20,11 @@ public:
 
     static sptr make(const link::sptr &link, double target_per = 0.02);
 
-    //! Any thread may ask for these.
+    //! The present choice. Any thread may ask.
     virtual std::string mod() const = 0;
-    virtual uint64_t dropped_reports() const = 0;
+
+    //! The bad reports, under the name that all blocks share. Any thread may ask.
+    virtual uint64_t dropped_frames() const = 0;
 };
 
 } // namespace gr::spacetime

@@ -11,8 +11,9 @@ namespace gr::spacetime
 /*!
  * \brief Finds the packet modem's bursts in `rx` streams of samples, and decodes them.
  *
- * Output 0 has the payloads with a valid CRC. With `symbols`, output 1 has the equalised symbols
- * of every burst. The message port "report" describes every burst whose header was valid.
+ * Output 0 has the payloads with a valid CRC, and the message port "out" has them as PDUs. With
+ * `symbols`, output 1 has the equalised symbols of every burst. The message port "report" describes
+ * every burst whose header was valid.
  */
 class SPACETIME_API demodulator : virtual public frame_block
 {

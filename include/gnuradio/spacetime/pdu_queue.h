@@ -27,6 +27,9 @@ public:
 
     //! The same as a message on the port "in", from any thread.
     virtual void send(const pmt::pmt_t &pdu) = 0;
+
+    //! Ends the stream after the last PDU, from any thread. The run after that is open again.
+    virtual void finish() = 0;
 };
 
 } // namespace gr::spacetime

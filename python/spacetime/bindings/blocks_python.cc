@@ -61,7 +61,8 @@ static void bind_modem_blocks(py::module &module)
         .def(
             py::init([](const std::string &key) { return pdu_queue::make(key, wait_without_gil); }),
             length_tag_key())
-        .def("send", &pdu_queue::send, py::arg("pdu").none(false), "Waits if the queue is full.");
+        .def("send", &pdu_queue::send, py::arg("pdu").none(false), "Waits if the queue is full.")
+        .def("finish", &pdu_queue::finish, "Ends the stream after the last PDU.");
 
     block_class<modulator>(module, "modulator", "Turns each frame of bytes into a burst.")
         .def(py::init(&modulator::make), py::arg("link").none(false), py::arg("sps") = 2,
@@ -79,7 +80,7 @@ static void bind_modem_blocks(py::module &module)
         .def(py::init(&adaptive_modulation::make), py::arg("link").none(false),
              py::arg("target_per") = 0.02)
         .def("mod", &adaptive_modulation::mod, "The present choice.")
-        .def("dropped_reports", &adaptive_modulation::dropped_reports, "The bad ones so far.");
+        .def("dropped_frames", &adaptive_modulation::dropped_frames, "The bad reports so far.");
 }
 
 static void bind_blocks(py::module &module)
