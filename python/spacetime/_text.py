@@ -4,10 +4,26 @@
 The errors here speak of "it": the caller adds the file's name.
 """
 
+import contextlib
 import json
-from typing import IO, Any, Optional
+from typing import IO, Any, Iterator, Optional
 
 Json = dict[str, Any]
+
+
+class _PlacedError(ValueError):
+    """Its message already says where the fault is."""
+
+
+@contextlib.contextmanager
+def about(place: str) -> Iterator[None]:
+    """Puts a file's name or a line's number before a ValueError. The innermost one counts."""
+    try:
+        yield
+    except _PlacedError:
+        raise
+    except ValueError as error:
+        raise _PlacedError(f"{place}: {error}") from None
 
 
 def read_at_most(file: IO[bytes], mebibytes: int, head: bytes = b"") -> bytes:
@@ -29,10 +45,13 @@ def _tidy(members: list[tuple[str, Any]]) -> Json:
 
 def parse_json(text: str) -> Json:
     """One object. All its keys come in lower case, and without spaces around them."""
+    if not text.strip():
+        raise ValueError("it is empty")
     try:
         document = json.loads(text, object_pairs_hook=_tidy, strict=False)
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
+        found = text[error.pos:error.pos + 20].partition("\n")[0]
+        place = f"line {error.lineno}, column {error.colno} ({repr(found) if found else 'its end'})"
         raise ValueError(f"not valid JSON at {place}: {error.msg}") from None
     except (RecursionError, ValueError):
         raise ValueError("its JSON is nested too deeply, or has an endless number") from None

@@ -54,7 +54,8 @@ def test_every_command_has_help_and_refuses_unknown_flags(command, capfd, name):
     ("sim --snr 0:1e-9:1", "points"), ("sim --frames 0", "frames=0"),
     ("sim --errors -1", "errors=-1"), ("sim --threads 0", "--threads"),
     ("sim --frames 1e30", "out of range"), ("sim --samp-rate 2MHz", "such as"),
-    ("demo --iterations 2", "--iterations"),
+    ("demo --iterations 2", "--iterations"), ("sim --snr 4,,6", "''"),
+    ("plot /dev/null --csv /dev/zero", "it is empty"),
     ("sim --channel missing.npy", "missing.npy"), ("sim --plot missing/curve.png", "missing"),
 ])
 def test_bad_usage_is_one_message_and_status_2(command, words, cause):
@@ -65,7 +66,7 @@ def test_bad_usage_is_one_message_and_status_2(command, words, cause):
 
 @pytest.mark.parametrize("text, points", [
     ("7", [7]), ("4,6,8", [4, 6, 8]), ("-2:1:0", [-2, -1, 0]), ("0:0.1:0.3", [0, 0.1, 0.2, 0.3]),
-    ("3:-2:0", [3, 1]), ("-.5", [-0.5])])
+    ("3:-2:0", [3, 1]), ("-.5", [-0.5]), ("[4 6, 8,]", [4, 6, 8]), ("0 : 2 : 2 5", [0, 2, 5])])
 def test_ways_to_write_snrs(command, text, points):
     report = json.loads(command("sim", "--json", snr=text, frames=1).out)
     assert [point["snr_db"] for point in report["points"]] == points

@@ -88,7 +88,7 @@ def test_stored_counts_are_used_and_never_dropped(sim, out):
 @pytest.mark.parametrize("other, cause", [
     (dict(seed=1), "seed is 0 there, but 1 here"),
     (dict(rice=2), "rice is unset there"),
-    (dict(receiver="wmf-psp"), "receiver is mmse-psp there"),
+    (dict(receiver="wmf-psp"), "receiver is 'mmse-psp' there"),
 ])
 def test_another_experiment_is_refused(sim, command, out, other, cause):
     sim(snr=0, frames=20, out=out)
@@ -98,7 +98,7 @@ def test_another_experiment_is_refused(sim, command, out, other, cause):
 
 
 @pytest.mark.parametrize("change, cause", [
-    (dict(version="0.0.1"), "version is 0.0.1 there"),
+    (dict(version="0.0.1"), "version is '0.0.1' there"),
     (dict(format_version=2), "newer"),
     (dict(format="notes"), "not a result"),
     (dict(points=[dict(snr_db=0, frames=5, frame_errors=6, bit_errors=6)]), "point 1"),

@@ -2,15 +2,16 @@
 """Recordings as a sample source."""
 
 import contextlib
-import hashlib
 import os
 import posixpath
 from pathlib import Path
-from typing import IO, Any, Iterator, Optional, Sequence, Union
+from typing import Any, Iterator, Optional, Sequence, Union
 
 import numpy as np
 
+from .._digest import file_digest
 from .._streams import Chunk
+from .._text import about
 from ._dataset import Dataset
 from ._datatype import Datatype
 from ._folders import Archive, DiskFolder, Folder
@@ -21,28 +22,6 @@ _CHUNK_SAMPLES = 1 << 15
 _PACKED = tuple(ARCHIVE + ending for ending in (".gz", ".xz", ".bz2", ".zip"))
 
 
-class _NamedError(ValueError):
-    """Its message already names the file."""
-
-
-@contextlib.contextmanager
-def _about(label: str) -> Iterator[None]:
-    try:
-        yield
-    except _NamedError:
-        raise
-    except ValueError as error:
-        raise _NamedError(f"{label}: {error}") from None
-
-
-def _sha512(file: IO[bytes]) -> str:
-    digest = hashlib.sha512()
-    file.seek(0)
-    while block := file.read(1 << 20):
-        digest.update(block)
-    return digest.hexdigest()
-
-
 def _twin(name: str, suffix: str) -> str:
     """The other file of a pair, in the same letter case."""
     base, ending = posixpath.splitext(name)
@@ -51,19 +30,19 @@ def _twin(name: str, suffix: str) -> str:
 
 def _open_pair(folder: Folder, name: str, digest: Optional[str] = None) -> Dataset:
     file = folder.open(name)
-    with _about(folder.label(name)):
+    with about(folder.label(name)):
         metadata = read_metadata(load_json(file))
         data_name = _twin(name, DATA)
         if metadata.dataset:
             data_name = posixpath.join(posixpath.dirname(name), metadata.dataset)
         dataset = Dataset(folder.label(data_name), folder.open(data_name), metadata)
-    if digest and digest != _sha512(file):
+    if digest and digest != file_digest(file, "sha512").hex():
         dataset.warnings.append(f"{folder.label(name)} has changed since its collection was made")
     return dataset
 
 
 def _open_collection(folder: Folder, name: str) -> list[Dataset]:
-    with _about(folder.label(name)):
+    with about(folder.label(name)):
         streams = read_streams(load_json(folder.open(name)))
         return [_open_pair(folder, folder.find(base + META), digest) for base, digest in streams]
 
@@ -117,7 +96,7 @@ class Reader:
     def __enter__(self) -> "Reader":
         with contextlib.ExitStack() as files:
             for path in self._given:
-                with _about(str(path)):
+                with about(str(path)):
                     self._datasets += self._open(path, files)
                 self.channels = sum(dataset.metadata.channels for dataset in self._datasets)
                 if self.channels > MAX_CHANNELS:

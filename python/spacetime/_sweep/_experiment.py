@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import spacetime_python as core
 from .._channel import Channel
+from .._digest import file_digest
 from .._link import Link, schemes
 from .._text import Json
 from ._tally import Counts
@@ -56,10 +57,7 @@ def make_point(snr: float, counts: Counts, bits: int, nominal_rate: float) -> Po
 
 def _digest(path: str) -> str:
     with open(path, "rb") as file:
-        digest = hashlib.sha256()
-        while chunk := file.read(1 << 20):
-            digest.update(chunk)
-    return digest.hexdigest()
+        return file_digest(file, "sha256").hex()
 
 
 def _names_a_file(name: str, value: Any) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Iterator, NamedTuple, Optional
 
 from .._staging import StagedFile, blaming
-from .._text import Json, decode, number, parse_json, read_at_most, whole
+from .._text import Json, about, decode, number, parse_json, read_at_most, whole
 from ._experiment import Experiment, Point, make_point
 from ._tally import Counts
 
@@ -93,24 +93,23 @@ def _parse(document: Json) -> Result:
 
 
 def read_result(path: Path) -> Result:
-    with blaming(path), open(path, "rb") as file:
-        try:
-            return _parse(parse_json(decode(read_at_most(file, MAX_RESULT_MIB))))
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
+    with blaming(path), about(str(path)), open(path, "rb") as file:
+        return _parse(parse_json(decode(read_at_most(file, MAX_RESULT_MIB))))
 
 
 def _comparable(setup: Json) -> Json:
     """An input file counts by its contents, so it may be moved."""
-    files = {name: f"the file with SHA-256 {digest}" for name, digest in setup["files"].items()}
+    files = {name: f"SHA-256 {digest}" for name, digest in setup["files"].items()}
     return {"version": setup["version"], **setup["channel"], **setup["link"], **files}
 
 
 def _check_same(path: Path, stored: Json, wanted: Json) -> None:
+    def shown(value: Any) -> str:
+        return "unset" if value is None else f"{value!r:.40}"
+
     old, new = _comparable(stored), _comparable(wanted)
-    differences = [
-        f"{name} is {old.get(name, 'unset')!s:.40} there, but {new.get(name, 'unset')!s:.40} here"
-        for name in {**new, **old} if old.get(name) != new.get(name)]
+    differences = [f"{name} is {shown(old.get(name))} there, but {shown(new.get(name))} here"
+                   for name in {**new, **old} if old.get(name) != new.get(name)]
     if differences:
         raise ValueError(
             f"{path} holds another experiment: {'; '.join(differences[:3])}. Choose another name")

@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 from typing import IO, Any, Iterator
 
+from .._digest import file_digest
 from ._format import CHECK_BYTES, Piece, make_tag, pack
 
 
@@ -22,11 +23,8 @@ class Splitter:
     def __enter__(self) -> "Splitter":
         with contextlib.ExitStack() as files:
             self._file = self._open(files)
-            digest = hashlib.sha256()
-            self._file.seek(0)
-            while block := self._file.read(1 << 20):
-                digest.update(block)
-            self.size, self.sha256 = self._file.tell(), digest.digest()
+            self.sha256 = file_digest(self._file, "sha256")
+            self.size = self._file.tell()
             self.packets = max(-(-self.size // self._packet_bytes), 1)
             self._files = files.pop_all()
         return self

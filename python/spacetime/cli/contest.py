@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The plan of a comparison: which bursts go out in which order, and what became of them."""
 
-import argparse
 import collections
 import math
 import re
@@ -44,7 +43,7 @@ def read_entries(words: Optional[Sequence[str]], tx: int) -> dict[str, Link]:
             raise ValueError(f"--schemes names {entry} twice")
         try:
             links[entry] = _link(entry, tx)
-        except (ValueError, argparse.ArgumentTypeError) as error:
+        except ValueError as error:
             if entries or entry == _USUAL[0]:
                 raise ValueError(f"--schemes {entry}: {error}") from None
     return links

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Draws curves of error rates. Text from files is drawn as it is, never as mathematics."""
 
-import argparse
 import io
 import textwrap
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any, Sequence
 from .._staging import StagedFile
 from .._sweep import Curve, Panel
 from .output import printable
+from .typed import BadValue
 
 FORMATS = ("png", "svg", "pdf")
 
@@ -30,7 +30,7 @@ _STYLE = {"font.size": 9, "svg.fonttype": "none", **PLAIN_TEXT}
 def picture_path(text: str) -> Path:
     """An argparse type."""
     if Path(text).suffix.lower()[1:] not in FORMATS:
-        raise argparse.ArgumentTypeError(f"{text!r} must end in .{', .'.join(FORMATS)}")
+        raise BadValue(f"{text!r} must end in .{', .'.join(FORMATS)}")
     return Path(text)
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 from .._streams import BurstSink, SampleSource
 from .flags import flag_for
-from .typed import real_number
+from .typed import BadValue, items, real_number
 
 
 def _channel_list(text: str) -> list[int]:
-    parts = [part.strip() for part in text.split(",")]
+    parts = items(text)
     if not all(part.isdecimal() and len(part) < 4 for part in parts):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a list of channels such as 0,1")
+        raise BadValue(f"{text!r} is not a list of channels such as 0,1")
     return [int(part) for part in parts]
 
 

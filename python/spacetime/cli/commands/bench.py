@@ -14,6 +14,7 @@ from typing import Any, Iterable
 from gnuradio import gr
 
 from ... import __version__, simd
+from .. import typed
 from ..output import DONE, FAILED, complain, print_json, print_table, say
 
 SUMMARY = "measure speed beside GNU Radio's own blocks"
@@ -24,7 +25,7 @@ def _pattern(text: str) -> "re.Pattern[str]":
     try:
         return re.compile(text)
     except re.error as error:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a regular expression: {error}") from None
+        raise typed.BadValue(f"{text!r} is not a regular expression: {error}") from None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -48,8 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _bounds(names: Optional[str], experiment: Experiment, snrs: list[float]) -> list[Curve]:
     if names is None:
         return []
-    wanted = names.lower().replace(",", " ").split() or None
-    found = theory.bounds(experiment.link, experiment.channel, snrs, wanted)
+    found = theory.bounds(experiment.link, experiment.channel, snrs, typed.names(names) or None)
     if not found:
         raise ValueError("--bounds: there is none for this link and channel")
     return [Curve.calculated(curve.label, name, curve, color)

@@ -1,19 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads the description of a figure or a table: YAML whose links and channels are sim's flags."""
 
-import argparse
-import contextlib
 import re
 import shlex
 from pathlib import Path
-from typing import Any, Callable, Iterator, NamedTuple, Optional, Sequence, Union
+from typing import Any, Callable, ContextManager, NamedTuple, Optional, Sequence, Union
 
 import yaml  # type: ignore[import]
 
 from ... import Channel, Link, theory
 from ..._staging import blaming
 from ..._sweep import Experiment, Threads
-from ..._text import decode, read_at_most
+from ..._text import about, decode, read_at_most
 from .. import flags, typed
 
 PAPERS = Path(__file__).with_name("papers")
@@ -57,18 +55,8 @@ class Table(NamedTuple):
     rows: dict[str, list[Link]]
 
 
-class _Fault(ValueError):
-    """It already names its line."""
-
-
-@contextlib.contextmanager
-def _at(node: yaml.Node) -> Iterator[None]:
-    try:
-        yield
-    except _Fault:
-        raise
-    except (ValueError, argparse.ArgumentTypeError) as error:
-        raise _Fault(f"line {node.start_mark.line + 1}: {error}") from None
+def _at(node: yaml.Node) -> ContextManager[None]:
+    return about(f"line {node.start_mark.line + 1}")
 
 
 def _read(node: yaml.Node, parse: Callable[[str], Any] = str) -> Any:
@@ -124,12 +112,8 @@ def _settings(text: str) -> dict[str, Any]:
     return settings
 
 
-def _list(text: str) -> list[str]:
-    return text.lower().replace(",", " ").split()
-
-
 def _measures(text: str) -> list[str]:
-    names = list(dict.fromkeys(_list(text)))
+    names = list(dict.fromkeys(typed.names(text)))
     if not names or not set(names) <= set(_MEASURES):
         raise ValueError(f"show must be some of {', '.join(_MEASURES)}")
     return names
@@ -153,7 +137,7 @@ def _entry(node: yaml.Node, figure: _Fields) -> Entry:
     settings = {**figure.get("flags", _settings, {}), **fields.get("flags", _settings, {})}
     lines = {name: _read(value) for name, value in fields.members.items()
              if name not in _ENTRY_KEYS}
-    iterations = fields.get("iterations", lambda text: list(map(_count, _list(text))), [])
+    iterations = fields.get("iterations", lambda text: [*map(_count, typed.names(text))], [])
     with _at(node):
         experiment = _experiment(settings, figure.get("snapshot", typed.whole_from(0), None))
         link, channel = experiment.link, experiment.channel
