@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measures the CPU time that each task of a sweep costs on a Dask cluster that is otherwise idle.
 
-Usage: ./run python bench/cluster_cost.py tcp://127.0.0.1:8786
+    ./run python bench/cluster_cost.py tcp://127.0.0.1:8786
 """
 
 import argparse

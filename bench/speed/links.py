@@ -3,7 +3,6 @@
 
 import ctypes
 import gc
-import time
 from typing import Any, Callable
 
 import numpy as np
@@ -30,7 +29,7 @@ def _check_bits(decided: Any, bits: Any) -> None:
     require(wrong < MOST_WRONG_BITS, f"{wrong:.1%} of the bits are wrong")
 
 
-def decoder(name: str, settings: dict[str, Any], snr: float, *, singly: bool = False,
+def decoder(settings: dict[str, Any], snr: float, name: str, *, singly: bool = False,
             frames: int = 192) -> Work:
     link = Link(**settings)
     bits, (y, h, noise_var) = _send(link, snr, frames)
@@ -58,7 +57,7 @@ def _heap_bytes() -> int:
     return use.uordblks + use.hblkhd
 
 
-def decoder_memory(name: str, settings: dict[str, Any], snr: float) -> Work:
+def decoder_memory(settings: dict[str, Any], snr: float, name: str) -> Work:
     """A frame's length over the memory that a link and its decoder hold."""
     bits, received = _send(Link(**settings), snr, 64)
 
@@ -72,17 +71,11 @@ def decoder_memory(name: str, settings: dict[str, Any], snr: float) -> Work:
     return Work(name, "bit/kB", sample)
 
 
-def _on_the_wall_clock(job: Callable[[], Any]) -> tuple[Any, float]:
-    started = time.perf_counter()
-    return job(), time.perf_counter() - started
-
-
-def simulator(name: str, settings: dict[str, Any], snr: float, wer: float, *, frames: int,
-              threads: int = 1, wall_clock: bool = False) -> Work:
-    """`wer` is what an independent simulator found at this SNR."""
+def simulator(settings: dict[str, Any], snr: float, wer: float, name: str, *, frames: int,
+              threads: int = 1, clock: Callable[..., tuple[Any, float]] = on_one_core) -> Work:
+    """The run must come near the word error rate `wer`."""
     link = Link(**settings)
     runner = Simulator(link, _channel_for(link), threads=threads)
-    clock = _on_the_wall_clock if wall_clock else on_one_core
 
     def sample() -> float:
         point, seconds = clock(lambda: runner.run(snr, frames=frames))
@@ -92,7 +85,7 @@ def simulator(name: str, settings: dict[str, Any], snr: float, wer: float, *, fr
     return Work(name, "Mbit/s", sample)
 
 
-def emulator(name: str, antennas: int, taps: int, snr: float) -> Work:
+def emulator(antennas: int, taps: int, snr: float, name: str) -> Work:
     channel = Channel("rayleigh", tx=antennas, rx=antennas, taps=taps, seed=1)
     frames, uses = 32, 1024
     phases = np.random.default_rng(1).random((frames, antennas, uses))

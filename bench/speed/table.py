@@ -3,12 +3,12 @@
 
 import os
 from functools import partial
-from typing import Any, Callable, Iterable, NamedTuple, Optional
+from typing import Any, Callable, Iterable, NamedTuple
 
 from gnuradio import spacetime
 
 from . import flowgraphs, links, peers
-from .timing import Work, best_figures
+from .timing import Work, best_figures, on_the_wall_clock
 
 WSTC = dict(scheme="wstc", tx=4, rx=4, code="23,35", mod="qpsk", delay=2, bits=1024)
 WSTC_K7 = dict(WSTC, code="133,171")
@@ -16,9 +16,10 @@ WSTC_ODD = dict(WSTC, tx=3, rx=3, code="53,75", delay=5)
 SISO = dict(scheme="siso", code="133,171", mod="qpsk", bits=1024)
 BCJR = dict(scheme="pi-nstc", tx=1, code="23,35", mod="qpsk", bits=1024, iterations=1)
 TRSTBC = dict(scheme="tcm-trstbc", tx=2, rx=1, code="tcm4", mod="8psk", block=64, depth=8, guard=3)
+TRSTBC_64 = dict(TRSTBC, code="tcm64")
 WSTC_LONG, TRSTBC_LONG = dict(WSTC, bits=10240), dict(TRSTBC, block=640)
 
-# Settings, SNR and the reference word error rate.
+# Settings, SNR, and the word error rate that an independent simulator found.
 WSTC_SIM = dict(WSTC, bits=128), 5, 0.126
 TRSTBC_SIM = dict(TRSTBC, depth=4), 11, 0.0864
 
@@ -31,57 +32,50 @@ class Row(NamedTuple):
     goals: dict[str, float]  # the least ratio, by vector code
 
 
-def _goals(avx512: float, avx2: Optional[float] = None) -> dict[str, float]:
-    return {"avx512": avx512} if avx2 is None else {"avx512": avx512, "avx2": avx2}
-
-
 def _always(ratio: float) -> dict[str, float]:
     return dict.fromkeys(("avx512", "avx2", "baseline", "plain"), ratio)
 
 
-def _ours(make: Callable[..., Work], *arguments: Any, **options: Any) -> Callable[[str], Work]:
-    return lambda name: make(name, *arguments, **options)
-
-
 def _decoder_rows() -> list[Row]:
-    decoder = partial(_ours, links.decoder)
     return [
-        Row("wstc-16", "4x4 WSTC (23,35) d=2", decoder(WSTC, 9), peers.fec_k7, _goals(3, 1.8)),
-        Row("wstc-64", "4x4 WSTC (133,171) d=2", decoder(WSTC_K7, 9), peers.fec_k7,
-            _goals(1.3, 0.45)),
-        Row("wstc-16-single", "(23,35), a frame per call", decoder(WSTC, 9, singly=True),
-            peers.fec_k7, _goals(1)),
-        Row("wstc-64-single", "(133,171), a frame per call", decoder(WSTC_K7, 9, singly=True),
-            peers.fec_k7, _goals(1)),
-        Row("siso-64", "plain (133,171)", decoder(SISO, 2.5), peers.fec_k7, _goals(3, 1.8)),
-        Row("trstbc-4", "2x1 TR-STBC tcm4, 4 taps", decoder(TRSTBC, 14),
-            partial(peers.trellis_tcm, 4), _goals(2)),
-        Row("trstbc-64", "2x1 TR-STBC tcm64, 4 taps", decoder(dict(TRSTBC, code="tcm64"), 14),
-            partial(peers.trellis_tcm, 64), _goals(10)),
-        Row("wstc-unusual", "3x3 WSTC (53,75) d=5", decoder(WSTC_ODD, 10), peers.trellis_k7,
-            _goals(16)),
-        Row("bcjr-16", "demapper and BCJR (23,35)", decoder(BCJR, 3, frames=64), peers.trellis_siso,
-            _goals(5, 5)),
+        Row("wstc-16", "4x4 WSTC (23,35) d=2", partial(links.decoder, WSTC, 9),
+            peers.fec_k7, dict(avx2=1.8, avx512=3)),
+        Row("wstc-64", "4x4 WSTC (133,171) d=2", partial(links.decoder, WSTC_K7, 9),
+            peers.fec_k7, dict(avx2=0.45, avx512=1.3)),
+        Row("wstc-16-single", "(23,35), a frame per call",
+            partial(links.decoder, WSTC, 9, singly=True), peers.fec_k7, dict(avx512=1)),
+        Row("wstc-64-single", "(133,171), a frame per call",
+            partial(links.decoder, WSTC_K7, 9, singly=True), peers.fec_k7, dict(avx512=1)),
+        Row("siso-64", "plain (133,171)", partial(links.decoder, SISO, 2.5),
+            peers.fec_k7, dict(avx2=1.8, avx512=3)),
+        Row("trstbc-4", "2x1 TR-STBC tcm4, 4 taps", partial(links.decoder, TRSTBC, 14),
+            partial(peers.trellis_tcm, 4), dict(avx512=2)),
+        Row("trstbc-64", "2x1 TR-STBC tcm64, 4 taps", partial(links.decoder, TRSTBC_64, 14),
+            partial(peers.trellis_tcm, 64), dict(avx512=10)),
+        Row("wstc-unusual", "3x3 WSTC (53,75) d=5", partial(links.decoder, WSTC_ODD, 10),
+            peers.trellis_k7, dict(avx512=16)),
+        Row("bcjr-16", "demapper and BCJR (23,35)", partial(links.decoder, BCJR, 3, frames=64),
+            peers.trellis_siso, dict(avx2=5, avx512=5)),
     ]
 
 
 def _system_rows() -> list[Row]:
-    scaling = partial(links.simulator, settings=WSTC_SIM[0], snr=WSTC_SIM[1], wer=WSTC_SIM[2],
-                      frames=40_000, wall_clock=True)
+    scaling = partial(links.simulator, *WSTC_SIM, frames=40_000, clock=on_the_wall_clock)
     return [
-        Row("receiver", "2x2 receiver, flowgraph", flowgraphs.receiver, flowgraphs.ofdm_receiver,
-            _goals(16)),
+        Row("receiver", "2x2 receiver, flowgraph", flowgraphs.receiver,
+            flowgraphs.ofdm_receiver, dict(avx512=16)),
         Row("transmitter", "its transmitter", flowgraphs.transmitter,
             partial(flowgraphs.receiver, "receiver"), _always(1)),
-        Row("sim-wstc", "sim, 4x4 WSTC, 128 bits", _ours(links.simulator, *WSTC_SIM, frames=8000),
-            peers.fec_k7, _goals(0.5)),
-        Row("sim-trstbc", "sim, 2x1 TR-STBC tcm4", _ours(links.simulator, *TRSTBC_SIM, frames=3000),
-            partial(peers.trellis_tcm, 4), _goals(1)),
+        Row("sim-wstc", "sim, 4x4 WSTC, 128 bits", partial(links.simulator, *WSTC_SIM, frames=8000),
+            peers.fec_k7, dict(avx512=0.5)),
+        Row("sim-trstbc", "sim, 2x1 TR-STBC tcm4",
+            partial(links.simulator, *TRSTBC_SIM, frames=3000),
+            partial(peers.trellis_tcm, 4), dict(avx512=1)),
         Row("sim-threads", "sim on two threads", partial(scaling, threads=2),
             partial(scaling, "one thread"),
             _always(1.8) if len(os.sched_getaffinity(0)) > 1 else {}),
-        Row("emulator", "4x4 channel, 4 taps, noise", _ours(links.emulator, 4, 4, 10),
-            partial(flowgraphs.channel_models, 4, 4, 10), _goals(30)),
+        Row("emulator", "4x4 channel, 4 taps, noise", partial(links.emulator, 4, 4, 10),
+            partial(flowgraphs.channel_models, 4, 4, 10), dict(avx512=30)),
     ]
 
 
@@ -90,8 +84,8 @@ def _length_rows() -> list[Row]:
     measures: dict[str, Callable[..., Work]] = {
         "speed": partial(links.decoder, frames=96), "memory": links.decoder_memory}
     return [
-        Row(f"long-{scheme}-{what}", f"10x frame, {what} per bit", _ours(measure, long, snr),
-            partial(measure, "the usual frame", usual, snr), _always(0.8))
+        Row(f"long-{scheme}-{what}", f"10x frame, {what} per bit", partial(measure, long, snr),
+            partial(measure, usual, snr, "the usual frame"), _always(0.8))
         for scheme, usual, long, snr in (("wstc", WSTC, WSTC_LONG, 9),
                                          ("trstbc", TRSTBC, TRSTBC_LONG, 14))
         for what, measure in measures.items()

@@ -39,6 +39,11 @@ def on_one_core(job: Callable[[], Result]) -> tuple[Result, float]:
         os.sched_setaffinity(0, cores)
 
 
+def on_the_wall_clock(job: Callable[[], Result]) -> tuple[Result, float]:
+    started = time.perf_counter()
+    return job(), time.perf_counter() - started
+
+
 def best_figures(works: Iterable[Work], rounds: Iterable[int]) -> dict[Work, float]:
     best = dict.fromkeys(works, 0.0)
     for _ in rounds:
