@@ -58,6 +58,25 @@ def test_bursts_take_turns_so_a_fade_hits_all_schemes(command, tmp_path):
     assert other.status == 1 and "14 packets were not of this comparison" in other.err
 
 
+def test_the_two_ends_may_spell_the_plan_differently(command, tmp_path):
+    typed, plain = "WSTC:Mod=8-PSK:code=(133, 171), TCM_TRSTBC", "wstc:code=133,171:mod=8psk"
+    command("compare", to=tmp_path / "air", schemes=typed, packets=1)
+    outcome = command("compare", "--json", "--from", tmp_path / "air", "--schemes", plain,
+                      "tcm-trstbc", packets=1)
+    assert errors(outcome) == {(plain, 0): 0, ("tcm-trstbc", 0): 0}
+
+
+def test_a_trellis_of_ones_own_is_received(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "a.fsm", "b.fsm":
+        (tmp_path / name).write_text("2 4 4\n0 2 0 2 1 3 1 3\n0 3 3 0 1 2 2 1\n")
+    command("compare", to="air", schemes="wstc:trellis=a.fsm", packets=2)
+    outcome = command("compare", "--json", "--from", "air", schemes="wstc:trellis=b.fsm", packets=2)
+    assert errors(outcome) == {("wstc:trellis=b.fsm", 0): 0}
+    both = command("compare", to="air", schemes="wstc:trellis=a.fsm,wstc:trellis=b.fsm")
+    assert both.status == 2 and "only one trellis" in both.err
+
+
 @pytest.mark.parametrize("flags, cause", [
     ({"schemes": "wstc,wstc"}, "twice"), ({"schemes": "magic"}, "magic"),
     ({"schemes": "wstc:colour=red"}, "colour"), ({"schemes": "wstc:delay=1.5"}, "whole number"),

@@ -2,8 +2,10 @@
 """Writes SigMF pairs: cf32_le, with the antennas interleaved."""
 
 import contextlib
+import errno
 import json
 import os
+import shutil
 import tempfile
 from pathlib import Path
 from typing import IO, Any, Optional, TypeVar, Union
@@ -102,6 +104,14 @@ class _Writer:
 
 class BurstWriter(_Writer):
     """A burst sink, with one annotation per burst. After an exception it leaves nothing behind."""
+
+    def check_room(self, samples: int) -> None:
+        """A recording is far larger than what it carries: say so before the disk is full."""
+        size = 8 * self._channels * samples
+        free = shutil.disk_usage(self.paths[1].resolve().parent).free
+        if size > free:
+            raise OSError(errno.ENOSPC, f"it needs {size:,} bytes, but {free:,} are free",
+                          str(self.paths[1]))
 
     def write(self, burst: NDArray[np.complex64]) -> None:
         start = self._length

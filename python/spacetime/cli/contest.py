@@ -2,6 +2,7 @@
 """The plan of a comparison: which bursts go out in which order, and what became of them."""
 
 import collections
+import json
 import math
 import re
 import struct
@@ -13,13 +14,15 @@ import numpy as np
 from .. import Link
 from .._link import Samples
 from .._modem import Modulator, Packet
-from ..spacetime_python import wer_interval
+from ..spacetime_python import MAX_PAYLOAD_BYTES, wer_interval
 from . import flags
 
 _LABEL = struct.Struct(">IHHI")  # opens each payload: the plan's hash, entry, level and round
-PACKETS, PACKET_BYTES = (1, 2**32 - 1), (_LABEL.size, 65535)  # least and most
+PACKETS, PACKET_BYTES = (1, 2**32 - 1), (_LABEL.size, MAX_PAYLOAD_BYTES)  # least and most
 _SETTINGS = flags.without(flags.LINK_FLAGS, "scheme", "tx", *flags.NOT_FOR_BURSTS)
 _USUAL = ("wstc", "tcm-trstbc", "alamouti", "sttc")
+# What the plan's hash covers of each link. Stored recordings depend on this list.
+_HASHED = "scheme code puncture mod labels words delay active precoder block depth guard".split()
 
 
 def _link(entry: str, tx: int) -> Link:
@@ -28,6 +31,7 @@ def _link(entry: str, tx: int) -> Link:
     settings: dict[str, Any] = {}
     for part in parts:
         name, _, value = part.partition("=")
+        name = name.strip().lower()
         if name not in _SETTINGS or not value:
             raise ValueError(f"{part!r} must be NAME=VALUE, with one of {', '.join(_SETTINGS)}")
         settings[name] = _SETTINGS[name][0](value)
@@ -36,7 +40,7 @@ def _link(entry: str, tx: int) -> Link:
 
 def read_entries(words: Optional[Sequence[str]], tx: int) -> dict[str, Link]:
     """By default the usual schemes, as far as they work with `tx` antennas."""
-    entries = [entry for word in words or () for entry in re.split(r",(?=[A-Za-z])", word)]
+    entries = [entry for word in words or () for entry in re.split(r", *(?=[A-Za-z])", word)]
     links = {}
     for entry in entries or _USUAL:
         if entry in links:
@@ -47,6 +51,17 @@ def read_entries(words: Optional[Sequence[str]], tx: int) -> dict[str, Link]:
             if entries or entry == _USUAL[0]:
                 raise ValueError(f"--schemes {entry}: {error}") from None
     return links
+
+
+def _tables(links: list[Link]) -> dict[str, Any]:
+    """The users' own tables, as keywords for the demodulator."""
+    tables: dict[str, str] = {}
+    for name in flags.TABLES:
+        for path in (link.settings[name] for link in links if name in link.settings):
+            if tables.setdefault(name, path) != path:
+                raise ValueError(f"--schemes names both {tables[name]} and {path}, but a receiver "
+                                 f"takes only one {name} file")
+    return tables
 
 
 class Contest:
@@ -60,7 +75,9 @@ class Contest:
         self._rounds, self._bytes = rounds, packet_bytes
         self._modulator = Modulator(sps=sps)
         self._samples = [self._modulator.samples(link, packet_bytes) for link in links.values()]
-        self._hash = zlib.crc32(repr((list(links), self._backoffs, rounds, packet_bytes)).encode())
+        plan = [[link.settings.get(name) for name in _HASHED] for link in links.values()]
+        self._hash = zlib.crc32(json.dumps([plan, self._backoffs, rounds, packet_bytes]).encode())
+        self.tables = _tables(list(links.values()))
         self._cells = [(entry, level) for level in range(len(self._backoffs))
                        for entry in range(len(links))]
         self._good: collections.Counter[tuple[int, int]] = collections.Counter()

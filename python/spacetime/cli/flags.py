@@ -66,6 +66,7 @@ IMPAIRMENT_FLAGS: dict[str, tuple[Any, str]] = {
 
 AIR_FLAGS = {**CHANNEL_FLAGS, **IMPAIRMENT_FLAGS}
 
+TABLES = ("trellis", "dispersion")  # files, which the air only names
 OF_THE_RECEIVER = ("receiver", "survivors", "iterations", "decision_depth")
 NOT_FOR_BURSTS = ("rx", "bits", "sps", *OF_THE_RECEIVER)  # the modem settles these itself
 

@@ -9,7 +9,7 @@ from typing import Any, Iterable, Sequence
 
 from .._staging import StagedFile
 from .._sweep import Point, Result
-from .flags import flag_for
+from .flags import TABLES, flag_for
 from .output import printable
 
 _POINT_COLUMNS = [name for name in Point._fields if name != "iterations"]
@@ -18,7 +18,7 @@ _TITLE = "{tx}\N{MULTIPLICATION SIGN}{rx} {scheme}, code {code}, {mod}, {receive
 
 def _as_flags(settings: dict[str, Any]) -> str:
     def word(name: str, value: Any) -> str:
-        if name in ("channel", "trellis", "dispersion"):
+        if name in ("channel", *TABLES):
             value = Path(value).name if isinstance(value, str) else "(given in Python)"
         text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
         return flag_for(name) + ("" if value is True else f" {text:.60}")

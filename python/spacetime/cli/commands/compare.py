@@ -77,7 +77,8 @@ class _Run:
 
     def _count(self, chunks: Iterable[Chunk], source: SampleSource) -> None:
         self.rx, contest = source.channels, self._contest
-        demodulator = Demodulator(tx=self._options.tx, rx=self.rx, sps=self._options.sps)
+        demodulator = Demodulator(
+            tx=self._options.tx, rx=self.rx, sps=self._options.sps, **contest.tables)
         with progress_bar() as show:
             for chunk in chunks:
                 ended = demodulator.flush() if chunk.lost != 0 else []
@@ -101,6 +102,8 @@ class _Run:
     def send(self) -> dict[str, dict[str, Any]]:
         sink = endpoints.sink(self._options, self._options.tx, "gr_spacetime compare")
         with sink, progress_bar() as show:
+            if isinstance(sink, BurstWriter):
+                sink.check_room(self._options.packets * self._contest.round_samples)
             for burst in self._bursts():
                 sink.write(burst)
                 show("sending", self._contest.sent, self._contest.total)
@@ -169,9 +172,10 @@ def run(options: argparse.Namespace) -> int:
             stop.set()
     bursts = (contest.sent if options.to is not None and ends
               else contest.reached if stop.is_set() else contest.total)
+    stopped = stop.is_set() and not (options.source is None and bursts == contest.total)
     rows = [] if options.source is None else contest.results(bursts)
     warnings = [warning for report in ends.values() for warning in report.pop("warnings", [])]
-    warnings += _warnings(options, contest, stop.is_set())
+    warnings += _warnings(options, contest, stopped)
     spoilt = any(report.get("failed") or report.get("overflows") for report in ends.values())
     if spoilt and rows:
         warnings.append("bursts that the radios lost count as packet errors")
@@ -190,4 +194,4 @@ def run(options: argparse.Namespace) -> int:
             contest_plot.draw(options.plot, rows, f"{options.tx}\N{MULTIPLICATION SIGN}{job.rx}, "
                               f"{options.packet_bytes}-byte packets")
     unheard = options.source is not None and not contest.reached
-    return FAILED if spoilt or unheard or stop.is_set() else DONE
+    return FAILED if spoilt or unheard or stopped else DONE

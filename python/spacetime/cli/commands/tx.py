@@ -3,9 +3,7 @@
 
 import argparse
 import contextlib
-import errno
 import itertools
-import shutil
 import threading
 from pathlib import Path
 from typing import Any
@@ -15,13 +13,14 @@ from ..._sigmf import BurstWriter
 from ..._staging import check_targets
 from ..._streams import BurstSink
 from ..._transfer import MAX_FRAMING_BYTES, Splitter
+from ...spacetime_python import MAX_PAYLOAD_BYTES
 from .. import endpoints, flags, radio_flags, typed
 from ..output import DONE, FAILED, complain, explain, print_json, say
 from ..progress import progress_bar, stop_request
 
 SUMMARY = "send a file to a radio or a recording"
 
-_MAX_PACKET_BYTES = 65535 - MAX_FRAMING_BYTES
+_MAX_PACKET_BYTES = MAX_PAYLOAD_BYTES - MAX_FRAMING_BYTES
 _LINK_FLAGS = flags.without(flags.LINK_FLAGS, *flags.NOT_FOR_BURSTS)
 
 
@@ -38,13 +37,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--sps", type=typed.whole_number, metavar="N", help="samples per symbol (default: 2)")
     flags.add_flags(parser, "link (each has a default for its scheme)", _LINK_FLAGS)
     radio_flags.add_flags(parser)
-
-
-def _check_room(path: Path, size: int) -> None:
-    """A recording is far larger than its file: say so before the disk is full."""
-    free = shutil.disk_usage(path.resolve().parent).free
-    if size > free:
-        raise OSError(errno.ENOSPC, f"it needs {size:,} bytes, but {free:,} are free", str(path))
 
 
 def _send(link: Link, modulator: Modulator, file: Splitter, repeat: int, sink: BurstSink,
@@ -86,9 +78,8 @@ def run(options: argparse.Namespace) -> int:
         longest = min(options.packet_bytes, file.size) + MAX_FRAMING_BYTES
         modulator.samples(link, longest)  # refuses a burst that is too long
         total, stop = file.packets * options.repeat, None
-        if paths:
-            burst = modulator.samples(link, max(file.size // file.packets, 1))
-            _check_room(paths[1], 8 * link.tx * burst * total)
+        if isinstance(sink, BurstWriter):
+            sink.check_room(total * modulator.samples(link, max(file.size // file.packets, 1)))
         try:
             with sink:
                 stop = outer.enter_context(stop_request())  # lasts until both files are in place
