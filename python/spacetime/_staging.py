@@ -88,12 +88,20 @@ class StagedFile:
                 os.replace(self.hidden, final)
 
 
+def is_stream(path: Path, descriptor: int) -> bool:
+    """Whether it is where the descriptor leads, by /dev/stdout or by any other name."""
+    return path.exists() and os.path.samestat(path.stat(), os.fstat(descriptor))
+
+
 def check_targets(targets: Iterable[Optional[Path]], inputs: Iterable[Path] = ()) -> None:
     """Before any time is spent: each can be written, and replaces no input and no other target."""
     taken = {os.path.realpath(path) for path in inputs}
     for path in filter(None, targets):
         if os.path.realpath(path) in taken and not path.is_char_device():
             raise ValueError(f"{path} is already in use by this command; write to another name")
+        if path.is_file() and (is_stream(path, 1) or is_stream(path, 2)):  # as after >> log
+            raise ValueError(f"{path} is the file that takes this command's messages, and would "
+                             "be replaced; write to another name, or to a pipe")
         taken.add(os.path.realpath(path))
         if not (path.is_fifo() or path.is_char_device()):  # a reader would take this for the end
             with StagedFile(path):

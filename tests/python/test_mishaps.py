@@ -65,6 +65,13 @@ def test_a_full_disk_is_a_failed_job_and_keeps_the_earlier_file(tmp_path, words)
     assert list(tmp_path.iterdir()) == [earlier] and earlier.read_text() == "earlier"
 
 
+def test_a_log_that_is_appended_to_is_not_replaced(tmp_path):
+    (tmp_path / "log").write_text("earlier")
+    with open(tmp_path / "log", "a") as log:
+        done = run("sim --snr 5 --frames 3 --csv log", stdout=log, cwd=tmp_path)
+    assert (done.returncode, (tmp_path / "log").read_text()) == (2, "earlier")
+
+
 def test_a_signal_that_comes_twice_at_once_is_one_request(monkeypatch):
     with stop_request() as stop:
         monkeypatch.setattr(time, "monotonic", lambda: 100.0)

@@ -235,7 +235,7 @@ def test_archive_header_of_a_forged_size():
     ({"num_channels": None}, 'num_channels" is null'),
     ({"captures": [core(sample_start=0, header_bytes=None)]}, 'header_bytes" is null'),
     ({"metadata_only": True}, "without samples"),
-    ({"num_channels": 10**30}, "from 1 to 64"),
+    ({"num_channels": 10**30}, "from 1 to 32"),
     ({"num_channels": 1.5}, "whole number"),
     ({"sample_rate": float("nan")}, 'sample_rate" is nan'),
     ({"captures": [core(sample_start=5), core(sample_start=0)]}, "sorted"),

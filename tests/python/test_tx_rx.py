@@ -166,6 +166,16 @@ def test_gap_drops_its_burst_and_is_recorded_again(send, receive):
     assert Path("again.sigmf-data").read_bytes() == Path("heard.sigmf-data").read_bytes()
 
 
+def test_recording_again_states_no_false_frequency(send, receive):
+    def recorded(**flags):
+        receive(record="again", **flags)
+        captures = json.loads(Path("again.sigmf-meta").read_text())["captures"]
+        return {capture.get("core:frequency") for capture in captures}
+
+    hear(send(b""), captures=[{"core:sample_start": at, "core:frequency": at} for at in (5, 9)])
+    assert recorded() == {None} and recorded(freq="1G") == {1e9}
+
+
 def test_duration_counts_samples(send, receive):
     hear(send())
     assert receive(duration=0.005)["samples"] == 5000
@@ -222,6 +232,26 @@ def test_ctrl_c_or_a_failing_radio_loses_nothing(send, receive, monkeypatch, end
     assert receive(source="kept")["packets_ok"] == 6
 
 
+def test_ctrl_c_lets_a_radio_finish_its_set_up(receive, monkeypatch):
+    class Interrupted(FakeRadio):
+        def __enter__(self):
+            signal.raise_signal(signal.SIGINT)
+            return self
+
+    radio = Interrupted(np.zeros((10, 2), np.complex64), unplug)
+    monkeypatch.setattr(radio_flags, "sample_source", lambda address, options: radio)
+    assert receive(source="usrp:", freq=1e9, out="out")["samples"] == 10
+
+
+def test_reception_goes_on_when_nobody_reads_its_messages(send, receive, monkeypatch):
+    radio = FakeRadio(hear(send() + [np.zeros((500, 2))]), unplug)
+    monkeypatch.setattr(radio_flags, "sample_source", lambda address, options: radio)
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as closed, contextlib.redirect_stderr(closed):
+        assert receive(source="usrp:", freq=1e9)["complete"]
+
+
 def test_ctrl_c_cannot_part_the_two_files_of_a_recording(send, command, receive, monkeypatch):
     def replace(*names, sound=os.replace):
         sound(*names)
@@ -266,8 +296,9 @@ def test_file_that_cannot_be_stored_is_not_complete(send, receive):
     assert report["warnings"] == ["/dev/full: No space left on device"]
 
 
-def test_recording_too_large_for_the_disk_is_not_begun(command):
-    status, _, err = command("tx", "in", to="sent", repeat="1e15")
+@pytest.mark.parametrize("line", ["tx in --repeat 1e15", "compare --packets 4e9 --backoff 0:1:99"])
+def test_recording_too_large_for_the_disk_is_not_begun(command, line):
+    status, _, err = command(*line.split(), to="sent")
     assert status == 1 and "are free" in err and os.listdir() == ["in"]
 
 

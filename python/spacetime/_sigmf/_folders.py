@@ -3,6 +3,7 @@
 
 import contextlib
 import io
+import itertools
 import os
 import posixpath
 import stat
@@ -65,17 +66,16 @@ class Archive:
 
     def __init__(self, path: Path, file: IO[bytes], files: contextlib.ExitStack) -> None:
         self._path = path
-        self._members: dict[str, tarfile.TarInfo] = {}
         guarded = files.enter_context(_GuardedFile(file.fileno(), closefd=False))
         try:
             self._tar = files.enter_context(tarfile.open(fileobj=guarded, mode="r:"))
-            for count, member in enumerate(self._tar):
-                if count == MAX_MEMBERS:
-                    raise tarfile.TarError(f"it has more than {MAX_MEMBERS} members")
-                if member.isfile() and not member.issparse():
-                    self._members[posixpath.normpath(member.name)] = member
+            members = list(itertools.islice(self._tar, MAX_MEMBERS + 1))
         except (tarfile.TarError, RecursionError, OverflowError, IndexError, ValueError) as error:
             raise ValueError(f"not a whole, uncompressed tar archive: {error}") from None
+        if len(members) > MAX_MEMBERS:
+            raise ValueError(f"the archive has more than {MAX_MEMBERS} members")
+        self._members = {posixpath.normpath(member.name): member for member in members
+                         if member.isfile() and not member.issparse()}
         guarded.budget = None
 
     def label(self, name: str) -> str:

@@ -13,7 +13,7 @@ from ._datatype import Datatype
 META, DATA, COLLECTION, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf-collection", ".sigmf"
 UNKNOWN_GAP = "spacetime:gap"  # SigMF itself can only mark a gap whose length is known
 
-MAX_CHANNELS = 64
+MAX_CHANNELS = 32  # each becomes an antenna
 MAX_METADATA_MIB = 32
 _HEAD_BYTES = 1 << 20
 _CLOCK_JITTER = 0.01  # seconds by which a capture's time may be off without meaning a gap
@@ -29,7 +29,7 @@ class Metadata(NamedTuple):
     datatype: Datatype
     channels: int = 1
     sample_rate: Optional[float] = None
-    frequency: Optional[float] = None
+    frequency: Optional[float] = None  # unless it changes
     captures: tuple[Capture, ...] = (Capture(0),)  # in order; the first starts at 0
     dataset: Optional[str] = None  # the data file, if it is not named after the metadata
     trailing_bytes: int = 0
@@ -127,11 +127,12 @@ def read_metadata(document: Json) -> Metadata:
     if fields.get("core:metadata_only") is True and not dataset:
         raise ValueError('it is marked "core:metadata_only", so it comes without samples')
     sample_rate = _hertz(fields, "core:sample_rate", 0) or None
+    frequencies = {_hertz(capture, "core:frequency") for capture in listed} - {None}
     return Metadata(
         datatype=Datatype.parse(fields["core:datatype"]),
         channels=whole(fields, "core:num_channels", 1, MAX_CHANNELS, default=1),
         sample_rate=sample_rate,
-        frequency=_hertz(listed[0], "core:frequency") if listed else None,
+        frequency=frequencies.pop() if len(frequencies) == 1 else None,
         captures=tuple(_captures(listed, whole(fields, "core:offset", default=0), sample_rate)),
         dataset=dataset,
         trailing_bytes=whole(fields, "core:trailing_bytes", default=0),

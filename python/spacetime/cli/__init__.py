@@ -16,7 +16,7 @@ from typing import NoReturn, Optional, Sequence
 
 from .. import __version__
 from . import commands
-from .output import BAD_INPUT, FAILED, complain, explain
+from .output import BAD_INPUT, FAILED, complain, explain, write_or_discard
 
 INTERRUPTED = 130
 _DISK_FAULTS = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO
@@ -60,13 +60,6 @@ def _fill_closed_streams() -> None:
             setattr(sys, name, open(os.devnull, "r+"))
 
 
-def _flush_or_discard_output() -> None:
-    try:
-        sys.stdout.flush()
-    except OSError:  # the exit would flush again, and print a traceback
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
 def main(arguments: Optional[Sequence[str]] = None) -> int:
     _fill_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -92,4 +85,4 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
         complain("interrupted")
         return INTERRUPTED
     finally:
-        _flush_or_discard_output()
+        write_or_discard(sys.stdout)

@@ -2,8 +2,9 @@
 """How commands speak: exit statuses, messages, tables and JSON."""
 
 import json
+import os
 import sys
-from typing import Any, Iterable, Sequence
+from typing import Any, Iterable, Sequence, TextIO
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 
@@ -17,8 +18,18 @@ def say(text: str = "") -> None:
     print(printable(text), flush=True)
 
 
+def write_or_discard(stream: TextIO, text: str = "") -> None:
+    """Flushes. A stream that fails is given up, since the exit would flush it again."""
+    try:
+        print(text, end="", file=stream, flush=True)
+    except OSError:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+
+
 def complain(text: str) -> None:
-    print(f"gr_spacetime: {printable(text)}", file=sys.stderr, flush=True)
+    """The job goes on even if nobody reads this."""
+    write_or_discard(sys.stderr, f"gr_spacetime: {printable(text)}\n")
 
 
 def explain(error: OSError) -> str:

@@ -11,8 +11,6 @@ from .. import schemes
 from .._modem import Packet
 from .._staging import StagedFile
 
-MAX_TAPS = 16  # what the training resolves
-
 # A flat channel fits badly when it misses this share of the power: a skew of a third of a symbol.
 _MISFIT_LIMIT = 0.05
 _FLAT_SCHEMES = {scheme.name for scheme in schemes() if "guard" not in scheme.options}

@@ -11,6 +11,7 @@ import math
 import textwrap
 from typing import TYPE_CHECKING, Any, Optional
 
+from ...spacetime_python import MODEM_MAX_TX
 from .. import endpoints, radio_flags, typed
 from ..output import DONE, FAILED, print_json, print_table, say
 
@@ -19,14 +20,12 @@ if TYPE_CHECKING:
 
 SUMMARY = "check a set-up of USRPs"
 
-_MAX_TX = 8
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--to", metavar="usrp:ARGS", help="the transmitter")
     parser.add_argument("--from", dest="source", metavar="usrp:ARGS",
                         help="the receiver, which may be the same")
-    parser.add_argument("--tx", type=typed.whole_from(1, _MAX_TX), default=2, metavar="N",
+    parser.add_argument("--tx", type=typed.whole_from(1, MODEM_MAX_TX), default=2, metavar="N",
                         help="transmit antennas (default: %(default)s)")
     radio_flags.add_loop_flags(parser)
 

@@ -11,18 +11,19 @@ from typing import Any, Iterator, Optional
 
 from ... import _sigmf
 from ..._modem import Demodulator, Packet
-from ..._staging import StagedFile, check_targets
+from ..._staging import StagedFile, check_targets, is_stream
 from ..._streams import Chunk, SampleSource
 from ..._transfer import Assembler
+from ...spacetime_python import MODEM_TAPS
 from .. import endpoints, flags, radio_flags, typed
 from ..output import DONE, FAILED, complain, explain, print_json, say
 from ..progress import progress_bar, stop_request
-from ..reception import MAX_TAPS, ChannelLog, Quality
+from ..reception import ChannelLog, Quality
 
 SUMMARY = "receive a file from a radio or a recording"
 
 _RANGES_SHOWN = 12
-_TABLE_FLAGS = {name: flags.LINK_FLAGS[name] for name in ("trellis", "dispersion")}
+_TABLE_FLAGS = {name: flags.LINK_FLAGS[name] for name in flags.TABLES}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--log-channels", type=Path, metavar="FILE",
         help="store each packet's channel as a .npy file, which sim --channel replays")
     parser.add_argument(
-        "--log-taps", type=typed.whole_from(1, MAX_TAPS), metavar="N",
+        "--log-taps", type=typed.whole_from(1, MODEM_TAPS), metavar="N",
         help="taps to log, a symbol apart (default: 1)")
     flags.add_flags(parser, "the sender's own tables, which the air only names", _TABLE_FLAGS)
     radio_flags.add_flags(parser)
@@ -60,9 +61,8 @@ def _check(options: argparse.Namespace) -> None:
         raise ValueError(f"--log-channels is {options.log_channels}, but must end in .npy")
     if options.log_taps is not None and not options.log_channels:
         raise ValueError("--log-taps needs --log-channels")
-    if options.out and options.out.exists() and not options.out.is_char_device():
-        if os.path.samestat(options.out.stat(), os.fstat(1)):
-            raise ValueError(f"--out is {options.out}, where the report goes; name another file")
+    if options.out and is_stream(options.out, 1) and not options.out.samefile(os.devnull):
+        raise ValueError(f"--out is {options.out}, where the report goes; name another file")
     _make_demodulator(options)  # refuses bad values before a radio is opened
 
 
@@ -97,7 +97,9 @@ class _Receiver:
                 staged, source.channels, self._demodulator.tx, options.log_taps or 1)
             files.callback(self._log.commit)
         if options.record:
-            frequency = (self._recording and self._recording.frequency) or options.freq
+            frequency = options.freq
+            if frequency is None and self._recording:
+                frequency = self._recording.frequency
             self._recorder = files.enter_context(
                 _sigmf.Recorder(options.record, source.channels, source.sample_rate, frequency))
 
@@ -220,11 +222,12 @@ def run(options: argparse.Namespace) -> int:
     failures, started = [], False
     with contextlib.ExitStack() as outer:
         file = outer.enter_context(Assembler(options.out))
+        stop = outer.enter_context(stop_request())  # a radio is not left half set up
         try:
             with contextlib.ExitStack() as files, source:
                 receiver = _Receiver(options, source, file)
                 receiver.open_outputs(files)
-                stop, started = outer.enter_context(stop_request()), True
+                started = True
                 receiver.run(stop)
         except OSError as error:  # a radio or a disk that fails must not cost what has arrived
             if not started:
