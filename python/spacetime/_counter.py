@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The frame error counter."""
 
+import math
 import threading
 from typing import Any, NamedTuple
 
@@ -25,15 +26,18 @@ class frame_error_counter(ByteFrameSink):
     """
 
     def __init__(self, name: str = "", x: float = 0, length_tag_key: str = "packet_len") -> None:
-        super().__init__("frame_error_counter", length_tag_key)
+        super().__init__("frame_error_counter", length_tag_key, [SENT_TAG])
         self._port = pmt.intern("counts")
         self.message_port_register_out(self._port)
         self._lock = threading.Lock()
-        self._label, self._x, self._run = name, float(x), 0
+        self._label, self._run = name, 0
         self._counts: dict[float, Counts] = {}
+        self.set_x(x)
 
     def set_x(self, x: float) -> None:
         """Goes on with the counts for this value."""
+        if not math.isfinite(x):
+            raise ValueError(f"x={x} must be finite")
         with self._lock:
             self._x = float(x)
 

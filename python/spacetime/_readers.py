@@ -2,17 +2,20 @@
 """What the Python blocks that read frames and messages share."""
 
 import abc
+import collections
 import math
 import time
-from typing import Any
+from typing import Any, Sequence
 
 import numpy as np
 import pmt
 from gnuradio import gr
+from numpy.typing import NDArray
 
 SENT_TAG = "sent_bytes"
 # What pmt raises for a value of the wrong type or size, and NumPy for one that it cannot convert.
 BAD_INPUT = (ValueError, TypeError, OverflowError, RuntimeError)
+MOST_BYTES = 1 << 24  # in a frame, as in the C++ blocks
 
 Tags = dict[str, Any]  # PMTs by their keys
 
@@ -22,8 +25,8 @@ class Dropping:
 
     _dropped, _quiet_until = 0, -math.inf
 
-    def _drop(self: Any, what: str, reason: object) -> None:
-        self._dropped += 1
+    def _drop(self: Any, what: str, reason: object, count: int = 1) -> None:
+        self._dropped += count
         if time.monotonic() >= self._quiet_until:
             self._quiet_until = time.monotonic() + 1
             gr.logger(self.alias()).warn(f"dropped {what} ({self._dropped} so far): {reason}")
@@ -40,13 +43,36 @@ def entry(dictionary: Any, key: str) -> Any:
     return pmt.to_python(pmt.dict_ref(dictionary, pmt.intern(key), pmt.PMT_NIL))
 
 
-class ByteFrameSink(gr.sync_block, Dropping):
-    """Gives each whole frame of bytes to _take_frame, which raises ValueError to drop it."""
+def real_entry(dictionary: Any, key: str) -> NDArray[np.float64]:
+    """Likewise, as a flat array. Complex numbers and text raise TypeError."""
+    return np.ravel(entry(dictionary, key)).astype(float, casting="same_kind")
 
-    def __init__(self, name: str, length_tag_key: str) -> None:
+
+def tag_values(block: Any, key: str, items: int) -> dict[int, list[Any]]:
+    """The tags with this key on the next `items` items of input 0, by their distance from there."""
+    values, first = collections.defaultdict(list), block.nitems_read(0)
+    for tag in block.get_tags_in_window(0, 0, items, pmt.intern(key)):
+        values[tag.offset - first].append(tag.value)
+    return dict(values)
+
+
+def frame_length(values: Sequence[Any], most: int) -> int:
+    """From the length tags of one item. It is 0 unless they are one integer from 1 to `most`."""
+    whole = len(values) == 1 and (pmt.is_integer(values[0]) or pmt.is_uint64(values[0]))
+    length = int(pmt.to_python(values[0])) if whole else 0
+    return length if 0 < length <= most else 0
+
+
+class ByteFrameSink(gr.sync_block, Dropping):
+    """Gives each whole frame of bytes to _take_frame, which raises ValueError to drop it.
+
+    With it come the tags on its first item that have one of `keys`.
+    """
+
+    def __init__(self, name: str, length_tag_key: str, keys: Sequence[str]) -> None:
         gr.sync_block.__init__(self, name, [np.uint8], None)
-        self._length_tag_key = length_tag_key
-        self._tags: Tags = {}  # on the first item of the frame in progress
+        self._length_tag_key, self._keys = length_tag_key, keys
+        self._tags: dict[str, list[Any]] = {}  # of the frame in progress
         self._items = bytearray()
         self._missing = 0
         self._skipping = False  # whether the items before the next frame have been counted
@@ -55,28 +81,37 @@ class ByteFrameSink(gr.sync_block, Dropping):
     def _take_frame(self, frame: bytes, tags: Tags) -> None:
         ...
 
+    def start(self) -> bool:
+        """A restart or an unlock empties GNU Radio's buffers."""
+        if self._missing:
+            self._drop("a frame", "it was on its way when the flowgraph was stopped or locked")
+        self._missing, self._skipping = 0, False
+        return True
+
     def work(self, input_items: list[Any], output_items: list[Any]) -> int:
-        items, first = input_items[0], self.nitems_read(0)
-        tagged: dict[int, Tags] = {}
-        for tag in self.get_tags_in_range(0, first, first + len(items)):
-            tagged.setdefault(tag.offset - first, {})[pmt.symbol_to_string(tag.key)] = tag.value
-        starts = sorted(place for place, tags in tagged.items() if self._length_tag_key in tags)
-        for start, end in zip([0, *starts], [*starts, len(items)]):
-            if end > start:
-                if start in starts:
-                    self._begin(tagged[start])
-                self._extend(items[start:end])
+        items = input_items[0]
+        lengths = tag_values(self, self._length_tag_key, len(items))
+        others = {key: tag_values(self, key, len(items)) for key in self._keys}
+        cuts = sorted({0, *lengths, len(items)})
+        for start, end in zip(cuts, cuts[1:]):
+            if start in lengths:
+                self._begin(frame_length(lengths[start], MOST_BYTES))
+                self._tags = {key: found[start] for key, found in others.items() if start in found}
+            self._extend(items[start:end])
         return len(items)
 
-    def _begin(self, tags: Tags) -> None:
+    def _begin(self, length: int) -> None:
         if self._missing:
             self._drop("a frame", "the next one began before its end")
-        length = tags[self._length_tag_key]
-        self._missing = max(pmt.to_long(length), 0) if pmt.is_integer(length) else 0
-        self._tags, self._items = tags, bytearray()
-        self._skipping = not self._missing
+        self._missing, self._items, self._skipping = length, bytearray(), not length
         if self._skipping:
-            self._drop("a frame", "its length tag must be a positive integer")
+            self._drop("a frame", f"it needs one length tag, an integer from 1 to {MOST_BYTES}")
+
+    def _only_tags(self) -> Tags:
+        for key, values in self._tags.items():
+            if len(values) > 1:
+                raise ValueError(f"the tag {key} is repeated")
+        return {key: value for key, (value,) in self._tags.items()}
 
     def _extend(self, items: Any) -> None:
         taken = items[:self._missing]
@@ -87,6 +122,6 @@ class ByteFrameSink(gr.sync_block, Dropping):
             self._drop("bytes outside a frame", f"they lack the tag {self._length_tag_key}")
         if len(taken) and not self._missing:
             try:
-                self._take_frame(bytes(self._items), self._tags)
+                self._take_frame(bytes(self._items), self._only_tags())
             except BAD_INPUT as error:
                 self._drop("a frame", error)

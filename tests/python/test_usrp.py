@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The radios' set-up, the timing of bursts and the alignment of streams."""
 
+import gc
 import time
 from types import SimpleNamespace
 
@@ -38,7 +39,7 @@ def paper_rig():
     began, said = time.monotonic(), []
     watch = SimpleNamespace(now=lambda: 1000 * (time.monotonic() - began),
                             warn=lambda sentence, final=True: said.append(sentence))
-    return SimpleNamespace(samp_rate=1000.0, _sinks=[], _watch=watch, said=said)
+    return SimpleNamespace(samp_rate=1000.0, _sinks=[], _sources=[], _watch=watch, said=said)
 
 
 def run_block(block, sources):
@@ -193,6 +194,45 @@ def test_a_wrong_length_or_message_costs_the_timer_no_other_burst():
     assert all(word in " ".join(rig.said) for word in ("async_msgs", "outside", "shorter"))
     faults = {"short_bursts": 1, "stray_samples": 10, "bad_events": 4}
     assert faults.items() <= timer.counts().items()
+
+
+def test_the_timer_drops_a_burst_with_two_lengths_and_counts_one_that_is_cut_off():
+    rig = paper_rig()
+    marks = [tag(offset, "packet_len", length) for offset, length in [
+        (0, pmt.from_long(4)), (0, pmt.from_long(5)), (4, pmt.from_uint64(1_000_000))]]
+    timer = usrp.burst_timer(rig, 1, padding=0)
+    (sink,) = run_block(timer, [blocks.vector_source_c(range(9), tags=marks)])
+    assert sink.data() == [4, 5, 6, 7, 8] and "cut short" in rig.said[1]
+    assert {"short_bursts": 1, "stray_samples": 4}.items() <= timer.counts().items()
+    assert timer._free_at - 1000 * sum(tags_of(sink, "tx_time")[0]) < 10  # it awaits no more
+
+
+def test_a_timer_that_is_gone_gets_no_events():
+    """Publishing to a block that no longer exists throws, which in gr-uhd's thread aborts."""
+    rig, events = paper_rig(), pmt.intern("async_msgs")
+    sink = gr.basic_block("sink", None, None)
+    sink.message_port_register_out(events)
+    rig._sinks.append(sink)
+    timer = usrp.burst_timer(rig, 1)
+    assert pmt.length(sink.message_subscribers(events)) == 1
+    del timer
+    gc.collect()
+    sink.message_port_pub(events, pmt.PMT_T)
+
+
+def test_a_restart_is_no_overflow_and_leaves_the_buffers_wide(capfd):
+    rig, graph = paper_rig(), gr.top_block()
+    source = blocks.vector_source_c([])
+    source.set_min_output_buffer(0, 1 << 15)
+    rig._sources.append(source)
+    aligner, timer = usrp.stream_aligner(rig, 1), usrp.burst_timer(rig, 1)
+    graph.connect(source, aligner, timer, blocks.null_sink(gr.sizeof_gr_complex))
+    for seconds in (1, 5):
+        start = pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(0))
+        source.set_data([0] * 9, [tag(0, "rx_time", start), tag(3, "rx_time", pmt.PMT_T)])
+        graph.run()
+    assert aligner.counts() == {"overflows": 0, "samples_lost": 0, "bad_tags": 2}
+    assert "max output buffer set to" not in "".join(capfd.readouterr())  # as they shrink
 
 
 def test_the_aligner_ignores_a_bad_time():

@@ -63,6 +63,30 @@ def test_bad_tags_cost_the_counter_a_count_each_and_one_warning(most_items, capf
     assert 1 <= "".join(capfd.readouterr()).count("dropped") < 5
 
 
+@pytest.mark.parametrize("key", ["packet_len", "sent_bytes"])
+def test_a_repeated_tag_costs_the_counter_its_frame(key):
+    values = {"packet_len": pmt.from_uint64(4), "sent_bytes": np.zeros(4, np.uint8)}
+    tags = [tag(offset, *item) for offset in (0, 4, 8) for item in values.items()]
+    counter = spacetime.frame_error_counter()
+    run(chain(blocks.vector_source_b([0] * 12, tags=[*tags, tag(4, key, values[key])]), counter))
+    assert (counter.counts()["frames"], counter.dropped_frames()) == (2, 1)
+
+
+def test_the_counter_joins_no_frame_across_a_restart():
+    tags = [tag(0, "packet_len", 4), tag(0, "sent_bytes", np.zeros(4, np.uint8))]
+    source, counter = blocks.vector_source_b([0, 0], tags=tags), spacetime.frame_error_counter()
+    top = chain(source, counter)
+    run(top)
+    source.set_data([1, 1])
+    run(top)
+    assert (counter.counts()["frames"], counter.dropped_frames()) == (0, 2)
+
+
+def test_the_counter_refuses_an_x_that_no_view_could_show():
+    with pytest.raises(ValueError, match="x=nan"):
+        spacetime.frame_error_counter().set_x(math.nan)
+
+
 def test_the_counter_finds_the_bit_error_rate_of_qpsk():
     link, snr = spacetime.Link("siso", code="none", mod="qpsk", bits=2048), 6
     source, counter = views.picture_source(256, math.inf), spacetime.frame_error_counter()
@@ -157,6 +181,16 @@ def test_a_view_drops_bad_messages(make):
     view = make()
     bad = [3, "text", {}, (1, 2), dict.fromkeys([*report(), "frames", "frame_errors"], "text"),
            report(sinr_db=math.nan, bytes=math.inf, noise_var=np.float32([1] * 4)),
-           report(sinr_db=math.inf, noise_var=np.float32([-1, 1])), {"sinr": np.ones(10_000)}]
+           report(sinr_db=math.inf, noise_var=np.float32([-1, 1])), {"sinr": np.ones(10_000)},
+           {"sinr": np.complex64([1j])}]
     show(view, *bad)
     assert view.dropped_frames() == len(bad)
+
+
+def test_a_view_that_falls_behind_drops_the_oldest_messages():
+    view, port = views.sinr_view(), pmt.intern("report")
+    message = pmt.to_pmt({"sinr": np.float32([1])})
+    for _ in range(1500):
+        view._post(port, message)
+    view._receive(message)
+    assert (view.nmsgs(port), view.dropped_frames()) == (1000, 500)

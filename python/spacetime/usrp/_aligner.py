@@ -10,7 +10,7 @@ from gnuradio import gr
 
 from .. import _limits
 from ._rig import Rig
-from ._uhd import is_time_tag, tag_samples, time_tag, widen_buffers
+from ._uhd import is_time_tag, keep_buffers_wide, tag_samples, time_tag, widen_buffers
 
 TIME_KEY = pmt.intern("rx_time")
 RATE_KEY = pmt.intern("rx_rate")
@@ -30,7 +30,7 @@ class stream_aligner(gr.basic_block):
         _limits.stream_aligner(antennas)
         streams = [np.complex64] * antennas
         gr.basic_block.__init__(self, "stream_aligner", streams, streams)
-        self._watch, self._rate = rig._watch, rig.samp_rate
+        self._watch, self._rate, self._sources = rig._watch, rig.samp_rate, rig._sources
         self._times = [0.0] * antennas  # of each input's next sample, in samples
         self._expected: Optional[float] = None  # the same for the outputs
         self._counts = {"overflows": 0, "samples_lost": 0, "bad_tags": 0}
@@ -63,6 +63,13 @@ class stream_aligner(gr.basic_block):
         self._expected = latest + count
         self._await_batch(min(map(len, inputs)))
         return count
+
+    def start(self) -> bool:
+        """The pause of a stop or a lock is no overflow."""
+        self._expected, self._last_bad = None, [-1] * len(self._times)
+        for block in (self, *self._sources):
+            keep_buffers_wide(block)
+        return True
 
     def stop(self) -> bool:
         if gaps := self._counts["overflows"]:
@@ -107,7 +114,8 @@ class stream_aligner(gr.basic_block):
             self._watch.warn(f"The receiver {OVERFLOW}", final=False)
         if latest - min(self._times) > 0.1:
             self._watch.warn("The radios now sample a fraction of a sample apart, which harms "
-                             "all schemes but tcm-trstbc. Start again, at a lower sample rate.")
+                             "all schemes but tcm-trstbc. Run the program again; after an "
+                             "overflow, at a lower sample rate.")
         value, rate = time_tag(latest, self._rate), pmt.from_double(self._rate)
         for port in range(len(self._times)):
             self.add_item_tag(port, self.nitems_written(port), TIME_KEY, value)

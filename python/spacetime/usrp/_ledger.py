@@ -49,6 +49,11 @@ class Ledger:
         self._open.append(_Burst(start, end))
         self._starts.append(start)
 
+    def cut_last(self, end: float) -> None:
+        """The last burst ends early."""
+        if self._open:
+            self._open[-1].end = end
+
     def note(self, event: str, when: float) -> Optional[str]:
         """Takes one of the sink's events, and returns the fate that it stands for, if bad."""
         fate = _FATE_OF_EVENT.get(event)

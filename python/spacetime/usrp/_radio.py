@@ -43,10 +43,11 @@ class _ReportedRig(Rig):
 
     def close(self) -> dict[str, Any]:
         """Gives the settings and the warnings, and lets go of the devices, which closes them.
-        GNU Radio never frees a Python block, and so not the rig that it holds either."""
+        Python may not free the blocks that hold them until much later."""
         self._watch.read()
         self._watch.release()
-        self._sinks, self._blocks = [], []
+        for held in (self._sinks, self._sources, self._blocks):
+            held.clear()
         return {**self.settings, "warnings": self._watch.warnings}
 
 

@@ -92,7 +92,8 @@ class Rig:
         clock_source: Optional[str] = None,
         time_source: Optional[str] = None,
     ) -> None:
-        self._sinks, self._blocks = list(sinks), [*sinks, *sources]
+        self._sinks, self._sources = list(sinks), list(sources)  # shared with timer and aligner
+        self._blocks = [*sinks, *sources]
         if not self._blocks:
             raise ValueError("a rig needs a UHD sink or a UHD source")
         _limits.rig(samp_rate)

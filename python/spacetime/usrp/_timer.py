@@ -4,6 +4,7 @@
 import math
 import threading
 import time
+import weakref
 from typing import Any, Optional, Sequence
 
 import numpy as np
@@ -11,11 +12,13 @@ import pmt
 from gnuradio import gr
 
 from .. import _limits
+from .._readers import frame_length, tag_values
 from ._ledger import FATES, Ledger
 from ._rig import Rig
-from ._uhd import time_tag, widen_buffers
+from ._uhd import Block, keep_buffers_wide, time_tag, widen_buffers
 
-LENGTH_KEY = pmt.intern("packet_len")
+LENGTH_TAG = "packet_len"
+LENGTH_KEY = pmt.intern(LENGTH_TAG)
 TIME_KEY = pmt.intern("tx_time")
 EVENTS = pmt.intern("async_msgs")
 PAUSE = 100e-6  # seconds between bursts, in which the radio winds one down and checks the next
@@ -32,6 +35,11 @@ def _read_event(message: Any) -> tuple[list[str], Optional[float]]:
     if not (names and math.isfinite(when or 0)):
         raise ValueError("an event needs a code, and any time must be finite")
     return names, when
+
+
+def _unsubscribe(sinks: Sequence[Block], target: Any) -> None:
+    for sink in sinks:
+        sink.message_port_unsub(EVENTS, target)
 
 
 class burst_timer(gr.basic_block):
@@ -53,20 +61,23 @@ class burst_timer(gr.basic_block):
         self._free_at = 0  # in samples of the radios' time
         self._head = self._body = self._tail = 0  # samples of this burst still to be written
         self._began = 0  # where it starts in the input
-        self._short = False  # whether the next burst has begun within it
+        self._short = False  # whether it has been counted as short
         self._faults = {"short_bursts": 0, "stray_samples": 0, "bad_events": 0}
         self.set_tag_propagation_policy(gr.TPP_DONT)
         # With less room than the lead, bursts could not follow one another without a pause.
         widen_buffers(self, min(MAX_BUFFER, max(1 << 14, int(2 * lead * rig.samp_rate))))
         self.message_port_register_in(EVENTS)
         self.set_msg_handler(EVENTS, self._handle_event)
+        target = pmt.cons(self.to_basic_block().alias_pmt(), EVENTS)
         for sink in rig._sinks:
-            sink.message_port_sub(EVENTS, pmt.cons(self.to_basic_block().alias_pmt(), EVENTS))
+            sink.message_port_sub(EVENTS, target)
+        # A sink publishes for as long as it exists, and aborts the process if a subscriber is gone.
+        weakref.finalize(self, _unsubscribe, rig._sinks, target)
 
     def counts(self) -> dict[str, int]:
         """All bursts, and by fate those that are over: sent, late, underflows, dropped and
-        unconfirmed. Then bad input: short_bursts (than their tags), stray_samples (outside any
-        burst with a valid tag) and bad_events."""
+        unconfirmed. Then bad input: short_bursts (than their tags, or cut off by a stop),
+        stray_samples (outside any burst with a valid tag) and bad_events."""
         with self._lock:
             self._ledger.settle(self._watch.now())
             return {**self._ledger.counts, **self._faults}
@@ -112,12 +123,12 @@ class burst_timer(gr.basic_block):
         return head + body + tail
 
     def start(self) -> bool:
-        """After a stop or an unlock the sinks expect a new burst."""
-        self._head = self._body = self._tail = 0
+        keep_buffers_wide(self)
         return True
 
     def stop(self) -> bool:
         """Holds the flowgraph until the last burst is on the air, which the sinks do not."""
+        self._abandon_burst()
         while not self._idle():
             message = self.delete_head_nowait(EVENTS)  # the scheduler no longer delivers them
             if message is not None:
@@ -130,20 +141,34 @@ class burst_timer(gr.basic_block):
                 self._watch.warn(f"{counts[fate]} of {counts['bursts']} bursts {text}")
         return True
 
+    def _abandon_burst(self) -> None:
+        """A sink ends its burst when it stops, and then expects a new one."""
+        if unwritten := self._head + self._body + self._tail:
+            self._head = self._body = self._tail = 0
+            self._free_at -= unwritten
+            with self._lock:
+                self._ledger.cut_last(self._free_at / self._rate)
+            self._count_short_burst()
+            self._watch.warn("A burst was cut short, as its stream ended or the flowgraph was "
+                             "stopped or locked.", final=False)
+
+    def _count_short_burst(self) -> None:
+        self._faults["short_bursts"] += not self._short
+        self._short = True
+
     def _lengths(self, available: int) -> dict[int, int]:
         """The valid length tags, by their distance from the head of the input."""
-        return {tag.offset - self.nitems_read(0): pmt.to_long(tag.value)
-                for tag in self.get_tags_in_window(0, 0, available, LENGTH_KEY)
-                if pmt.is_integer(tag.value) and 0 < pmt.to_long(tag.value) <= MAX_BURST}
+        return {distance: length
+                for distance, values in tag_values(self, LENGTH_TAG, available).items()
+                if (length := frame_length(values, MAX_BURST))}
 
     def _before_next_burst(self, count: int) -> int:
         """So many of the next `count` samples belong to this burst. The sinks have been told its
         length, so if the next one starts early, zeros must make up for the rest."""
         own = self._began - self.nitems_read(0)
         early = min(self._lengths(count).keys() - {own}, default=count)
-        if early < count and not self._short:
-            self._short = True
-            self._faults["short_bursts"] += 1
+        if early < count:
+            self._count_short_burst()
             self._watch.warn('A burst was shorter than its "packet_len"; zeros filled it up.')
         return early
 

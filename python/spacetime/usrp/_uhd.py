@@ -62,6 +62,13 @@ def widen_buffers(block: Any, samples: int) -> None:
         block.set_min_output_buffer(port, samples)
 
 
+def keep_buffers_wide(block: Any) -> None:
+    """Call it after each start, at which GNU Radio takes the buffers' size for their maximum. With
+    a maximum it ignores the minimum, and a restart would bring back the default size."""
+    for port in range(block.output_signature().max_streams()):
+        block.set_max_output_buffer(port, -1)
+
+
 def keep_awake(source: Any) -> None:
     """For a source that does its own waiting. After each call that gives nothing, GNU Radio would
     let it sleep for 250 ms: long enough for a radio that starts meanwhile to overflow."""

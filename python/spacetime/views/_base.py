@@ -22,6 +22,7 @@ INK, FAINT, ALARM = "#222222", "#6b6b6b", "#d62728"
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#000000", "#999999")
 PLOTS_PER_SECOND = 4
 MOST_ANTENNAS = 32
+MOST_WAITING = 1000  # messages
 
 
 def decibels(power: Any) -> Any:
@@ -99,10 +100,18 @@ class View(Dropping):
         timer.start(round(1000 / per_second))
 
     def _listen(self: Any, port: str) -> None:
-        self.message_port_register_in(pmt.intern(port))
-        self.set_msg_handler(pmt.intern(port), self._receive)
+        self._port = pmt.intern(port)
+        self.message_port_register_in(self._port)
+        self.set_msg_handler(self._port, self._receive)
+
+    def _shed_backlog(self: Any) -> None:
+        """GNU Radio's queue has no limit, and a flowgraph cannot stop until it is empty."""
+        excess = range(self.nmsgs(self._port) - MOST_WAITING)
+        if shed := sum(self.delete_head_nowait(self._port) is not None for _ in excess):
+            self._drop("messages", "they come faster than the view can take them", shed)
 
     def _receive(self, message: Any) -> None:
+        self._shed_backlog()
         try:
             with self._lock:
                 self._take(message)

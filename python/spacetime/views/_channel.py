@@ -8,7 +8,7 @@ import numpy as np
 from PyQt5 import QtCore, QtGui
 
 from .. import _limits
-from .._readers import entry
+from .._readers import entry, real_entry
 from ._base import (
     INK, MOST_ANTENNAS, MessageView, add_legend, colour, decibels, make_plot, pyqtgraph, set_range,
     side_by_side)
@@ -19,7 +19,7 @@ FREQUENCIES = np.linspace(-0.5, 0.5, 65)  # over the symbol rate
 
 def _read_channel(report: Any) -> tuple[Any, Any]:
     """h (rx, tx) and response (rx, tx, taps), scaled so that a power of 1 is that of the noise."""
-    noise_var = np.ravel(entry(report, "noise_var")).astype(float)
+    noise_var = real_entry(report, "noise_var")
     h = np.asarray(entry(report, "h"), complex).reshape(len(noise_var), -1)
     response = np.asarray(entry(report, "response"), complex).reshape(*h.shape, -1)
     if not (response.size and max(h.shape) <= MOST_ANTENNAS and (noise_var >= 0).all()

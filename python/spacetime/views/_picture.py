@@ -152,7 +152,7 @@ class picture_view(ByteFrameSink, View):
     """
 
     def __init__(self, title: str = "", length_tag_key: str = "packet_len") -> None:
-        ByteFrameSink.__init__(self, "picture_view", length_tag_key)
+        ByteFrameSink.__init__(self, "picture_view", length_tag_key, [PLACE_TAG, SENT_TAG])
         self._canvas, self._caption = _Canvas(), make_label("", 1.15)
         self._caption.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
         widget = QtWidgets.QWidget()

@@ -9,7 +9,7 @@ import pmt
 from numpy.typing import NDArray
 
 from .. import _limits, mods
-from .._readers import entry
+from .._readers import entry, real_entry
 from ._base import (
     ALARM, FAINT, INK, MOST_ANTENNAS, MessageView, add_legend, colour, decibels, make_plot,
     pyqtgraph, set_range)
@@ -28,7 +28,7 @@ def _read_frame(report: Any) -> _Frame:
         frame = _Frame(np.array([float(entry(report, "sinr_db"))]), str(entry(report, "mod")),
                        bool(entry(report, "crc_ok")))
     else:
-        frame = _Frame(decibels(np.ravel(entry(report, "sinr")).astype(float)))
+        frame = _Frame(decibels(real_entry(report, "sinr")))
     if not (0 < frame.sinr_db.size <= MOST_ANTENNAS and np.isfinite(frame.sinr_db).all()):
         raise ValueError(f"its SINR must be finite, for 1 to {MOST_ANTENNAS} layers")
     return frame
