@@ -12,8 +12,9 @@ import numpy as np
 import pytest
 from background import COMMAND, PATIENCE, saved_frames, started, wait_until
 from gnuradio.spacetime import Channel, Link, Simulator
-from gnuradio.spacetime._sweep import Curve, Experiment, read_result
+from gnuradio.spacetime._sweep import Experiment, read_result
 from gnuradio.spacetime._sweep._tally import Tally
+from gnuradio.spacetime.cli.curves import Curve
 from hypothesis import HealthCheck, given, settings, strategies
 
 LINK = "--scheme wstc --tx 2 --rx 2 --bits 64".split()

@@ -2,7 +2,6 @@
 """Error rates over a list of SNRs, on threads or on Dask, kept in files that can be resumed."""
 
 from ._cluster import ClusterFailure, open_pool
-from ._curve import Curve, Panel
 from ._experiment import Experiment, Point
 from ._pool import Pool, Threads
 from ._result import Result, read_result
@@ -10,9 +9,7 @@ from ._sweep import Sweep, run_sweeps
 
 __all__ = [
     "ClusterFailure",
-    "Curve",
     "Experiment",
-    "Panel",
     "Point",
     "Pool",
     "Result",

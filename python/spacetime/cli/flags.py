@@ -3,7 +3,7 @@
 
 import argparse
 import shlex
-from typing import Any
+from typing import Any, Iterable
 
 from .. import channels, mods, schemes
 from .typed import file_name, real_list, real_number, whole_number
@@ -106,6 +106,6 @@ def as_flags(settings: dict[str, Any], flags: dict[str, Any]) -> str:
     return shlex.join(words)
 
 
-def given(options: argparse.Namespace, flags: dict[str, Any]) -> dict[str, Any]:
+def given(options: argparse.Namespace, flags: Iterable[str]) -> dict[str, Any]:
     """The flags that were given, as keywords for Link or Channel."""
     return {name: value for name in flags if (value := getattr(options, name)) is not None}

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Sequence
 
 from .._staging import StagedFile
-from .._sweep import Curve, Panel
+from .curves import Curve, Panel
 from .output import printable
 from .typed import BadValue
 

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any, Optional
 
 from ... import __version__
-from ..._sweep import Panel, Pool, open_pool
+from ..._sweep import Pool, open_pool
 from .. import figures, plots, results, running, typed
+from ..curves import Panel
 from ..output import DONE, FAILED, print_json, print_table, say
 
 SUMMARY = "make the papers' tables and figures"

@@ -5,8 +5,9 @@ import argparse
 from pathlib import Path
 
 from ..._staging import check_targets
-from ..._sweep import Curve, Panel, read_result
+from ..._sweep import read_result
 from .. import plots, results
+from ..curves import Curve, Panel
 from ..output import DONE, print_json
 
 SUMMARY = "draw or export result files"

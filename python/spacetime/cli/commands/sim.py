@@ -9,8 +9,9 @@ from typing import Optional
 
 from ... import theory
 from ..._staging import check_targets
-from ..._sweep import Curve, Experiment, Panel, Point, Result, Sweep, Threads, open_pool
+from ..._sweep import Experiment, Point, Result, Sweep, Threads, open_pool
 from .. import flags, plots, results, running, typed
+from ..curves import Curve, Panel
 from ..output import DONE, FAILED, print_json, print_table, say
 
 SUMMARY = "simulate error rates"

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, Iterator, Optional
 
 from ... import Link, theory
-from ..._sweep import Curve, Panel, Point, Sweep
+from ..._sweep import Point, Sweep
+from ..curves import Curve, Panel
 from ._description import Entry, Figure, Table
 
 ERRORS = 300  # frame errors per point, at effort 1

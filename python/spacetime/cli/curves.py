@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple, Optional, Sequence
 
 from .. import theory
-from ._experiment import Point
+from .._sweep import Point
 
 _MOST_DEVIATION = 0.3  # of a calculated value that is shown
 
