@@ -12,9 +12,10 @@ import numpy as np
 import pytest
 from background import COMMAND, PATIENCE, saved_frames, started, wait_until
 from gnuradio.spacetime import Channel, Link, Simulator
-from gnuradio.spacetime._sweep import Experiment, read_result
+from gnuradio.spacetime._sweep import Experiment, Sweep, Threads, read_result
 from gnuradio.spacetime._sweep._tally import Tally
 from gnuradio.spacetime.cli.curves import Curve
+from gnuradio.spacetime.cli.running import run_to_end
 from hypothesis import HealthCheck, given, settings, strategies
 
 LINK = "--scheme wstc --tx 2 --rx 2 --bits 64".split()
@@ -219,6 +220,20 @@ def test_plot_never_replaces_its_input(command):
 def test_a_crossing_is_straight_on_the_logarithmic_plot():
     curve = Curve("", [0, 2, 4], [1e-1, 1e-3, 0])
     assert curve.crossing(1e-2) == pytest.approx(1) and curve.crossing(1e-4) is None
+
+
+def test_the_loss_of_the_last_worker_is_told_once(capfd):
+    class Fickle(Threads):
+        census = iter([0, 0, 1, 1])
+
+        def collect(self):
+            self.threads = next(self.census)
+            self.has_room = self.threads > 0
+
+    pool = Fickle(1)
+    pool.has_room = False
+    assert run_to_end([Sweep(Experiment.fitted({}, {}), [5], 1, 0)], pool)
+    assert capfd.readouterr().err.count("no workers") == 1
 
 
 def test_counts_may_be_typed_as_floats():

@@ -20,13 +20,16 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def run_to_end(sweeps: Sequence[Sweep], pool: Pool) -> bool:
     """False, after saying why, if the disk or the cluster fails. SIGTERM is taken as Ctrl-C."""
-    if not pool.threads:
-        complain("the scheduler has no workers yet; waiting for one")
+    had_workers = True
     try:
         with stop_request() as stop, progress_bar() as show:
             def progress() -> None:
+                nonlocal had_workers
                 if stop.is_set():
                     raise KeyboardInterrupt
+                if had_workers and not pool.threads:
+                    complain("the scheduler has no workers; waiting for one")
+                had_workers = pool.threads > 0
                 tallies = [tally for sweep in sweeps for tally in sweep.tallies]
                 now = next((tally for tally in tallies if not tally.done), tallies[-1])
                 show(f"{now.snr:g} dB: {now.counts[1]} wrong of {now.counts[0]}",
