@@ -9,6 +9,7 @@
 #include <condition_variable>
 #include <deque>
 #include <optional>
+#include <utility>
 
 namespace gr::spacetime
 {
@@ -50,15 +51,15 @@ public:
         else
             wait_for_room();
         push(pdu);
-        global_block_registry.notify_blk(symbol_name());
+        wake();
     }
 
     void finish() override
     {
         const std::lock_guard lock(d_mutex);
-        d_finishing = true;
         d_finished_run.reset();
-        tell_scheduler_to_finish();
+        if (!std::exchange(d_finishing, true) && d_running)
+            tell_scheduler_to_finish();
     }
 
     // The scheduler forgets at every start that the block should finish, even at an unlock's.
@@ -84,6 +85,15 @@ public:
     }
 
 private:
+    // Only while it runs: waking a block reads its detail, which a start replaces without a lock.
+    void wake()
+    {
+        const std::lock_guard lock(d_mutex);
+        if (d_running)
+            global_block_registry.notify_blk(symbol_name());
+    }
+
+    //! This wakes the block, too.
     void tell_scheduler_to_finish()
     {
         _post(pmt::intern("system"), pmt::cons(pmt::intern("done"), pmt::from_long(1)));

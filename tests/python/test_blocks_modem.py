@@ -327,7 +327,7 @@ def test_finish_outlasts_an_unlock_but_not_the_end_of_the_run():
     top = chain(transmitter, antennas)
     transmitter.finish()
     top.start()
-    wait_for(lambda: not queue.nmsgs(pmt.intern("system")))
+    wait_for(lambda: not queue.nmsgs(pmt.intern("system")))  # the scheduler has heard
     top.lock()
     top.unlock()
     wait(top)
@@ -344,3 +344,23 @@ def test_the_receiver_counts_bad_tags():
     top.connect(blocks.vector_source_c([0] * 9, tags=[tag(0, "rx_time", "noon")]), receiver)
     run(top)
     assert receiver.dropped_frames() == 1
+
+
+def test_a_thread_may_send_and_finish_while_the_flowgraph_restarts():
+    queue, enough = spacetime.pdu_queue(), threading.Event()
+    top = chain(queue, blocks.null_sink(1))
+
+    def send():
+        while not enough.is_set():
+            queue.send(pmt.PMT_T)
+            queue.finish()
+
+    sender = threading.Thread(target=send)
+    sender.start()
+    try:
+        for _ in range(50):
+            run(top)
+    finally:
+        enough.set()
+        sender.join()
+    assert queue.dropped_frames() > 0  # the fault would be a crash
