@@ -4,10 +4,10 @@
 Each view has a QWidget as its attribute `widget`, so a QApplication must exist before it is made.
 """
 
-from ._base import heading
 from ._channel import channel_matrix_view, response_view
 from ._codeword import codeword_view
 from ._errors import error_rate_view
+from ._heading import heading
 from ._meter import link_meter
 from ._picture import picture_source, picture_view
 from ._sinr import sinr_view

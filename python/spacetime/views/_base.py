@@ -14,7 +14,6 @@ from PyQt5 import QtCore, QtGui, QtWidgets
 
 import pyqtgraph  # after PyQt5, or it might choose another binding than GNU Radio's
 
-from .. import _limits
 from .._readers import BAD_INPUT, Dropping
 
 INK, FAINT, ALARM = "#222222", "#6b6b6b", "#d62728"
@@ -139,24 +138,3 @@ class MessageView(gr.basic_block, View):
         gr.basic_block.__init__(self, name, None, None)
         self._show(widget)
         self._listen(port)
-
-
-def heading(window: Any, text: str, size: tuple[int, int] = (1200, 720)) -> Any:
-    """Puts a sentence at the top of a GRC flowgraph's window, and makes the window light.
-
-    It also sets the window's size in pixels, unless GRC remembers one.
-    """
-    _limits.heading(size)
-    label = make_label(text, scale=1.3)
-    label.setWordWrap(True)
-    label.setMargin(6)
-    window.top_scroll_layout.insertWidget(0, label)  # inside the scroll area, it would overfill it
-    window.top_layout.setContentsMargins(0, 0, 0, 0)
-    window.top_grid_layout.setHorizontalSpacing(16)
-    palette = QtGui.QPalette(QtGui.QColor("#efefef"), QtGui.QColor("white"))
-    palette.setColor(QtGui.QPalette.Highlight, QtGui.QColor(colour(0)))
-    window.setPalette(palette)
-    if not window.settings.contains("geometry"):
-        room = QtWidgets.QApplication.primaryScreen().availableSize()
-        window.resize(QtCore.QSize(*size).boundedTo(room))
-    return label
