@@ -99,9 +99,9 @@ def check_targets(targets: Iterable[Optional[Path]], inputs: Iterable[Path] = ()
     for path in filter(None, targets):
         if os.path.realpath(path) in taken and not path.is_char_device():
             raise ValueError(f"{path} is already in use by this command; write to another name")
-        if path.is_file() and (is_stream(path, 1) or is_stream(path, 2)):  # as after >> log
-            raise ValueError(f"{path} is the file that takes this command's messages, and would "
-                             "be replaced; write to another name, or to a pipe")
+        if (is_stream(path, 1) or is_stream(path, 2)) and path.is_file() and path.stat().st_size:
+            raise ValueError(f"{path} is the log that this command appends to, and would be "
+                             "replaced; write to another name, or to a pipe")
         taken.add(os.path.realpath(path))
         if not (path.is_fifo() or path.is_char_device()):  # a reader would take this for the end
             with StagedFile(path):

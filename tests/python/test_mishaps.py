@@ -70,6 +70,18 @@ def test_a_log_that_is_appended_to_is_not_replaced(tmp_path):
     with open(tmp_path / "log", "a") as log:
         done = run("sim --snr 5 --frames 3 --csv log", stdout=log, cwd=tmp_path)
     assert (done.returncode, (tmp_path / "log").read_text()) == (2, "earlier")
+    with open(tmp_path / "log", "w") as log:
+        assert run("sim --snr 5 --frames 3 --csv log", stdout=log, cwd=tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize("cause, ending", [
+    (KeyboardInterrupt(), (130, "interrupted")), (None, (1, "it failed"))])
+def test_a_module_that_fails_to_load_is_one_message(command, monkeypatch, cause, ending):
+    def load(*_):
+        raise ImportError("it failed") from cause
+
+    monkeypatch.setattr(soak, "Soak", load)
+    assert command("soak") == (ending[0], "", f"gr_spacetime: {ending[1]}\n")
 
 
 def test_a_signal_that_comes_twice_at_once_is_one_request(monkeypatch):

@@ -232,7 +232,7 @@ def test_ctrl_c_or_a_failing_radio_loses_nothing(send, receive, monkeypatch, end
     assert receive(source="kept")["packets_ok"] == 6
 
 
-def test_ctrl_c_lets_a_radio_finish_its_set_up(receive, monkeypatch):
+def test_ctrl_c_lets_a_radio_finish_its_set_up(command, receive, monkeypatch):
     class Interrupted(FakeRadio):
         def __enter__(self):
             signal.raise_signal(signal.SIGINT)
@@ -241,6 +241,8 @@ def test_ctrl_c_lets_a_radio_finish_its_set_up(receive, monkeypatch):
     radio = Interrupted(np.zeros((10, 2), np.complex64), unplug)
     monkeypatch.setattr(radio_flags, "sample_source", lambda address, options: radio)
     assert receive(source="usrp:", freq=1e9, out="out")["samples"] == 10
+    monkeypatch.setattr(radio_flags, "burst_sink", lambda *_: radio)
+    assert json.loads(command("tx", "in", "--json", to="usrp:").out)["packets"] == 0
 
 
 def test_reception_goes_on_when_nobody_reads_its_messages(send, receive, monkeypatch):

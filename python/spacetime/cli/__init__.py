@@ -60,6 +60,13 @@ def _fill_closed_streams() -> None:
             setattr(sys, name, open(os.devnull, "r+"))
 
 
+def _interrupted(error: Optional[BaseException]) -> bool:
+    """Ctrl-C while a compiled module loads arrives inside an ImportError."""
+    while error and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
 def main(arguments: Optional[Sequence[str]] = None) -> int:
     _fill_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -81,8 +88,8 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
     except MemoryError:
         complain("out of memory")
         return FAILED
-    except KeyboardInterrupt:
-        complain("interrupted")
-        return INTERRUPTED
+    except (KeyboardInterrupt, ImportError) as error:
+        complain("interrupted" if _interrupted(error) else str(error))
+        return INTERRUPTED if _interrupted(error) else FAILED
     finally:
         write_or_discard(sys.stdout)

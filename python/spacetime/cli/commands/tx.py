@@ -77,15 +77,17 @@ def run(options: argparse.Namespace) -> int:
     with Splitter(options.file, options.packet_bytes) as file, contextlib.ExitStack() as outer:
         longest = min(options.packet_bytes, file.size) + MAX_FRAMING_BYTES
         modulator.samples(link, longest)  # refuses a burst that is too long
-        total, stop = file.packets * options.repeat, None
+        total, started = file.packets * options.repeat, False
         if isinstance(sink, BurstWriter):
             sink.check_room(total * modulator.samples(link, max(file.size // file.packets, 1)))
+        # It covers a radio's set-up, and lasts until both files of a recording are in place.
+        stop = outer.enter_context(stop_request())
         try:
             with sink:
-                stop = outer.enter_context(stop_request())  # lasts until both files are in place
+                started = True
                 sent = _send(link, modulator, file, options.repeat, sink, stop)
         except OSError as error:
-            if stop is None:  # it could not be opened
+            if not started:
                 raise
             complain(explain(error))
             return FAILED
