@@ -22,7 +22,7 @@
  * A real setting left at NAN takes its default. Setting one that the model lacks is an error. */
 typedef struct {
     const char *channel; /* the model; by default rayleigh */
-    int32_t tx, rx;      /* by default 1 */
+    int32_t tx, rx;      /* by default 1, and as many as tx */
     int32_t taps;        /* paths a symbol apart, by default 1; cuts a profile to so many symbols */
     int32_t sps;         /* samples per symbol; by default 1 */
     const char *pulse;   /* folded into the response: "rrc" (the default for profiles and for

@@ -12,16 +12,16 @@ typedef struct {
 } stc_sim_config;
 
 typedef struct {
-    uint64_t frame_errors, bit_errors, word_errors;
+    uint64_t frame_errors, bit_errors, code_word_errors;
 } stc_iteration_counts;
 
 typedef struct {
     uint64_t frames;
     uint64_t frame_errors;
     uint64_t bit_errors;
-    uint64_t word_errors; /* among the code words, of which a frame may have several */
+    uint64_t code_word_errors; /* among the code words, of which a frame may have several */
     stc_iteration_counts iterations[STC_MAX_ITERATIONS]; /* after each, if the receiver has any */
-} stc_counts;
+} stc_sim_counts;
 
 typedef struct {
     double snr_db;
@@ -42,8 +42,8 @@ STC_API void stc_sim_destroy(stc_sim *sim);
 /* The settings in full. The result lives as long as the simulator. */
 STC_API const stc_sim_config *stc_sim_describe(const stc_sim *sim);
 
-STC_API stc_status stc_sim_run(stc_sim *sim, const stc_sim_job *job, stc_counts *counts,
+STC_API stc_status stc_sim_run(stc_sim *sim, const stc_sim_job *job, stc_sim_counts *counts,
                                stc_error *error);
 
 /* Wilson's 95 % interval for the frame error rate. */
-STC_API void stc_wer_interval(const stc_counts *counts, double *low, double *high);
+STC_API void stc_wer_interval(const stc_sim_counts *counts, double *low, double *high);

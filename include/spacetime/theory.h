@@ -16,9 +16,9 @@ typedef struct {
 /* A mean over the channel's fading at each SNR. With no points, a call only checks the rest. */
 typedef struct {
     size_t points;
-    const double *snr_db; /* [points] */
-    double *value;        /* [points], unless the function says otherwise */
-    double *deviation;    /* likewise: the standard error of the mean; 0 if there is no sampling */
+    const double *snr_db;   /* [points] */
+    double *value;          /* [points], unless the function says otherwise */
+    double *standard_error; /* likewise, of that mean; 0 if there is no sampling */
 } stc_curve;
 
 /* What is sent into a channel. Without a link, every antenna sends symbols of its own. */

@@ -78,6 +78,7 @@ class Channel(Portable, core.channel):
 
     `channel` is a model's name (see `channels()`), the path of a .npy file of measured matrices,
     which are scaled to mean power 1, or a fixed matrix (rx, tx) or (rx, tx, taps), used as it is.
+    Otherwise `tx` is by default 1, and `rx` as many as `tx`.
 
     Paths: `taps` equal ones a symbol apart, or a profile at `samp_rate` Hz, named or given as
     `path_delays` (seconds) and `path_powers` (dB). `pulse` is rrc (with `rolloff`), gmsk, or none

@@ -26,9 +26,8 @@ ARGUMENTS = ("link tx rx sps padding symbols payload_bytes target_per frame_rate
 
 MENUS = ("scheme", "mod", "receiver")  # the settings of Link whose values GRC leaves unquoted
 
-# The decoder's settings are not in the table of schemes. Each is for these receivers or schemes.
+# These settings are not in the table of schemes, since each belongs to some receivers.
 RECEIVER_OPTIONS = {"survivors": {"list-psp"}, "iterations": {"mmse-ic", "turbo"}}
-SCHEME_OPTIONS = {"decision_depth": {"sttc"}}
 
 
 class BrokenLink(types.SimpleNamespace):
@@ -41,7 +40,6 @@ def link_keywords(scheme: str, receiver: str) -> list[str]:
     receivers = {receiver} if receiver else set(row.receivers) - {"list-psp"}
     foreign = {name for other in schemes() for name in other.options} - set(row.options)
     foreign.update(name for name, users in RECEIVER_OPTIONS.items() if not users & receivers)
-    foreign.update(name for name, users in SCHEME_OPTIONS.items() if scheme not in users)
     return [name for name in inspect.signature(Link).parameters if name not in foreign]
 
 

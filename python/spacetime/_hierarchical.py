@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from ._channel import Channel, Model
 from ._link import Link
+from ._modem import as_payload
 from .spacetime_python import demodulator, modulator, pdu_queue
 
 ANTENNA_RMS = 0.25  # of a burst
@@ -36,12 +37,12 @@ class transmitter(gr.hier_block2):
         for antenna in range(link.tx):
             self.connect((self._modulator, antenna), (self, antenna))
 
-    def send(self, packet: Union[bytes, pmt.pmt_base]) -> None:
-        """Queues a payload or a PDU, from any thread. Waits while the queue is full."""
-        if not isinstance(packet, pmt.pmt_base):
-            payload = list(memoryview(packet).tobytes())
-            packet = pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(payload), payload))
-        self._queue.send(packet)
+    def send(self, payload: Union[bytes, pmt.pmt_base]) -> None:
+        """Queues bytes or a PDU, from any thread. Waits while the queue is full."""
+        if not isinstance(payload, pmt.pmt_base):
+            values = list(as_payload(payload))
+            payload = pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(values), values))
+        self._queue.send(payload)
 
     def finish(self) -> None:
         """Ends the streams after the last queued packet, so that the flowgraph ends by itself."""
@@ -59,21 +60,22 @@ class transmitter(gr.hier_block2):
 class receiver(gr.hier_block2):
     """Finds bursts from `tx` antennas in `rx` streams, and gives their payloads on the port "out".
 
-    The port "report" describes every burst whose header was valid. With `symbols` there is one
-    output: each burst's equalised symbols. If the sender has its own trellis or dispersion code,
-    `tables` must be its link.
+    `rx` is by default `tx`. The port "report" describes every burst whose header was valid. With
+    `symbols` there is one output: each burst's equalised symbols. If the sender has its own
+    trellis or dispersion code, `tables` must be its link.
     """
 
     def __init__(
         self,
         tx: int = 2,
-        rx: int = 2,
+        rx: Optional[int] = None,
         sps: int = 2,
         symbols: bool = False,
         tables: Optional[Link] = None,
     ) -> None:
         from gnuradio import blocks  # slow to load, so only when needed
 
+        rx = tx if rx is None else rx
         self._demodulator = demodulator(tx, rx, sps, symbols, tables)
         super().__init__("spacetime_receiver", _antennas(rx), _antennas(int(symbols)))
         for antenna in range(rx):
@@ -97,5 +99,5 @@ class receiver(gr.hier_block2):
 def burst_channel(channel: Optional[Model] = None, *, tx: int = 2, **settings: Any) -> Channel:
     """A Channel whose defaults suit the modem's bursts: their shape, their level, a gap between."""
     level = ANTENNA_RMS * math.sqrt(max(tx, 1))
-    suited: dict[str, Any] = {"rx": tx, "sps": 2, "pulse": "none", "level": level, "gap": 400}
+    suited: dict[str, Any] = {"sps": 2, "pulse": "none", "level": level, "gap": 400}
     return Channel(channel, tx=tx, **{**suited, **settings})

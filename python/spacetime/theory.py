@@ -30,7 +30,7 @@ class Curve(NamedTuple):
     measure: str  # "wer", "ber", "event" (a probability), or "rate" (bits per channel use)
     snr_db: Values
     values: Values
-    deviations: Values  # standard errors; 0 where nothing was sampled
+    standard_errors: Values  # 0 where nothing was sampled
 
 
 class Evolution(NamedTuple):

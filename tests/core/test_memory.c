@@ -100,7 +100,7 @@ static stc_status simulate(const settings *chosen, const stc_link *link, const s
     stc_sim *sim = stc_sim_create(link, channel, &config, error);
     if (!sim)
         return error->status;
-    stc_counts counts = {0};
+    stc_sim_counts counts = {0};
     const stc_status status = stc_sim_run(sim, &(stc_sim_job){.frames = 2}, &counts, error);
     *result = (double)counts.bit_errors;
     stc_sim_destroy(sim);
@@ -188,8 +188,8 @@ static stc_status answer(const settings *chosen, const stc_link *link, const stc
     (void)chosen;
     static const stc_effort least = {.effort = 0.01};
     const stc_inputs gaussian = {.link = link}, discrete = {.link = link, .mod = "bpsk"};
-    double value[8] = {0}, deviation[8];
-    const stc_curve curve = {1, (double[]){5}, value, deviation};
+    double value[8] = {0}, standard_error[8];
+    const stc_curve curve = {1, (double[]){5}, value, standard_error};
     stc_analysis analysis = {0};
     stc_found_codes found = {0};
     const stc_status status =

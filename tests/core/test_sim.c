@@ -31,13 +31,13 @@ static int destroy_setup(void **state)
     return 0;
 }
 
-static stc_counts count(const setup *made, int32_t threads, stc_sim_job job)
+static stc_sim_counts count(const setup *made, int32_t threads, stc_sim_job job)
 {
     stc_sim_config config = stc_sim_defaults();
     config.threads = threads;
     stc_sim *sim = stc_sim_create(made->link, made->channel, &config, NULL);
     assert_non_null(sim);
-    stc_counts counts, again;
+    stc_sim_counts counts, again;
     assert_int_equal(stc_sim_run(sim, &job, &counts, NULL), STC_OK);
     assert_int_equal(stc_sim_run(sim, &job, &again, NULL), STC_OK);
     assert_memory_equal(&counts, &again, sizeof counts);
@@ -49,10 +49,10 @@ static void counts_do_not_depend_on_threads(void **state)
 {
     const stc_sim_job jobs[] = {{8, 0, 20011, 0}, {8, 5, UINT64_MAX, 777}, {-5, 0, 3, 0}};
     for (size_t n = 0; n < STC_COUNT(jobs); n++) {
-        const stc_counts alone = count(*state, 1, jobs[n]);
+        const stc_sim_counts alone = count(*state, 1, jobs[n]);
         assert_true(alone.frame_errors > 0);
         for (int32_t threads = 2; threads < 20; threads *= 3) {
-            const stc_counts together = count(*state, threads, jobs[n]);
+            const stc_sim_counts together = count(*state, threads, jobs[n]);
             assert_memory_equal(&alone, &together, sizeof alone);
         }
     }
@@ -60,10 +60,10 @@ static void counts_do_not_depend_on_threads(void **state)
 
 static void a_run_stops_with_the_frame_that_makes_the_last_error(void **state)
 {
-    const stc_counts stopped = count(*state, 3, (stc_sim_job){8, 0, 1000000, 50});
+    const stc_sim_counts stopped = count(*state, 3, (stc_sim_job){8, 0, 1000000, 50});
     assert_int_equal(stopped.frame_errors, 50);
-    const stc_counts before = count(*state, 2, (stc_sim_job){8, 0, stopped.frames - 1, 0});
-    const stc_counts last = count(*state, 2, (stc_sim_job){8, stopped.frames - 1, 1, 0});
+    const stc_sim_counts before = count(*state, 2, (stc_sim_job){8, 0, stopped.frames - 1, 0});
+    const stc_sim_counts last = count(*state, 2, (stc_sim_job){8, stopped.frames - 1, 1, 0});
     assert_int_equal(before.frame_errors, 49);
     assert_int_equal(before.bit_errors + last.bit_errors, stopped.bit_errors);
     assert_int_equal(count(*state, 2, (stc_sim_job){8, 0, 0, 0}).frames, 0);

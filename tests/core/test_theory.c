@@ -52,17 +52,18 @@ static void every_curve_is_filled_or_refused(UNUSED_STATE)
     for (size_t which = 0; which < CURVES; which++) {
         size_t filled = 0;
         for (size_t index = 0; stc_scheme_at(index); index++) {
-            double value[POINTS * WIDEST + 1], deviation[POINTS * WIDEST + 1];
+            double value[POINTS * WIDEST + 1], standard_error[POINTS * WIDEST + 1];
             for (size_t n = 0; n < STC_COUNT(value); n++)
-                value[n] = deviation[n] = -1;
-            const stc_curve curve = {POINTS, snrs, value, deviation};
+                value[n] = standard_error[n] = -1;
+            const stc_curve curve = {POINTS, snrs, value, standard_error};
             stc_link *link = make_link(stc_scheme_at(index)->name);
             stc_error error = {0};
             const bool done = work_out(which, link, &least, &curve, &error) == STC_OK;
             stc_link_destroy(link);
             assert_true(done || (error.status == STC_INVALID && error.message[0]));
             for (size_t n = 0; done && n < STC_COUNT(value); n++)
-                assert_true((value[n] >= 0 && deviation[n] >= 0) == (n < POINTS * widths[which]));
+                assert_true((value[n] >= 0 && standard_error[n] >= 0) ==
+                            (n < POINTS * widths[which]));
             filled += done;
         }
         assert_true(filled >= 2);
@@ -103,15 +104,15 @@ static void a_stop_and_a_missing_array_fail_the_call(UNUSED_STATE)
     const char *schemes[CURVES] = {"wstc", "wstc", "wstc", "pi-nstc", "sttc"};
     for (size_t which = 0; which < CURVES; which++) {
         stc_link *link = make_link(schemes[which]);
-        double value[POINTS * WIDEST], deviation[POINTS * WIDEST];
-        const stc_curve whole = {POINTS, snrs, value, deviation};
+        double value[POINTS * WIDEST], standard_error[POINTS * WIDEST];
+        const stc_curve whole = {POINTS, snrs, value, standard_error};
         const stc_curve lacking = {POINTS, snrs, value, NULL};
         const stc_effort impatient = {.effort = 1, .stop = at_once};
         stc_error error;
         assert_int_equal(work_out(which, link, &impatient, &whole, &error), STC_INVALID);
         assert_non_null(strstr(error.message, "stopped"));
         assert_int_equal(work_out(which, link, NULL, &lacking, &error), STC_INVALID);
-        assert_non_null(strstr(error.message, "deviation"));
+        assert_non_null(strstr(error.message, "standard_error"));
         stc_link_destroy(link);
     }
 }

@@ -10,7 +10,7 @@ enum { THREADS = 3 };
 typedef struct {
     const stc_link *link;
     const stc_channel *channel;
-    stc_counts counts;
+    stc_sim_counts counts;
     bool made_its_own_link;
 } job;
 

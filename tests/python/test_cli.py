@@ -53,7 +53,7 @@ def test_every_command_has_help_and_refuses_unknown_flags(command, capfd, name):
     ("sim --snr 5:1:0", "step"), ("sim --snr 1:5", "1:5"), ("sim --snr 1e9", "snr"),
     ("sim --snr 0:1e-9:1", "points"), ("sim --frames 0", "frames=0"),
     ("sim --errors -1", "errors=-1"), ("sim --threads 0", "--threads"),
-    ("sim --frames 1e30", "out of range"), ("sim --samp-rate 2MHz", "such as"),
+    ("sim --frames 1e30", "out of range"), ("sim --samp-rate 2MB", "such as"),
     ("demo --iterations 2", "--iterations"), ("sim --snr 4,,6", "''"),
     ("plot /dev/null --csv /dev/zero", "it is empty"),
     ("sim --channel missing.npy", "missing.npy"), ("sim --plot missing/curve.png", "missing"),

@@ -29,7 +29,8 @@ def test_a_loop_tells_a_strong_scheme_from_a_weak_one(air, command, tmp_path):
     assert [row["snr_db"] for row in rows] == pytest.approx([26, 12, 26, 12], abs=0.7)
     assert rows[0]["per_high"] == pytest.approx(1.96**2 / (12 + 1.96**2), rel=1e-3)  # Wilson
     assert rows[2]["goodput"] > rows[0]["goodput"] > rows[3]["goodput"] == 0
-    assert "packet error rate" in (tmp_path / "curves.svg").read_text()
+    picture = (tmp_path / "curves.svg").read_text()
+    assert "packet error rate" in picture and "1e-1" in picture and "mathdefault" not in picture
 
 
 def test_two_programs_share_a_plan(air, start, command):

@@ -24,8 +24,6 @@ OF_THE_RUN_SCRIPT = set(re.findall(r"^# +\./run ([a-z]\S*)", (ROOT / "run").read
 QUICK = {"analyze", "demo", "outage", "plot", "rx", "sim", "tx"}
 NEEDS_MORE = re.compile(r"usrp:|--gui|--scheduler|--help")
 PLACEHOLDER = re.compile(r" \[|\.\.\.|\$| [A-Z]+( |$)")
-# What a page's text asks the reader to bring.
-GIVEN = {"docs/channels.md": "x, bursts = [[[1] * 50] * 4], [[[1] * 50] * 2]"}
 
 
 def python_samples(text):
@@ -53,7 +51,7 @@ def empty_folder(tmp_path, monkeypatch):
 
 @pages_with(python_samples)
 def test_the_python_runs(page):
-    program = "\n".join([GIVEN.get(page, ""), *python_samples(PAGES[page])])
+    program = "\n".join(python_samples(PAGES[page]))
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     if page == "docs/tutorial.md":

@@ -104,7 +104,8 @@ def test_result_file(tmp_path, rng):
         results.write_csv(Path(os.devnull), [result])
         json.dumps(result.as_json()["points"], allow_nan=False)
 
-    seed = json.dumps(json.loads(Path(__file__).with_name("result-v1.json").read_text())).encode()
+    kept = Path(__file__).parents[1] / "released/result-v1.json"
+    seed = json.dumps(json.loads(kept.read_text())).encode()
     fuzz(tmp_path / "a.json", seed, export, rng)
 
 

@@ -198,7 +198,7 @@ def test_sim_counts_each_iteration_and_each_word():
     counts = [(step.frame_errors, step.bit_errors) for step in third.iterations]
     assert counts[::2] == [(point.frame_errors, point.bit_errors) for point in (first, third)]
     assert third.frame_errors < first.frame_errors / 2
-    assert first.frame_errors < first.word_errors < 4 * first.frame_errors
+    assert first.frame_errors < first.code_word_errors < 4 * first.frame_errors
 
 
 CHOICES = [(scheme.name, receiver) for scheme in spacetime.schemes()

@@ -240,6 +240,7 @@ def test_archive_header_of_a_forged_size():
     ({"sample_rate": float("nan")}, 'sample_rate" is nan'),
     ({"captures": [core(sample_start=5), core(sample_start=0)]}, "sorted"),
     ({"captures": [7]}, "list of objects"),
+    ({"captures": [{}] * 1_000_001}, "limit is 1000000"),
 ])
 def test_bad_metadata_is_named(fields, message):
     save("a", **fields)

@@ -19,7 +19,7 @@ from gnuradio.spacetime.cli.running import run_to_end
 from hypothesis import HealthCheck, given, settings, strategies
 
 LINK = "--scheme wstc --tx 2 --rx 2 --bits 64".split()
-KEPT = Path(__file__).with_name("result-v1.json")
+KEPT = Path(__file__).parents[1] / "released/result-v1.json"
 
 
 @pytest.fixture

@@ -43,7 +43,7 @@ def test_fading_is_averaged_after_the_limit():
     link, gains = Link("tcm-trstbc"), np.linspace(0.001, 3, 3000)
     given = theory.union_bound(link, Channel(np.ones((1, 2))), 13 + 10 * np.log10(gains)).values
     density = 8**8 * gains**7 * np.exp(-8 * gains) / math.factorial(7)
-    found = theory.union_bound(link, Channel(tx=2, taps=4), 13, filter="mfb")
+    found = theory.union_bound(link, Channel(tx=2, rx=1, taps=4), 13, filter="mfb")
     assert found.values == pytest.approx([np.trapz(given * density, gains)], 0.03)
 
 
@@ -63,7 +63,7 @@ def test_the_whitened_bound_lies_above_the_simulation():
 
 
 def test_the_receiver_lies_between_kobayashi_and_caires_curves():
-    link, channel = Link("tcm-trstbc", guard=3), Channel(tx=2, taps=4)
+    link, channel = Link("tcm-trstbc", guard=3), Channel(tx=2, rx=1, taps=4)
     curves = {name: curve.values[0] for name, curve in theory.bounds(link, channel, 13).items()}
     simulated = Simulator(link, channel).run(13, frames=40000).wer
     assert curves["outage"] < curves["union-mfb"] < simulated < curves["union-mmse"] < 2 * simulated
@@ -73,7 +73,7 @@ def test_the_receiver_lies_between_kobayashi_and_caires_curves():
     (dict(), dict(rx=2), ["outage", "union-mmse"]),
     (dict(), dict(channel="fast", rx=2), []),
     (dict(scheme="alamouti"), dict(rx=2), ["outage", "outage-scheme", "union-mmse"]),
-    (dict(scheme="tcm-trstbc"), dict(taps=2), ["outage", "union-mmse", "union-mfb"]),
+    (dict(scheme="tcm-trstbc"), dict(rx=1, taps=2), ["outage", "union-mmse", "union-mfb"]),
 ])
 def test_the_curves_that_suit_a_link(link, air, names):
     sender = Link(**link)
@@ -83,7 +83,7 @@ def test_the_curves_that_suit_a_link(link, air, names):
 
 @pytest.mark.parametrize("air, name, cause", [
     (dict(tx=2), "best", "choose from outage"), (dict(tx=3), "outage", "tx=3"),
-    (dict(tx=2, taps=2), "union-mmse", "flat"), (dict(tx=2), "union-wmf", "rx >= tx"),
+    (dict(tx=2, taps=2), "union-mmse", "flat"), (dict(tx=2, rx=1), "union-wmf", "rx >= tx"),
     (dict(tx=2), "pairwise", "changes within"), (dict(tx=2), "evolution-ber", "pi-nstc"),
 ])
 def test_refusals(air, name, cause):

@@ -71,21 +71,21 @@ def test_other_channels_against_counting(settings):
 
 def test_the_standard_error_is_the_spread_over_seeds():
     curves = [theory.outage(Channel(tx=2, rx=3, seed=n), 6, 13, effort=0.01) for n in range(200)]
-    values, deviations = np.concatenate([curve[-2:] for curve in curves], axis=1)
-    assert values.std() == pytest.approx(deviations.mean(), 0.2)
+    values, standard_errors = np.concatenate([curve[-2:] for curve in curves], axis=1)
+    assert values.std() == pytest.approx(standard_errors.mean(), 0.2)
 
 
 def test_the_default_precision():
     found = theory.outage(Channel(tx=2, rx=2, taps=2), 3.537, 10)
     assert found.values == pytest.approx([0.01038], 0.02)  # counted on 5 million channels
-    assert found.deviations <= 0.005 * found.values
+    assert found.standard_errors <= 0.005 * found.values
 
 
 def test_capacity_of_a_fixed_multipath_channel(rng):
     h = rng.normal(size=(2, 3, 3)) + 1j * rng.normal(size=(2, 3, 3))
     found = theory.capacity(Channel(h), [0, 15])
     exact = [gaussian_information(h[None], snr, 1024)[0] for snr in (0, 15)]
-    assert found.values == pytest.approx(exact, 1e-3) and not found.deviations.any()
+    assert found.values == pytest.approx(exact, 1e-3) and not found.standard_errors.any()
 
 
 @pytest.mark.parametrize("model", ["rayleigh", "fast"])
@@ -148,7 +148,8 @@ def test_the_closed_form_holds_at_one_snr_and_at_any_level(level):
 
 
 def test_command(command):
-    report = json.loads(command("outage", "--json", "--capacity", tx=2, rate=2, snr="10,16.06").out)
+    outcome = command("outage", "--json", "--capacity", tx=2, rx=1, rate=2, snr="10,16.06")
+    report = json.loads(outcome.out)
     assert [point["snr_db"] for point in report["points"]] == [10, 16.06]
     assert report["points"][1]["outage"] == pytest.approx(0.01, 0.01)
     assert report["points"][1]["capacity"] == pytest.approx(4.99, abs=0.05)
@@ -161,7 +162,7 @@ def test_command(command):
     (dict(rate=1, approximation="mmse"), "needs a mod"),
     (dict(rate=1, mod="qpsk", approximation="zf"), "exact, mfb, wmf, mmse"),
     (dict(rate=1, mod="qpsk", tx=8), "2^16 vectors"), (dict(rate=1, mod="qpsk", taps=2), "flat"),
-    (dict(rate=1, mod="qpsk", tx=2, approximation="wmf"), "rx >= tx"),
+    (dict(rate=1, mod="qpsk", tx=2, rx=1, approximation="wmf"), "rx >= tx"),
     (dict(rate=1, tx=32, rx=32, taps=16, effort=0.01), "effort=0.01"),
 ])
 def test_refusals(command, flags, cause):

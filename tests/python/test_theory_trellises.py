@@ -93,7 +93,7 @@ def test_event_bounds_in_fast_fading():
 def test_correlation_costs_the_smallest_eigenvalues():
     link = Link("sttc", mod="qpsk", tx=2)
     independent, correlated, low, high = (
-        theory.event_bounds(link, Channel(tx=2, **air), 60)[0].values[0]
+        theory.event_bounds(link, Channel(tx=2, rx=1, **air), 60)[0].values[0]
         for air in (dict(channel="fast"), dict(channel="fast", tx_corr=0.8),
                     dict(channel="ring-low"), dict(channel="ring-high")))
     assert correlated / independent == pytest.approx(1 / 0.2**2, 0.08)

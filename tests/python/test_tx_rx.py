@@ -217,7 +217,7 @@ def test_radio_is_left_when_the_file_is_complete(send, receive, monkeypatch):
     bursts = send()
     radio = FakeRadio(hear(bursts + [bursts[0][:-400]]), lambda: None)
     monkeypatch.setattr(radio_flags, "sample_source", lambda address, options: radio)
-    report = receive(source="usrp:type=fake", freq="2.4G")
+    report = receive(source="usrp:type=fake", freq="2.4 GHz")
     assert report["complete"] and report["radio"] == {"overflows": 0}
     assert report["broken"] == 0
 

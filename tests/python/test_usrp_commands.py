@@ -84,3 +84,21 @@ def test_ctrl_c_ends_rx_with_its_report(air, start):
     receiver = listen(start, air.usrp())
     assert receiver.interrupt() == 1
     assert json.loads(receiver.out)["packets_ok"] == 0 and not air.path.exists()
+
+
+def test_ctrl_c_while_a_radio_starts_stops_its_flowgraph(air, command, monkeypatch):
+    """One that runs on would hang the process when it is collected."""
+    from gnuradio.spacetime.usrp._radio import Radio
+
+    radios = []
+
+    def interrupt(radio, _):
+        radios.append(radio)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Radio, "_start_receiving", interrupt)
+    assert command("rx", "--from", air.usrp(), **RADIO).status == 130
+    left = vars(radios[0]).get("_graph")
+    if left:
+        left.stop()
+    assert not left

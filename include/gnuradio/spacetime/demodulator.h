@@ -20,8 +20,9 @@ class SPACETIME_API demodulator : virtual public frame_block
 public:
     using sptr = std::shared_ptr<demodulator>;
 
-    //! `tables` is needed only if the sender has its own trellis or dispersion code: its link.
-    static sptr make(int tx = 2, int rx = 2, int sps = 2, bool symbols = false,
+    //! `rx` is by default `tx`. `tables` is needed only if the sender has its own trellis or
+    //! dispersion code: its link.
+    static sptr make(int tx = 2, int rx = STC_DEFAULT, int sps = 2, bool symbols = false,
                      const link::sptr &tables = nullptr,
                      const std::string &length_tag_key = default_length_tag_key);
 

@@ -70,7 +70,7 @@ static const char *pulse_at(size_t index)
 static stc_status complete_signal(stc_channel_config *config, bool profile, stc_error *error)
 {
     STC_TRY(stc_settle("tx", &config->tx, 1, 1, STC_MAX_ANTENNAS, error));
-    STC_TRY(stc_settle("rx", &config->rx, 1, 1, STC_MAX_ANTENNAS, error));
+    STC_TRY(stc_settle("rx", &config->rx, config->tx, 1, STC_MAX_ANTENNAS, error));
     if (!profile || config->taps != STC_DEFAULT)
         STC_TRY(stc_settle("taps", &config->taps, 1, 1, STC_MAX_TAPS, error));
     STC_TRY(stc_settle("sps", &config->sps, 1, 1, MAX_SPS, error));

@@ -30,7 +30,7 @@ typedef struct {
     pthread_cond_t progress;
     uint64_t batches, taken, counted;
     bool stopped;
-    stc_counts counts;
+    stc_sim_counts counts;
     stc_error failure;
 } run;
 
@@ -144,16 +144,16 @@ static slot *slot_of(const run *self, uint64_t batch)
     return &self->sim->ring[batch % self->sim->slots];
 }
 
-static void count_frame(stc_counts *counts, const stc_faults *faults, size_t iterations)
+static void count_frame(stc_sim_counts *counts, const stc_faults *faults, size_t iterations)
 {
     counts->frames++;
     counts->frame_errors += faults->bits > 0;
     counts->bit_errors += faults->bits;
-    counts->word_errors += faults->words;
+    counts->code_word_errors += faults->words;
     for (size_t i = 0; i < iterations; i++) {
         counts->iterations[i].frame_errors += faults[1 + i].bits > 0;
         counts->iterations[i].bit_errors += faults[1 + i].bits;
-        counts->iterations[i].word_errors += faults[1 + i].words;
+        counts->iterations[i].code_word_errors += faults[1 + i].words;
     }
 }
 
@@ -224,7 +224,8 @@ static void run_team(stc_sim *sim, run *self)
         pthread_join(sim->team[n].thread, NULL);
 }
 
-stc_status stc_sim_run(stc_sim *sim, const stc_sim_job *job, stc_counts *counts, stc_error *error)
+stc_status stc_sim_run(stc_sim *sim, const stc_sim_job *job, stc_sim_counts *counts,
+                       stc_error *error)
 {
     run self = {.sim = sim,
                 .job = job,
@@ -243,7 +244,7 @@ stc_status stc_sim_run(stc_sim *sim, const stc_sim_job *job, stc_counts *counts,
     return STC_OK;
 }
 
-void stc_wer_interval(const stc_counts *counts, double *low, double *high)
+void stc_wer_interval(const stc_sim_counts *counts, double *low, double *high)
 {
     const double z = 1.959963984540054;
     const double frames = (double)counts->frames, wrong = (double)counts->frame_errors;

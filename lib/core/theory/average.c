@@ -32,8 +32,8 @@ stc_status stc_check_curve(const stc_curve *curve, stc_error *error)
     if (curve->points > MOST_POINTS)
         return stc_fail(error, "snr has %zu points, but the limit is %d", curve->points,
                         MOST_POINTS);
-    if (curve->points > 0 && !(curve->snr_db && curve->value && curve->deviation))
-        return stc_fail(error, "snr_db, value and deviation must not be NULL");
+    if (curve->points > 0 && !(curve->snr_db && curve->value && curve->standard_error))
+        return stc_fail(error, "snr_db, value and standard_error must not be NULL");
     for (size_t point = 0; point < curve->points; point++) {
         double noise_var = 0;
         STC_TRY(stc_noise_var(curve->snr_db[point], &noise_var, error));
@@ -97,7 +97,7 @@ static void add(const averager *self, size_t point, double weight)
     for (size_t i = 0; i < width; i++) {
         const double value = weight * self->values[i];
         self->curve->value[point * width + i] += value;
-        self->curve->deviation[point * width + i] += value * value;
+        self->curve->standard_error[point * width + i] += value * value;
     }
 }
 
@@ -154,7 +154,7 @@ static void add_by_weight(averager *self, uint64_t draw)
 static double standard_error(const averager *self, size_t index, double draws)
 {
     const double mean = self->curve->value[index] / draws;
-    const double variance = fmax(self->curve->deviation[index] / draws - mean * mean, 0);
+    const double variance = fmax(self->curve->standard_error[index] / draws - mean * mean, 0);
     const bool counted = self->quantity->rare && !self->radial; /* none seen is not none there */
     return sqrt(variance / draws + (counted ? 1 / (draws * draws) : 0));
 }
@@ -196,7 +196,8 @@ static stc_status sample(averager *self, stc_error *error)
     if (stc_gives_up(self->budget) || draws < (stored ? most : FEWEST_DRAWS))
         return stc_refuse(self->budget, "the mean over this channel", error);
     for (size_t index = 0; index < self->curve->points * quantity->width; index++) {
-        self->curve->deviation[index] = stored ? 0 : standard_error(self, index, (double)draws);
+        self->curve->standard_error[index] =
+            stored ? 0 : standard_error(self, index, (double)draws);
         const double mean = self->curve->value[index] / (double)draws;
         self->curve->value[index] = quantity->rare ? fmin(mean, 1) : mean;
     }
@@ -228,6 +229,7 @@ stc_status stc_average(const stc_channel *channel, const stc_quantity *quantity,
         self.highest_db = fmax(self.highest_db, curve->snr_db[point]);
     }
     memset(curve->value, 0, curve->points * quantity->width * sizeof *curve->value);
-    memset(curve->deviation, 0, curve->points * quantity->width * sizeof *curve->deviation);
+    memset(curve->standard_error, 0,
+           curve->points * quantity->width * sizeof *curve->standard_error);
     return sample(&self, error);
 }

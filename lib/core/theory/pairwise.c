@@ -107,7 +107,7 @@ static stc_status bound(const stc_link *link, const stc_channel *channel, int32_
         const double any = log_paths - order * log(snr * nearest / 4);
         curve->value[2 * point] = fmin(exp(pairwise - weakest), 1);
         curve->value[2 * point + 1] = fmin(exp(any - weakest), 1);
-        curve->deviation[2 * point] = curve->deviation[2 * point + 1] = 0;
+        curve->standard_error[2 * point] = curve->standard_error[2 * point + 1] = 0;
     }
     return STC_OK;
 }

@@ -15,6 +15,7 @@ UNKNOWN_GAP = "spacetime:gap"  # SigMF itself can only mark a gap whose length i
 
 MAX_CHANNELS = 32  # each becomes an antenna
 MAX_METADATA_MIB = 32
+MAX_CAPTURES = 1_000_000
 _HEAD_BYTES = 1 << 20
 _CLOCK_JITTER = 0.01  # seconds by which a capture's time may be off without meaning a gap
 
@@ -121,6 +122,8 @@ def read_metadata(document: Json) -> Metadata:
         raise ValueError('it needs a "global" object with "core:datatype"')
     if not isinstance(listed, list) or not all(isinstance(capture, dict) for capture in listed):
         raise ValueError('"captures" must be a list of objects')
+    if len(listed) > MAX_CAPTURES:
+        raise ValueError(f"it has {len(listed)} captures, and the limit is {MAX_CAPTURES}")
     dataset = fields.get("core:dataset") or None
     if dataset is not None and not isinstance(dataset, str):
         raise ValueError("core:dataset must be a file name")

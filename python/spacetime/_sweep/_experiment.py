@@ -23,7 +23,7 @@ class Iteration(NamedTuple):
 
     frame_errors: int
     bit_errors: int
-    word_errors: int
+    code_word_errors: int
     wer: float
     ber: float
 
@@ -40,7 +40,7 @@ class Point(NamedTuple):
     ber: float
     wer_low: float
     wer_high: float
-    word_errors: int  # among the code words, of which a frame has link.code_words
+    code_word_errors: int  # among the code words, of which a frame has link.code_words
     iterations: tuple[Iteration, ...]
 
 
@@ -52,7 +52,7 @@ def make_point(snr: float, counts: Counts, bits: int, nominal_rate: float) -> Po
     low, high = core.wer_interval(frames, final.frame_errors)
     return Point(
         snr, snr - 10 * math.log10(nominal_rate), frames, final.frame_errors, final.bit_errors,
-        final.wer, final.ber, low, high, final.word_errors, tuple(iterations))
+        final.wer, final.ber, low, high, final.code_word_errors, tuple(iterations))
 
 
 def _digest(path: str) -> str:

@@ -64,7 +64,7 @@ def _parse_counts(point: Any, bits: int) -> Counts:
     for stage in point, *(_member(point, "iterations", list) if "iterations" in point else ()):
         wrong = whole(stage, "frame_errors", 0, counts[0])
         wrong_bits = whole(stage, "bit_errors", wrong, wrong * bits)
-        counts += wrong, wrong_bits, whole(stage, "word_errors", wrong, wrong_bits)
+        counts += wrong, wrong_bits, whole(stage, "code_word_errors", wrong, wrong_bits)
     return tuple(counts)
 
 

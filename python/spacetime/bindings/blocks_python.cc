@@ -48,6 +48,12 @@ static void wait_without_gil(const std::function<void()> &wait)
     wait();
 }
 
+static demodulator::sptr make_demodulator(int tx, std::optional<int> rx, int sps, bool symbols,
+                                          const link::sptr &tables, const std::string &key)
+{
+    return demodulator::make(tx, rx.value_or(tx), sps, symbols, tables, key);
+}
+
 static py::dict counts(const demodulator &self)
 {
     py::dict all = counts_as_dict(self.counts());
@@ -71,8 +77,9 @@ static void bind_modem_blocks(py::module &module)
              "The number of antennas must stay the same.");
 
     block_class<demodulator>(module, "demodulator", "Finds bursts, and gives their payloads.")
-        .def(py::init(&demodulator::make), py::arg("tx") = 2, py::arg("rx") = 2, py::arg("sps") = 2,
-             py::arg("symbols") = false, py::arg("tables") = py::none(), length_tag_key())
+        .def(py::init(&make_demodulator), py::arg("tx") = 2, py::arg("rx") = py::none(),
+             py::arg("sps") = 2, py::arg("symbols") = false, py::arg("tables") = py::none(),
+             length_tag_key())
         .def("counts", &counts, "What became of the samples and bursts so far.");
 
     py::class_<adaptive_modulation, gr::block, gr::basic_block, adaptive_modulation::sptr>(

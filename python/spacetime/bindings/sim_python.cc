@@ -34,18 +34,18 @@ public:
     py::list run(double snr_db, uint64_t first_frame, uint64_t frames, uint64_t errors)
     {
         const stc_sim_job job{snr_db, first_frame, frames, errors};
-        stc_counts counts{};
+        stc_sim_counts counts{};
         {
             const py::gil_scoped_release release;
             const std::lock_guard lock(d_mutex);
             call(stc_sim_run, d_sim.get(), &job, &counts);
         }
         py::list result(py::make_tuple(counts.frames, counts.frame_errors, counts.bit_errors,
-                                       counts.word_errors));
+                                       counts.code_word_errors));
         for (int32_t i = 0; i < d_link->decoder_config().iterations; i++) {
             result.append(counts.iterations[i].frame_errors);
             result.append(counts.iterations[i].bit_errors);
-            result.append(counts.iterations[i].word_errors);
+            result.append(counts.iterations[i].code_word_errors);
         }
         return result;
     }
@@ -68,7 +68,7 @@ static void bind_sim(py::module &module)
         .def("run", &simulator::run);
 
     module.def("wer_interval", [](uint64_t frames, uint64_t frame_errors) {
-        stc_counts counts{};
+        stc_sim_counts counts{};
         counts.frames = frames;
         counts.frame_errors = frame_errors;
         std::pair<double, double> interval;

@@ -49,11 +49,11 @@ template <typename... Arguments>
 py::tuple curve(const dense_array<double> &snr, py::ssize_t width, py::handle effort,
                 Arguments... arguments)
 {
-    dense_array<double> value({snr.size(), width}), deviation({snr.size(), width});
+    dense_array<double> value({snr.size(), width}), standard_error({snr.size(), width});
     const stc_curve curve{static_cast<size_t>(snr.size()), snr.data(), value.mutable_data(),
-                          deviation.mutable_data()};
+                          standard_error.mutable_data()};
     work(effort, &curve, arguments...);
-    return py::make_tuple(value, deviation);
+    return py::make_tuple(value, standard_error);
 }
 
 py::tuple information(const channel &channel, const link *link, const dense_array<double> &snr,

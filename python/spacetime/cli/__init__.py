@@ -38,7 +38,7 @@ def make_parser() -> argparse.ArgumentParser:
         )
         module.add_arguments(command)
         command.add_argument("--json", action="store_true", help="print one JSON object instead")
-        command.set_defaults(run=module.run)
+        command.set_defaults(run=module.run, refuse=command.error)
     return parser
 
 
@@ -73,7 +73,9 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # not every locale has every letter
     try:
         given = sys.argv[1:] if arguments is None else arguments
-        options = make_parser().parse_args(_attach_negative_values(given))
+        options, unknown = make_parser().parse_known_args(_attach_negative_values(given))
+        if unknown:  # argparse would point to the help that lists only the commands
+            options.refuse(f"unrecognized arguments: {' '.join(unknown)}")
         status: int = options.run(options)
         sys.stdout.flush()
         return status

@@ -5,7 +5,7 @@ import pathlib
 from typing import Any, Sequence
 
 from .output import printable
-from .plots import PLAIN_TEXT, save
+from .plots import PLAIN_TEXT, label_decades, save
 
 Rows = Sequence[dict[str, Any]]
 _MARKERS = "osD^Pp*X"
@@ -32,7 +32,8 @@ def _draw_curves(axes: Any, schemes: Sequence[Rows]) -> None:
                   color=f"C{index}", fillstyle="none", markersize=6 + 2 * index)
     axes.set(xlabel="back-off (dB)" if key == "backoff_db" else "SNR per receive antenna (dB)",
              ylabel="packet error rate", yscale="log")
-    axes.set_ylim(top=1.2)
+    axes.set_ylim(min(axes.get_ylim()[0], 0.08), 1.2)
+    label_decades(axes.yaxis)
     axes.legend(loc="best")
 
 
@@ -47,6 +48,7 @@ def _draw_intervals(axes: Any, schemes: Sequence[Rows]) -> None:
     lowest = min(rows[0]["per_low"] or rows[0]["per_high"] for rows in schemes)
     axes.set(xlabel="packet error rate", xscale="log", xlim=(min(lowest / 2, 0.05), 1.2),
              ylim=(len(schemes) - 0.5, -0.5))
+    label_decades(axes.xaxis)
 
 
 def _figure(rows: Rows, title: str) -> Any:

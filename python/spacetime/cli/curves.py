@@ -7,7 +7,7 @@ from typing import NamedTuple, Optional, Sequence
 from .. import theory
 from .._sweep import Point
 
-_MOST_DEVIATION = 0.3  # of a calculated value that is shown
+_MOST_ERROR = 0.3  # of a calculated value that is shown
 
 
 class Curve(NamedTuple):
@@ -30,8 +30,8 @@ class Curve(NamedTuple):
     @classmethod
     def calculated(cls, label: str, name: str, curve: theory.Curve, color: int) -> "Curve":
         """`name` is the bound's. Values that rest on too few samples are left out."""
-        sound = sorted((snr, value) for snr, value, deviation in zip(*(
-            array.tolist() for array in curve[2:])) if deviation < _MOST_DEVIATION * value)
+        points = zip(curve.snr_db.tolist(), curve.values.tolist(), curve.standard_errors)
+        sound = sorted((snr, value) for snr, value, error in points if error < _MOST_ERROR * value)
         return cls(label, [snr for snr, _ in sound], [value for _, value in sound],
                    "outage" if name.startswith("outage") else "bound", color)
 

@@ -6,7 +6,7 @@ import shlex
 from typing import Any, Iterable
 
 from .. import channels, mods, schemes
-from .typed import file_name, real_list, real_number, whole_number
+from .typed import file_name, hertz, real_list, real_number, whole_number
 
 _RECEIVERS = dict.fromkeys(name for scheme in schemes() for name in scheme.receivers)
 
@@ -41,7 +41,7 @@ CHANNEL_FLAGS: dict[str, tuple[Any, str]] = {
     "taps": (whole_number, "equal paths, a symbol apart; cuts a profile to so many symbols"),
     "path_delays": (real_list, "a profile of your own, in seconds: 0,2e-7,5e-7"),
     "path_powers": (real_list, "its powers in dB (default: equal)"),
-    "samp_rate": (real_number, "of a profile, in Hz"),
+    "samp_rate": (hertz, "of a profile, in Hz"),
     "pulse": (str, "rrc, gmsk or none (default: rrc for profiles and if --sps is above 1)"),
     "rolloff": (real_number, "of the rrc pulse (default: 0.22)"),
     "rice": (real_number, "K factor of the first path, linear"),

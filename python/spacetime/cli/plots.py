@@ -65,6 +65,13 @@ def _draw_limits(axes: Any, panel: Panel) -> list[tuple[Any, str]]:
     return [(axes.scatter(x, y, c=colors, marker="1"), "no errors seen: upper limit")]
 
 
+def label_decades(axis: Any) -> None:
+    """For a logarithmic axis of probabilities, whose usual labels are mathematics."""
+    axis.set_major_formatter(
+        lambda value, _: f"{value:.0e}".replace("e-0", "e-") if value < 1 else "1")
+    axis.set_minor_formatter("")
+
+
 def _draw_panel(axes: Any, panel: Panel) -> list[tuple[Any, str]]:
     from matplotlib import ticker
 
@@ -76,9 +83,7 @@ def _draw_panel(axes: Any, panel: Panel) -> list[tuple[Any, str]]:
     axes.set(xlabel=_AXES.get(panel.x, panel.x), ylabel=_AXES.get(panel.y, panel.y))
     axes.set_ylim(*_extent(panel))
     axes.set_yscale("log")
-    axes.yaxis.set_major_formatter(lambda value, _: f"{value:.0e}".replace("e-0", "e-")
-                                   if value < 1 else "1")
-    axes.yaxis.set_minor_formatter(ticker.NullFormatter())
+    label_decades(axes.yaxis)
     axes.xaxis.set_major_locator(ticker.MaxNLocator(steps=[1, 2, 5, 10], integer=True))
     if panel.floor:
         _cut_to_floor(axes, panel.curves, panel.floor)

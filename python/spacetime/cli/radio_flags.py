@@ -6,7 +6,7 @@ from typing import Any
 
 from .._streams import BurstSink, SampleSource
 from .flags import flag_for
-from .typed import BadValue, items, real_number
+from .typed import BadValue, hertz, items, real_number
 
 
 def _channel_list(text: str) -> list[int]:
@@ -17,14 +17,14 @@ def _channel_list(text: str) -> list[int]:
 
 
 FLAGS: dict[str, tuple[Any, str, str]] = {
-    "samp_rate": (real_number, "HZ", "samples per second (default: 1e6)"),
-    "freq": (real_number, "HZ", "carrier frequency; it has no default"),
+    "samp_rate": (hertz, "HZ", "samples per second (default: 1e6)"),
+    "freq": (hertz, "HZ", "carrier frequency; it has no default"),
     "gain": (real_number, "DB", "default: the middle of the radio's range"),
     "channels": (_channel_list, "LIST", "of each device, such as 0,1 (default: as many as are "
                                         "needed to transmit, all to receive)"),
     "antenna": (str, "PORT", "such as TX/RX or RX2"),
     "subdev": (str, "SPEC", "UHD's subdevice specification for each board, such as 'A:0 B:0'"),
-    "lo_offset": (real_number, "HZ", "default: 0.75 times the sample rate, if the radio has room"),
+    "lo_offset": (hertz, "HZ", "default: 0.75 times the sample rate, if the radio has room"),
     "clock_source": (str, "NAME", "internal, external, mimo or gpsdo, or a list with one per board "
                                   "(default: mimo for two N210s, external for other sets)"),
     "time_source": (str, "NAME", "the same for the PPS"),

@@ -114,8 +114,9 @@ class Reception:
         if not counts["samples"]:
             yield "no samples were taken"
         elif not counts["packets_ok"] + counts["packets_bad"] + counts["unsupported"]:
-            raw = self._recording and self._recording.raw
-            also = ", and that --datatype is right" if raw else ""
+            also = ", and the same --freq and --samp-rate; or try more --gain"
+            if self._recording:
+                also = ", and that --datatype is right" if self._recording.raw else ""
             yield (f"no packets in {counts['samples']} samples; check that the sender has "
                    f"--tx {demodulator.tx} and --sps {demodulator.sps}{also}")
         yield from self._quality.advice()

@@ -64,6 +64,11 @@ def real_number(text: str) -> float:
     return float(_decimal(text))
 
 
+def hertz(text: str) -> float:
+    """Reads 2.4G or 2.4 GHz."""
+    return real_number(re.sub(r"(?i)hz$", "", text.replace(" ", "")))
+
+
 def positive_number(text: str) -> float:
     if (value := real_number(text)) <= 0:
         raise BadValue(f"{text} must be above 0")

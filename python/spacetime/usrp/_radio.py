@@ -88,9 +88,13 @@ class Radio:
             self._connect_sinks(sinks)
         if sources:
             self._connect_sources(sources)
-        self._graph.start()
-        if sources:
-            self._start_receiving(sources)
+        try:
+            self._graph.start()
+            if sources:
+                self._start_receiving(sources)
+        except BaseException as error:  # a running flowgraph hangs when it is collected
+            self.__exit__(type(error), error, None)
+            raise
         return self
 
     def __exit__(self, *exception: Any) -> None:

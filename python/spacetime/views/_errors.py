@@ -78,6 +78,6 @@ class error_rate_view(MessageView):
             self._add_line()
         for line, (name, curve) in zip(self._lines, sorted(self._curves.items())):
             line.setData(*curve.log_rates())
-            self._legend.getLabel(line).setText(
-                html.escape(f"{name}: {describe(*curve.points[curve.x])}"), justify="left")
+            text = ": ".join(filter(None, (name, describe(*curve.points[curve.x]))))
+            self._legend.getLabel(line).setText(html.escape(text), justify="left")
             self._cursor.setValue(curve.x)

@@ -24,7 +24,8 @@ def heading(window: Any, text: str, size: tuple[int, int] = (1200, 720)) -> Any:
     palette = QtGui.QPalette(QtGui.QColor("#efefef"), QtGui.QColor("white"))
     palette.setColor(QtGui.QPalette.Highlight, QtGui.QColor(colour(0)))
     window.setPalette(palette)
-    if not window.settings.contains("geometry"):
+    # Qt refuses a size that it remembers from a screen of quite another width.
+    if not window.restoreGeometry(window.settings.value("geometry", QtCore.QByteArray())):
         room = QtWidgets.QApplication.primaryScreen().availableSize()
         window.resize(QtCore.QSize(*size).boundedTo(room))
     return label

@@ -127,6 +127,9 @@ class _Canvas(QtWidgets.QWidget):
         self.damaged: list[int] = []
         self.setMinimumSize(150, 100)
 
+    def sizeHint(self) -> QtCore.QSize:
+        return QtCore.QSize(480, 320)
+
     def paintEvent(self, event: Any) -> None:
         if self.image.isNull():
             return

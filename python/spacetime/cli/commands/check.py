@@ -98,6 +98,8 @@ def run(options: argparse.Namespace) -> int:
     if links:
         _print_links(links)
     say()
+    warned = any(finding.status == "warning" for finding in checkup.findings)
     rest = "" if links else " so far. With --to, --from and --freq, check also sends test packets"
-    say(f"The set-up is sound{rest}." if sound else "The set-up is NOT sound.")
+    but = ", but for its warnings" if warned and links else ""
+    say(f"The set-up is sound{but}{rest}." if sound else "The set-up is NOT sound.")
     return DONE if sound else FAILED

@@ -69,8 +69,8 @@ def run(options: argparse.Namespace) -> int:
     curve = theory.outage(channel, rate, options.snr, link=link, **inputs)
     points = [
         {"snr_db": snr, "ebn0_db": snr - 10 * math.log10(rate), "outage": value,
-         "standard_error": deviation}
-        for snr, value, deviation in zip(options.snr, curve.values, curve.deviations)]
+         "standard_error": standard_error}
+        for snr, value, standard_error in zip(options.snr, curve.values, curve.standard_errors)]
     if options.capacity:
         for point, bits in zip(
                 points, theory.capacity(channel, options.snr, link=link, **inputs).values):

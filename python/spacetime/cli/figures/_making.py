@@ -29,7 +29,7 @@ def make_sweeps(figure: Figure, folder: Path, effort: float) -> dict[int, Sweep]
 
 def _rate(stage: Any, measure: str, point: Point, link: Link) -> float:
     if measure == "block":
-        return stage.word_errors / (point.frames * link.code_words)
+        return stage.code_word_errors / (point.frames * link.code_words)
     return getattr(stage, measure)
 
 
