@@ -241,11 +241,13 @@ def test_the_aligner_ignores_a_bad_time():
               pmt.make_tuple(pmt.from_uint64(0), pmt.from_double(-0.5)),
               pmt.make_tuple(pmt.from_uint64(2**64 - 1), pmt.from_double(0))]
     marks = [tag(2 * index, "rx_time", value) for index, value in enumerate(values)]
+    marks += [tag(3, "rx_time", pmt.make_tuple(pmt.from_uint64(0), pmt.from_double(fraction)))
+              for fraction in (0.5, 0.003)]
     rig = paper_rig()
     aligner = usrp.stream_aligner(rig, 1)
     (sink,) = run_block(aligner, [blocks.vector_source_c(range(9), tags=marks)])
     assert sink.data() == list(range(9)) and "rx_time" in rig.said[0]
-    assert aligner.counts()["bad_tags"] == 5
+    assert aligner.counts() == {"bad_tags": 6, "overflows": 0, "samples_lost": 0}
 
 
 def test_the_aligner_drops_from_all_streams_what_one_has_lost():

@@ -40,7 +40,7 @@ class stream_aligner(gr.basic_block):
 
     def counts(self) -> dict[str, int]:
         """The gaps so far (overflows), the samples per antenna in them (samples_lost), and the
-        "rx_time" tags that held no time (bad_tags)."""
+        "rx_time" tags that were repeated or held no time (bad_tags)."""
         return dict(self._counts)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
@@ -85,9 +85,11 @@ class stream_aligner(gr.basic_block):
 
     def _read_tags(self, port: int, available: int) -> int:
         """Sets a port's time from a tag on its next sample. Returns the samples before the next."""
-        for tag in self.get_tags_in_window(port, 0, available, TIME_KEY):
+        tags = self.get_tags_in_window(port, 0, available, TIME_KEY)
+        newest = {tag.offset: tag for tag in tags}  # gr-uhd tags again after an empty packet
+        for tag in tags:
             distance = tag.offset - self.nitems_read(port)
-            if not is_time_tag(tag.value):
+            if tag is not newest[tag.offset] or not is_time_tag(tag.value):
                 self._count_bad_tag(port, tag.offset)
             elif distance:
                 available = min(available, distance)
@@ -100,7 +102,8 @@ class stream_aligner(gr.basic_block):
         if offset > self._last_bad[port]:
             self._last_bad[port] = offset
             self._counts["bad_tags"] += 1
-            self._watch.warn('An "rx_time" tag that is not (seconds, fraction) is ignored.')
+            self._watch.warn(
+                'An "rx_time" tag is ignored: not (seconds, fraction), or given twice.')
 
     def _advance(self, counts: Sequence[int]) -> None:
         for port, count in enumerate(counts):
