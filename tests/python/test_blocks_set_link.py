@@ -70,7 +70,7 @@ def test_every_setter_may_be_called_while_frames_flow(makers):
         air.set_snr(30 + turn % 10)
         air.set_channel(make_channel("awgn", tx=2, rx=2, seed=turn))
         assert not any(block.dropped_frames() for block in [*senders, air, receiver])
-        return turn >= 40 and receiver.nitems_written(0) > 1000
+        return turn >= 40 and sink.sinks[0].nitems_read(0) > 1000
 
     top.start(256)
     try:

@@ -74,7 +74,8 @@ def test_any_link_and_channel_give_probabilities_or_a_refusal(rng, scheme):
             assert "effort=0.01" in str(error)
     assert len(curves) > 3
     for curve in curves:
-        assert ((curve.values >= 0) & (curve.values <= 1) & (curve.standard_errors >= 0)).all(), curve
+        assert ((curve.values >= 0) & (curve.values <= 1)).all(), curve
+        assert (curve.standard_errors >= 0).all(), curve
 
 
 def test_a_gain_near_the_end_of_floats_is_refused():
