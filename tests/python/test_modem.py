@@ -4,7 +4,7 @@
 import numpy as np
 import pytest
 from air_models import fourier, gaussian, hear, receive
-from gnuradio.spacetime import Channel, Demodulator, Link, Modulator
+from gnuradio.spacetime import Channel, Demodulator, Link, Modulator, burst_channel
 
 
 def wstc(tx=2, mod="qpsk"):
@@ -184,6 +184,14 @@ def test_a_gap_costs_only_the_broken_burst(cut, told):
         demodulator.reset()
     packets += demodulator.demodulate(second)
     assert good(packets) == sent[1:] and packets[-1].start == cut
+
+
+def test_a_false_peak_in_a_burst_does_not_displace_it_wherever_it_starts():
+    """In this fade, the burst's own start looks faintly like a second burst, 192 symbols later."""
+    air = burst_channel(tx=4, rx=4, cfo=0.002, ppm=5, random_phase=True)
+    y = air.run([Modulator().modulate(wstc(4), bytes(1500))], 40, first_frame=9471)[0][0]
+    for silence in range(0, 512, 2):
+        assert good(receive(np.pad(y, ((0, 0), (silence, 0))), 4)[0]) == [bytes(1500)], silence
 
 
 def test_flush_finishes_a_burst_without_its_tail():

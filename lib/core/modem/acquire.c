@@ -137,7 +137,7 @@ static double centre_of(const float *profile, const peak *found, double terms)
 }
 
 bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_sighting *candidate,
-                 stc_tuning *tuning)
+                 bool intrudes, stc_tuning *tuning)
 {
     const size_t cells = acquirer->carriers * STC_LAGS;
     memset(acquirer->profiles, 0, cells * sizeof *acquirer->profiles);
@@ -155,7 +155,7 @@ bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_sig
     const peak narrow = find_peak(acquirer, NARROW), wide = find_peak(acquirer, WIDE);
     const peak *found = narrow.evidence > wide.evidence ? &narrow : &wide;
     const double terms = independent_terms(acquirer, found->carrier, live * acquirer->tx);
-    if (!(found->evidence * terms > (candidate->intrudes ? EVIDENCE_TO_INTRUDE : EVIDENCE)))
+    if (!(found->evidence * terms > (intrudes ? EVIDENCE_TO_INTRUDE : EVIDENCE)))
         return false;
 
     const double centre = centre_of(acquirer->profiles + found->carrier * STC_LAGS, found, terms);

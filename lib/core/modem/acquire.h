@@ -23,6 +23,7 @@ typedef struct {
 /* The caller checks the pool. */
 void stc_acquirer_open(stc_acquirer *acquirer, size_t tx, size_t sps, stc_pool *pool);
 
-/* If a burst is there, tunes to it roughly, with its paths in the middle of STC_MODEM_TAPS. */
+/* If a burst is there, tunes to it roughly, with its paths in the middle of STC_MODEM_TAPS.
+ * One that `intrudes` on a burst being received needs more evidence. */
 bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_sighting *candidate,
-                 stc_tuning *tuning);
+                 bool intrudes, stc_tuning *tuning);

@@ -161,8 +161,10 @@ static stc_status search(stc_demodulator *self, stc_error *error)
     stc_sighting candidates[STC_TILE / STC_HORIZON];
     const size_t count = stc_detect(&self->detector, &self->stream, candidates);
     for (size_t n = 0; n < count; n++) {
+        /* Judged only now, since the candidate before this one may have begun a burst. */
+        const bool intrudes = candidates[n].end < self->detector.busy_until;
         stc_tuning tuning;
-        if (!stc_acquire(&self->acquirer, &self->stream, &candidates[n], &tuning))
+        if (!stc_acquire(&self->acquirer, &self->stream, &candidates[n], intrudes, &tuning))
             continue;
         burst *now = self->in_header;
         end_burst(self, now, &self->counts.broken);

@@ -75,8 +75,7 @@ size_t stc_detect(stc_detector *detector, const stc_stream *stream,
             detector->peak = metric[hop];
             detector->peak_end = end;
         } else if (detector->peak_power > 0 && end - detector->peak_end >= STC_HORIZON) {
-            found[count++] = (stc_sighting){detector->peak_end, carg(detector->peak) / STC_PERIOD,
-                                            detector->peak_end < detector->busy_until};
+            found[count++] = (stc_sighting){detector->peak_end, carg(detector->peak) / STC_PERIOD};
             detector->peak_power = 0;
         }
     }

@@ -18,7 +18,6 @@ enum {
 typedef struct {
     int64_t end;    /* of the preamble, give or take a few hops */
     double carrier; /* radians per symbol, but for a multiple of 2 pi / STC_PERIOD */
-    bool intrudes;  /* on the burst being received */
 } stc_sighting;
 
 /* Each array starts with what it keeps of the previous tile. */
