@@ -22,6 +22,10 @@ typedef float _Complex stc_complex;
 /* An integer setting left at this value takes its default, as does a name left at NULL. */
 #define STC_DEFAULT INT32_MIN
 
+/* Room for later fields, so that a struct keeps its size. It must be zeros, as the defaults
+ * functions leave it; a later field's zero always means "as before". */
+#define STC_RESERVED(words) uint64_t reserved[words]
+
 #define STC_MAX_ANTENNAS 32
 #define STC_MAX_TAPS 256          /* samples in one impulse response */
 #define STC_MAX_BITS (1 << 22)    /* information bits in a frame */

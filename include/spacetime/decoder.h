@@ -14,7 +14,9 @@ typedef struct {
     int32_t survivors;      /* per state, for list-psp */
     int32_t iterations;     /* of mmse-ic and turbo */
     int32_t decision_depth; /* channel uses until sttc's decisions are final; by default never */
-    bool varying;           /* whether h is given for every sample of a frame */
+    bool varying;           /* whether h changes within a frame */
+    int32_t hold;           /* if it does, the samples for which each h holds; 0 stands for 1 */
+    STC_RESERVED(8);
 } stc_decoder_config;
 
 typedef struct {
@@ -27,8 +29,9 @@ typedef struct {
 /* y is x convolved with h, cut to the frame's length, plus white noise. */
 typedef struct {
     size_t frames;
-    const stc_complex *y;   /* [frames][rx][uses] */
-    const stc_complex *h;   /* [frames][rx][tx][taps]; if varying, [frames][uses][rx][tx][taps] */
+    const stc_complex *y; /* [frames][rx][uses] */
+    /* [frames][rx][tx][taps]; if varying, [frames][uses / hold, rounded up][rx][tx][taps] */
+    const stc_complex *h;
     const float *noise_var; /* [frames], per sample; 0 stands for the least that floats resolve */
     const uint8_t *sent;    /* [frames][bits] if the receiver needs them */
 } stc_received;
@@ -43,6 +46,19 @@ typedef struct {
     stc_complex *symbols;    /* [frames][symbols], equalised, the decided interference removed */
     uint8_t *iteration_bits; /* [frames][iterations][bits]; only iterative receivers write them */
 } stc_decoded;
+
+/* For menus and help: a row of the table of receivers. */
+typedef struct {
+    const char *name;
+    const char *summary;
+    const char *options; /* its own settings, separated by spaces */
+    const char *filter;  /* what its front end minimises, in theory.h's words: mmse, wmf or mfb */
+    bool needs_sent;     /* whether it is told the bits that were sent */
+    bool soft;           /* whether it works out a probability for each bit */
+} stc_receiver_info;
+
+/* Counts from 0, and gives NULL past the last. */
+STC_API const stc_receiver_info *stc_receiver_at(size_t index);
 
 typedef struct stc_decoder stc_decoder;
 

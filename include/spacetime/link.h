@@ -46,6 +46,11 @@ typedef struct {
     int32_t active;       /* antennas that send at a time, chosen in turn */
     stc_fsm trellis;      /* in place of `code` */
     stc_dispersion dispersion; /* in place of `precoder` */
+
+    /* Set by the library where labels="gray" gave 32cross the only labels that it has, those of
+     * the partition. A burst's header then still says "gray". */
+    bool asked_for_gray;
+    STC_RESERVED(16);
 } stc_link_config;
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What only C callers reach: streams, buffers and pulses. The statistics are tested from Python. */
-#include "channel/pulse.h"
+#include "dsp/pulse.h"
 #include "testing.h"
 
 #include <spacetime/channel.h>

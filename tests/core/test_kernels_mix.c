@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "base/kernels/mix.h"
+#include "dsp/kernels/mix.h"
 #include "testing.h"
 
 #include <string.h>

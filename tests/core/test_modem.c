@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What is best tested from C: the parsers under the sanitizers, the smoother and the adapter. */
-#include "modem/plan.h"
-#include "modem/track.h"
+#include "modem/air/plan.h"
+#include "modem/rx/track.h"
 #include "testing.h"
 
 #include <string.h>

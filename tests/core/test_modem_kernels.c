@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "modem/kernels/front.h"
+#include "modem/rx/kernels/front.h"
 #include "testing.h"
 
 #include <string.h>

@@ -4,7 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-void stc_report(stc_error *error, stc_status status, const char *format, ...)
+void stc_set_error(stc_error *error, stc_status status, const char *format, ...)
 {
     if (!error)
         return;

@@ -13,12 +13,12 @@
     } while (0)
 
 /* Writes the message, with all but printable ASCII replaced. Quote users' text as '%.40s'. */
-__attribute__((format(printf, 3, 4))) void stc_report(stc_error *error, stc_status status,
-                                                      const char *format, ...);
+__attribute__((format(printf, 3, 4))) void stc_set_error(stc_error *error, stc_status status,
+                                                         const char *format, ...);
 
 /* These report and give the status: `return stc_fail(error, "tx=%d ...", tx);` */
-#define stc_fail(error, ...) (stc_report(error, STC_INVALID, __VA_ARGS__), STC_INVALID)
-#define stc_no_memory(error) (stc_report(error, STC_NO_MEMORY, "out of memory"), STC_NO_MEMORY)
+#define stc_fail(error, ...) (stc_set_error(error, STC_INVALID, __VA_ARGS__), STC_INVALID)
+#define stc_no_memory(error) (stc_set_error(error, STC_NO_MEMORY, "out of memory"), STC_NO_MEMORY)
 
 /* Gives the status of a failed create function, which tells it only in its error. That is why such
  * a call needs a `reason` of its own: `error` may be NULL. */

@@ -2,12 +2,12 @@
 /* The emulator's insides, and the stages that frames and streams share. */
 #pragma once
 
-#include "base/kernels/mix.h"
 #include "base/numbers.h"
 #include "base/pool.h"
 #include "base/random.h"
 #include "channel/models.h"
-#include "channel/pulse.h"
+#include "dsp/kernels/mix.h"
+#include "dsp/pulse.h"
 
 #include <spacetime/link.h>
 

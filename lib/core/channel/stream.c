@@ -26,7 +26,7 @@ struct stc_channel_stream {
 stc_channel_stream *stc_channel_stream_create(const stc_channel *channel, stc_error *error)
 {
     if (channel->info.config.gap != STC_DEFAULT) {
-        stc_report(error, STC_INVALID, "gap does not apply to a stream, only to bursts");
+        stc_set_error(error, STC_INVALID, "gap does not apply to a stream, only to bursts");
         return NULL;
     }
     const size_t history = channel->info.length - 1;

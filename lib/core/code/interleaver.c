@@ -26,18 +26,18 @@ stc_status stc_interleaver_make(stc_interleaver *interleaver, const stc_code *co
 }
 
 /* Fisher and Yates's shuffle, carried as far as there are bits. */
-void stc_interleaver_deal(stc_interleaver *interleaver, stc_strand strand)
+void stc_interleaver_deal(stc_interleaver *interleaver, stc_bit_share share)
 {
-    const stc_random random = {.purpose = STC_DRAW_INTERLEAVER, .part = interleaver->strands++};
-    const size_t width = interleaver->code->constellation.bits, count = strand.symbols * width;
+    const stc_random random = {.purpose = STC_DRAW_INTERLEAVER, .part = interleaver->shares++};
+    const size_t width = interleaver->code->constellation.bits, count = share.symbols * width;
     uint32_t *vacant = interleaver->shuffled;
     for (size_t i = 0; i < count; i++)
-        vacant[i] = (uint32_t)((strand.first_symbol + i / width * strand.symbol_stride) * width +
-                               i % width);
+        vacant[i] =
+            (uint32_t)((share.first_symbol + i / width * share.symbol_stride) * width + i % width);
 
-    uint32_t *places = interleaver->places + strand.word * interleaver->word_bits;
-    for (size_t i = 0, bit = strand.first_bit; bit < interleaver->sent_bits;
-         i++, bit += strand.bit_stride) {
+    uint32_t *places = interleaver->places + share.word * interleaver->word_bits;
+    for (size_t i = 0, bit = share.first_bit; bit < interleaver->sent_bits;
+         i++, bit += share.bit_stride) {
         const double draw = stc_random_uniform(&random, (uint32_t)i);
         const size_t chosen = i + (size_t)(draw * (double)(count - i));
         const uint32_t place = vacant[chosen];
@@ -58,7 +58,7 @@ void stc_interleaver_encode(const stc_interleaver *interleaver, const stc_trelli
 
     size_t state = 0;
     for (size_t step = 0; step < trellis->steps; step++) {
-        const stc_section *section = trellis->at[step];
+        const stc_trellis_step *section = trellis->at[step];
         size_t branch = state;
         for (unsigned bit = 0; bit < section->input_bits; bit++)
             branch = 2 * branch + (*bits++ & 1);

@@ -18,22 +18,22 @@ typedef struct {
     uint32_t *places;    /* [code bits of the frame] */
     uint8_t *fillers;    /* [symbols]: the known bits, and zeros in the places of code bits */
     uint32_t *shuffled;  /* [places], for dealing */
-    uint32_t strands;    /* dealt so far */
+    uint32_t shares;     /* dealt so far */
 } stc_interleaver;
 
 /* Every `bit_stride`-th of the bits that a word sends, and the symbols that carry them. */
 typedef struct {
     size_t word, first_bit, bit_stride;
     size_t first_symbol, symbol_stride, symbols;
-} stc_strand;
+} stc_bit_share;
 
 /* No bit is sent yet, and the fillers are zeros. */
 stc_status stc_interleaver_make(stc_interleaver *interleaver, const stc_code *code,
                                 const stc_chain *chain, size_t symbols, stc_pool *pool,
                                 stc_error *error);
 
-/* The strand's symbols must have room for its bits. */
-void stc_interleaver_deal(stc_interleaver *interleaver, stc_strand strand);
+/* The share's symbols must have room for its bits. */
+void stc_interleaver_deal(stc_interleaver *interleaver, stc_bit_share share);
 
 /* bits[trellis.bits] -> symbols[interleaver.symbols] */
 void stc_interleaver_encode(const stc_interleaver *interleaver, const stc_trellis *trellis,

@@ -2,7 +2,7 @@
 /* Links and their decoders, kept from one packet to the next. */
 #pragma once
 
-#include "modem/plan.h"
+#include "modem/air/plan.h"
 
 #include <spacetime/decoder.h>
 

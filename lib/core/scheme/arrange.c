@@ -59,8 +59,8 @@ stc_status stc_arrange_columns(stc_link *link, stc_error *error)
     const stc_status status =
         stc_column_trellis(&link->trellis, link->chain.trellises, columns, &link->pool, &reason);
     if (status != STC_OK)
-        stc_report(error, status, "with tx=%d and mod=%s, a step is a whole channel use: %.200s",
-                   config->tx, config->mod, reason.message);
+        stc_set_error(error, status, "with tx=%d and mod=%s, a step is a whole channel use: %.200s",
+                      config->tx, config->mod, reason.message);
     return status;
 }
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Which front end and which search make each receiver of the schemes of blocks.h. */
 #include "base/error.h"
+#include "receiver/back/soft_loop.h"
 #include "scheme/blocks.h"
-#include "scheme/soft_receiver.h"
 
 #define MOST_DENSE_BLOCK 512 /* a circulant G is factored whole, in K^3 / 6 steps */
 #define SEARCHING_RECEIVERS "mmse-dfe sphere ml"

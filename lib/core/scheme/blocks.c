@@ -95,11 +95,11 @@ static stc_status interleave(stc_link *link, stc_error *error)
             (uint8_t)stc_filler_label(symbol, link->code.constellation.bits);
     for (size_t word = 0; word < words; word++)
         stc_interleaver_deal(&link->interleaver,
-                             (stc_strand){.word = word,
-                                          .bit_stride = 1,
-                                          .first_symbol = word * (symbols / words),
-                                          .symbol_stride = 1,
-                                          .symbols = symbols / words});
+                             (stc_bit_share){.word = word,
+                                             .bit_stride = 1,
+                                             .first_symbol = word * (symbols / words),
+                                             .symbol_stride = 1,
+                                             .symbols = symbols / words});
     return STC_OK;
 }
 

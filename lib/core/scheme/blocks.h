@@ -13,7 +13,7 @@
  * P(n) reverses the first n symbols, and apart from them the rest. */
 #pragma once
 
-#include "scheme/combiner.h"
+#include "receiver/front/combiner.h"
 
 typedef struct {
     stc_reversal layout; /* its `block` is the papers' J where there is a prefix */

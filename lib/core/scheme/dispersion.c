@@ -6,8 +6,8 @@
  * The link's `precoder` is [2 Q][tx][T]: what each layer sends for the value 1. */
 #include "base/error.h"
 #include "base/names.h"
+#include "receiver/front/precoded.h"
 #include "scheme/arrange.h"
-#include "scheme/precoded.h"
 
 #define MOST_USES 16
 

@@ -5,7 +5,7 @@
 
 #include "base/simd.h"
 #include "code/interleaver.h"
-#include "detect/fft.h"
+#include "dsp/fft.h"
 
 #include <spacetime/decoder.h>
 

@@ -3,7 +3,7 @@
  * them from the next set of that many antennas. A set is a bit per antenna, and the sets take turns
  * in rising order of that number: 0011, 0101, 0110, 1001, ... */
 #include "base/error.h"
-#include "scheme/precoded.h"
+#include "receiver/front/precoded.h"
 
 static uint64_t first_set(const stc_link_config *config)
 {

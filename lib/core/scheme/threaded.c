@@ -25,12 +25,12 @@ static stc_status arrange(stc_link *link, stc_error *error)
     for (size_t word = 0; word < words; word++)
         for (size_t bit = 0; bit < tx; bit++) {
             const size_t first = bit % words * tx + stc_first_symbol(layout, (bit + word) % tx);
-            stc_interleaver_deal(&link->interleaver, (stc_strand){.word = word,
-                                                                  .first_bit = bit,
-                                                                  .bit_stride = tx,
-                                                                  .first_symbol = first,
-                                                                  .symbol_stride = words * tx,
-                                                                  .symbols = owned});
+            stc_interleaver_deal(&link->interleaver, (stc_bit_share){.word = word,
+                                                                     .first_bit = bit,
+                                                                     .bit_stride = tx,
+                                                                     .first_symbol = first,
+                                                                     .symbol_stride = words * tx,
+                                                                     .symbols = owned});
         }
     return STC_OK;
 }

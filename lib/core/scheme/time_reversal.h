@@ -6,8 +6,8 @@
  * arrays as it needs, and what is left of the last is silent. */
 #pragma once
 
+#include "receiver/back/search_back_end.h"
 #include "scheme/design.h"
-#include "scheme/psp_receiver.h"
 
 typedef struct {
     stc_design design;

@@ -2,8 +2,8 @@
 /* Coded V-BLAST: each antenna sends a code word of its own, and the receiver decodes and cancels
  * them one by one, the strongest first. */
 #include "base/error.h"
+#include "receiver/front/layered.h"
 #include "scheme/arrange.h"
-#include "scheme/layered.h"
 #include "scheme/wrapping.h"
 
 static stc_frame_size size(const stc_link *link)

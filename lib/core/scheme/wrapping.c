@@ -2,8 +2,8 @@
 #include "scheme/wrapping.h"
 
 #include "base/error.h"
-#include "scheme/layered.h"
-#include "scheme/soft_receiver.h"
+#include "receiver/back/soft_loop.h"
+#include "receiver/front/layered.h"
 
 #define SIC_RECEIVERS "hard-sic wmf-sic genie-sic wmf-genie-sic"
 #define SOFT_RECEIVERS "mmse-ic mfb"

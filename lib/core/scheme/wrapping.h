@@ -10,7 +10,7 @@
  * can be fed back. Those above it count as noise. With delay 0 a column is filled from below. */
 #pragma once
 
-#include "scheme/psp_receiver.h"
+#include "receiver/back/search_back_end.h"
 
 #define STC_MOST_DELAY 4096
 

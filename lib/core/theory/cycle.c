@@ -7,8 +7,8 @@
 #define LONGEST_FRAME (1 << 14) /* bits */
 #define MOST_PAIRED_STATES 1024
 
-static stc_status make_stage(stc_stage *stage, const stc_section *const *sections, size_t width,
-                             stc_pool *pool, stc_error *error)
+static stc_status make_stage(stc_stage *stage, const stc_trellis_step *const *sections,
+                             size_t width, stc_pool *pool, stc_error *error)
 {
     const size_t branches = sections[0]->states << sections[0]->input_bits;
     *stage =
@@ -67,7 +67,7 @@ stc_status stc_cycle_make(stc_cycle *cycle, const stc_code *code, stc_cut cut, s
                          .constellation = alphabet,
                          .linear = code->family == STC_CONVOLUTIONAL && !cut.real};
     STC_TRY(stc_check_pool(pool, error));
-    const stc_section *const *sections = trellis.at + first;
+    const stc_trellis_step *const *sections = trellis.at + first;
     for (size_t step = 0; step < period;) {
         size_t width = 1;
         while (step + width < period && sections[step + width]->input_bits == 0 &&

@@ -31,9 +31,9 @@ static bool is_gray_qpsk(const stc_constellation *constellation)
 
 /* Whether a step is the part of the shift register `whole` that the frame's ends leave of it. The
  * trellis's state numbers leave out the zeros of the tail. */
-static bool is_part_of(const stc_trellis *trellis, size_t step, const stc_section *whole)
+static bool is_part_of(const stc_trellis *trellis, size_t step, const stc_trellis_step *whole)
 {
-    const stc_section *section = trellis->at[step];
+    const stc_trellis_step *section = trellis->at[step];
     const size_t zeros = step - stc_min(step, trellis->bits), inputs = step < trellis->bits ? 2 : 1;
     if ((size_t)1 << section->input_bits != inputs)
         return false;
@@ -47,7 +47,7 @@ static bool is_part_of(const stc_trellis *trellis, size_t step, const stc_sectio
     return true;
 }
 
-static bool read_butterflies(stc_butterfly_plan *plan, const stc_section *whole)
+static bool read_butterflies(stc_butterfly_plan *plan, const stc_trellis_step *whole)
 {
     for (size_t b = 0; b < whole->states / 2; b++) {
         const uint8_t *low = whole->label + 2 * b, *high = low + whole->states;
@@ -69,7 +69,7 @@ bool stc_butterfly_recognise(stc_butterfly_plan *plan, const stc_search_task *ta
         trellis->bits <= memory || trellis->steps != trellis->bits + memory)
         return false;
 
-    const stc_section *whole = trellis->at[memory];
+    const stc_trellis_step *whole = trellis->at[memory];
     if (whole->states != (size_t)1 << memory || whole->input_bits != 1)
         return false;
     for (size_t step = 0; step < trellis->steps; step++) {

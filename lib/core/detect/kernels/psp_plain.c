@@ -35,7 +35,7 @@ static void offer(const plain *self, size_t state, path candidate)
 static void extend(const plain *self, const stc_causal *channel, size_t step, size_t p)
 {
     const stc_causal_shape *shape = self->task.shape;
-    const stc_section *section = self->task.trellis->at[step];
+    const stc_trellis_step *section = self->task.trellis->at[step];
     const stc_complex *points = self->task.constellation->points;
     const stc_place place = shape->at[step];
     const stc_complex *taps = stc_row_taps(shape, channel, place.row);

@@ -38,7 +38,7 @@ typedef struct {
 typedef struct {
     const engine *self;
     size_t index, vectors, record; /* the step; vectors per rank; vfloats per vector of paths */
-    const stc_section_plan *section;
+    const stc_step_plan *section;
     const stc_complex *taps[BATCH];
     vfloat *before, *after;
 } step;
@@ -287,7 +287,7 @@ INLINE void search_frames(const engine *self, stc_search_frame *frame, size_t ra
 
     size_t next_decision = stc_decision_interval(&self->task);
     for (size_t index = 0; index < trellis->steps; index++) {
-        const stc_section *section = trellis->at[index];
+        const stc_trellis_step *section = trellis->at[index];
         step now = {self,   index,  vectors, record, &self->plan.sections[section->number],
                     {NULL}, before, after};
         EACH_FRAME (f)

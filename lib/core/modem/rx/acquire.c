@@ -1,0 +1,167 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "modem/rx/acquire.h"
+
+#include "base/numbers.h"
+#include "modem/rx/response.h"
+
+#include <string.h>
+
+#define CARRIER_RANGE 0.035 /* cycles per sample, to either side */
+
+/* The log-likelihood ratio that confirms a burst. One within another needs more: data gives false
+ * peaks more often than noise does, and a mistake there could cost a packet. */
+#define EVIDENCE 14.0
+#define EVIDENCE_TO_INTRUDE 40.0
+
+enum {
+    EARLY_TAPS = 6, /* of the response, before the centre of its power */
+    NARROW = 2,     /* lags that hold a single path */
+    WIDE = 6        /* and a spread of paths */
+};
+
+typedef struct {
+    size_t carrier, lag, width;
+    double evidence; /* per independent term in a lag's power */
+} peak;
+
+static double carrier_offset(const stc_acquirer *acquirer, size_t carrier)
+{
+    return ((double)carrier - (double)(acquirer->carriers - 1) / 2) * 2 * STC_PI / STC_PERIOD;
+}
+
+void stc_acquirer_open(stc_acquirer *acquirer, size_t tx, size_t sps, stc_pool *pool)
+{
+    const size_t length = stc_training_length(tx), known_length = stc_known_length(tx);
+    const double reach = fmin(CARRIER_RANGE * (double)sps * STC_PERIOD, STC_PERIOD / 2.0 - 1);
+    const size_t carriers = 2 * (size_t)lround(reach) + 1;
+    *acquirer = (stc_acquirer){.tx = tx,
+                               .length = length,
+                               .carriers = carriers,
+                               .references = STC_TAKE(pool, stc_complex, carriers * tx * length),
+                               .symbols = STC_TAKE(pool, stc_complex, length + STC_LAGS),
+                               .lagged = STC_TAKE(pool, const stc_complex *, length),
+                               .profiles = STC_TAKE(pool, float, (carriers * STC_LAGS))};
+    stc_complex *known = STC_TAKE(pool, stc_complex, tx * known_length);
+    if (pool->failed)
+        return;
+    stc_write_known(tx, known, known_length);
+    for (size_t n = 0; n < length; n++) {
+        acquirer->lagged[n] = acquirer->symbols + n;
+        for (size_t carrier = 0; carrier < carriers; carrier++) {
+            const double complex turn = cexp(I * carrier_offset(acquirer, carrier) * (double)n);
+            for (size_t t = 0; t < tx; t++)
+                acquirer->references[(carrier * tx + t) * length + n] =
+                    (stc_complex)conj(known[t * known_length + STC_PREAMBLE + n] * turn);
+        }
+    }
+}
+
+/* Reads one antenna with zero mean and unit power, and notes its DC and gain. */
+static void read_antenna(stc_acquirer *acquirer, const stc_stream *stream, size_t antenna,
+                         const stc_sighting *candidate, stc_tuning *tuning)
+{
+    const size_t count = acquirer->length + STC_LAGS;
+    stc_complex *symbols = acquirer->symbols;
+    stc_stream_average(stream, antenna, candidate->end - STC_LAGS / 2, count, symbols);
+    double complex sum = 0;
+    for (size_t n = 0; n < count; n++)
+        sum += symbols[n];
+    const stc_complex dc = (stc_complex)(sum / (double)count);
+    double energy = 0;
+    for (size_t n = 0; n < count; n++)
+        energy += stc_power(symbols[n] - dc);
+    /* What varies less than floats resolve is a dead antenna. */
+    const double power = energy / (double)count;
+    const float gain = power > 1e-12 * stc_power(dc) + 1e-36 ? (float)(1 / sqrt(power)) : 0;
+    stream->kernels->spin(symbols, count, -dc, gain, (stc_complex)cexp(-I * candidate->carrier));
+    tuning->dc[antenna] = dc;
+    tuning->gain[antenna] = gain;
+}
+
+static void add_profiles(stc_acquirer *acquirer, const stc_stream *stream)
+{
+    const size_t length = acquirer->length;
+    for (size_t row = 0; row < acquirer->carriers * acquirer->tx; row++) {
+        stc_complex sums[STC_LAGS];
+        stream->mix(sums, NULL, STC_LAGS, acquirer->lagged, acquirer->references + row * length,
+                    length);
+        float *profile = acquirer->profiles + row / acquirer->tx * STC_LAGS;
+        for (size_t lag = 0; lag < STC_LAGS; lag++)
+            profile[lag] += crealf(sums[lag] * conjf(sums[lag]));
+    }
+}
+
+static peak find_peak(const stc_acquirer *acquirer, size_t width)
+{
+    peak best = {.width = width};
+    float most = 0;
+    for (size_t carrier = 0; carrier < acquirer->carriers; carrier++)
+        for (size_t lag = 0; lag + width <= STC_LAGS; lag++) {
+            float sum = 0;
+            for (size_t n = 0; n < width; n++)
+                sum += acquirer->profiles[carrier * STC_LAGS + lag + n];
+            if (sum > most) {
+                most = sum;
+                best.carrier = carrier;
+                best.lag = lag;
+            }
+        }
+    best.evidence = (double)width * stc_evidence(most / (float)width);
+    return best;
+}
+
+/* Antennas that hear the same interference add fewer independent terms than there are pairs. The
+ * scatter at the other carriers tells how many. */
+static double independent_terms(const stc_acquirer *acquirer, size_t chosen, size_t pairs)
+{
+    float scatter = 0;
+    for (size_t cell = 0; cell < acquirer->carriers * STC_LAGS; cell++)
+        if (cell / STC_LAGS != chosen)
+            scatter += (acquirer->profiles[cell] - 1) * (acquirer->profiles[cell] - 1);
+    return fmin((double)pairs, (double)((acquirer->carriers - 1) * STC_LAGS) / (scatter + 1e-9));
+}
+
+/* The centre of the power near the peak, leaving out what noise could explain. */
+static double centre_of(const float *profile, const peak *found, double terms)
+{
+    const double middle = (double)found->lag + (double)(found->width - 1) / 2;
+    double total = 1e-9, moment = 0;
+    for (size_t lag = 0; lag < STC_LAGS; lag++) {
+        const double distance = (double)lag - middle, power = profile[lag] - 1 - 3 / sqrt(terms);
+        if (power > 0 && fabs(distance) < STC_MODEM_TAPS - EARLY_TAPS) {
+            total += power;
+            moment += power * distance;
+        }
+    }
+    return middle + moment / total;
+}
+
+bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_sighting *candidate,
+                 bool intrudes, stc_tuning *tuning)
+{
+    const size_t cells = acquirer->carriers * STC_LAGS;
+    memset(acquirer->profiles, 0, cells * sizeof *acquirer->profiles);
+    size_t live = 0;
+    for (size_t antenna = 0; antenna < stream->rx; antenna++) {
+        read_antenna(acquirer, stream, antenna, candidate, tuning);
+        add_profiles(acquirer, stream);
+        live += tuning->gain[antenna] > 0;
+    }
+    if (!live)
+        return false;
+    for (size_t cell = 0; cell < cells; cell++)
+        acquirer->profiles[cell] /= (float)(live * acquirer->length);
+
+    const peak narrow = find_peak(acquirer, NARROW), wide = find_peak(acquirer, WIDE);
+    const peak *found = narrow.evidence > wide.evidence ? &narrow : &wide;
+    const double terms = independent_terms(acquirer, found->carrier, live * acquirer->tx);
+    if (!(found->evidence * terms > (intrudes ? EVIDENCE_TO_INTRUDE : EVIDENCE)))
+        return false;
+
+    const double centre = centre_of(acquirer->profiles + found->carrier * STC_LAGS, found, terms);
+    const long lag = lround(fmax(0, fmin(centre, STC_LAGS - 1)));
+    tuning->origin = candidate->end - STC_LAGS / 2 + lag - STC_PREAMBLE - EARLY_TAPS;
+    tuning->delay = 0;
+    stc_tune(stream, tuning, candidate->carrier + carrier_offset(acquirer, found->carrier));
+    return true;
+}

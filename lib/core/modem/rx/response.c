@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "modem/rx/response.h"
+
+#include "base/numbers.h"
+
+#include <volk/volk.h>
+
+double stc_evidence(double power)
+{
+    return power > 1 ? power - 1 - log(power) : 0;
+}
+
+stc_complex stc_dot(const stc_complex *a, const stc_complex *b, size_t count)
+{
+    stc_complex sum = 0;
+    /* Always the unaligned variant, so that rounding does not depend on addresses. */
+    volk_32fc_x2_conjugate_dot_prod_32fc_u(&sum, b, a, (unsigned)count);
+    return sum;
+}
+
+void stc_sum_tap_powers(stc_response *response)
+{
+    for (size_t tap = 0; tap < STC_MODEM_TAPS; tap++) {
+        response->power[tap] = 0;
+        for (size_t pair = 0; pair < response->rx * response->tx; pair++)
+            response->power[tap] += (float)stc_power(response->h[pair][tap]);
+    }
+}
+
+uint32_t stc_window_mask(stc_window window)
+{
+    return ((1U << window.taps) - 1) << window.first;
+}
+
+double stc_power_of_taps(const stc_response *response, uint32_t mask)
+{
+    double power = 0;
+    for (mask &= response->kept; mask; mask &= mask - 1)
+        power += response->power[__builtin_ctz(mask)];
+    return power;
+}
+
+stc_window stc_best_window(const stc_response *response, size_t most)
+{
+    uint32_t best = response->kept & -response->kept;
+    for (stc_window window = {0, stc_min(most, STC_MODEM_TAPS)};
+         window.first + window.taps <= STC_MODEM_TAPS; window.first++)
+        if (stc_power_of_taps(response, stc_window_mask(window)) >
+            stc_power_of_taps(response, best))
+            best = stc_window_mask(window) & response->kept;
+    const size_t first = (size_t)__builtin_ctz(best), end = 32 - (size_t)__builtin_clz(best);
+    return (stc_window){first, end - first};
+}
+
+void stc_predict(const stc_response *response, stc_mix_kernel *mix, size_t antenna, uint32_t mask,
+                 const stc_complex *x, size_t stride, size_t count, stc_complex *m)
+{
+    const stc_complex *rows[STC_MODEM_MAX_TX * STC_MODEM_TAPS];
+    stc_complex weights[STC_COUNT(rows)];
+    size_t terms = 0;
+    for (mask &= response->kept; mask; mask &= mask - 1)
+        for (size_t t = 0; t < response->tx; t++, terms++) {
+            const int tap = __builtin_ctz(mask);
+            rows[terms] = x + t * stride - tap;
+            weights[terms] = response->h[antenna * response->tx + t][tap];
+        }
+    mix(m, NULL, count, rows, weights, terms);
+}
+
+void stc_compare(stc_comparison *sums, stc_mix_kernel *mix, const stc_complex *y,
+                 const stc_complex *m, size_t count)
+{
+    /* The slope of the raised cosine of roll-off 0.35, one and two symbols from its peak. */
+    static const stc_complex slopes[] = {-0.306F, 0.890F, -0.890F, 0.306F};
+    const stc_complex *const neighbours[] = {m + 2, m + 1, m - 1, m - 2};
+    stc_complex d[STC_LONGEST_COMPARISON];
+    mix(d, NULL, count, neighbours, slopes, STC_COUNT(slopes));
+    sums->terms += count;
+    sums->yy += crealf(stc_dot(y, y, count));
+    sums->mm += crealf(stc_dot(m, m, count));
+    sums->dd += crealf(stc_dot(d, d, count));
+    sums->my += stc_dot(m, y, count);
+    sums->dy += stc_dot(d, y, count);
+    sums->md += stc_dot(m, d, count);
+}
+
+double stc_residual(const stc_comparison *sums)
+{
+    return fmax(0, sums->yy + sums->mm - 2 * sqrt(stc_power(sums->my)));
+}

@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The estimated channel at one tap per symbol, and comparing what it predicts with what came. */
+#pragma once
+
+#include "dsp/kernels/mix.h"
+
+#include <spacetime/modem.h>
+
+enum {
+    STC_SLOPE_REACH = 2,                           /* symbols that stc_compare reads either side */
+    STC_MARGIN = STC_MODEM_TAPS + STC_SLOPE_REACH, /* to leave around symbols to be convolved */
+    STC_LONGEST_COMPARISON = 256
+};
+
+typedef struct {
+    size_t tx, rx;
+    uint32_t kept; /* a bit for each tap that stands out of the noise; the rest are 0 */
+    float power[STC_MODEM_TAPS]; /* of each tap, over all pairs of antennas */
+    stc_complex h[STC_MAX_ANTENNAS * STC_MODEM_MAX_TX][STC_MODEM_TAPS]; /* [rx * tx][taps] */
+} stc_response;
+
+/* The taps that a decoder is told of. */
+typedef struct {
+    size_t first, taps;
+} stc_window;
+
+/* Sums over symbols and antennas, of received y, predicted m and m's slope in time d. */
+typedef struct {
+    size_t terms;
+    double yy, mm, dd;
+    double _Complex my, dy, md; /* the first factor is conjugated */
+} stc_comparison;
+
+/* The log-likelihood ratio, per independent term, that a mean power which noise alone would put at
+ * 1 holds a signal. */
+double stc_evidence(double power);
+
+/* The sum of conj(a[n]) b[n]. */
+stc_complex stc_dot(const stc_complex *a, const stc_complex *b, size_t count);
+
+void stc_sum_tap_powers(stc_response *response);
+
+/* The strongest run of at most `most` taps, without zeros at its ends. */
+stc_window stc_best_window(const stc_response *response, size_t most);
+uint32_t stc_window_mask(stc_window window);
+double stc_power_of_taps(const stc_response *response, uint32_t mask);
+
+/* m[n] = sum over t, and over the taps l in `mask`, of h[antenna][t][l] x[t * stride + n - l]. */
+void stc_predict(const stc_response *response, stc_mix_kernel *mix, size_t antenna, uint32_t mask,
+                 const stc_complex *x, size_t stride, size_t count, stc_complex *m);
+
+/* Adds one antenna's y[count] and m[count] to the sums. */
+void stc_compare(stc_comparison *sums, stc_mix_kernel *mix, const stc_complex *y,
+                 const stc_complex *m, size_t count);
+
+/* The energy of y - m, once m has been turned to the best phase. */
+double stc_residual(const stc_comparison *sums);

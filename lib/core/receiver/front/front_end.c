@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "receiver/front/front_end.h"
+
+#include <string.h>
+
+stc_causal stc_take_channel(const stc_causal_shape *shape, stc_pool *pool)
+{
+    return (stc_causal){STC_TAKE(pool, stc_complex, shape->samples),
+                        STC_TAKE(pool, stc_complex, shape->rows * (1 + shape->order))};
+}
+
+stc_frame stc_frame_of(const stc_decoder *decoder, const stc_received *received, size_t frame)
+{
+    const stc_decoder_config *config = &decoder->info.config;
+    const stc_link_info *link = &decoder->link->info;
+    const size_t rx = (size_t)config->rx;
+    const size_t response =
+        rx * (size_t)link->config.tx * (size_t)config->taps * (config->varying ? link->uses : 1);
+    return (stc_frame){.y = received->y + frame * rx * link->uses,
+                       .h = received->h + frame * response,
+                       .noise_var = received->noise_var[frame]};
+}
+
+static void clear_row(void *rows, size_t row, size_t bytes)
+{
+    if (rows)
+        memset((char *)rows + row * bytes, 0, bytes);
+}
+
+void stc_give_up(const stc_decoder *decoder, const stc_decoded *decoded, size_t frame)
+{
+    const stc_link_info *link = &decoder->link->info;
+    const size_t bits = (size_t)link->config.bits;
+    clear_row(decoded->bits, frame, bits);
+    clear_row(decoded->usable, frame, 1);
+    clear_row(decoded->sinr, frame, decoder->info.layers * sizeof *decoded->sinr);
+    clear_row(decoded->symbols, frame, link->symbols * sizeof *decoded->symbols);
+    if (decoder->info.config.iterations != STC_DEFAULT)
+        clear_row(decoded->iteration_bits, frame, (size_t)decoder->info.config.iterations * bits);
+}
