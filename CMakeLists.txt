@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.20)
-project(gr-spacetime VERSION 0.1.0 LANGUAGES C)
+project(gr-spacetime VERSION 0.2.0 LANGUAGES C)
 
 option(ENABLE_GNURADIO "Build the blocks, the Python module and the command" ON)
 option(ENABLE_TESTING "Build the tests, if cmocka is present" ON)

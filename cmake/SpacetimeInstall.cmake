@@ -21,7 +21,8 @@ function(spacetime_install_binary target folder)
 endfunction()
 
 # Installs a library, and the package with which find_package(NAME) gives NAMESPACE::NAME.
-# Before 1.0, a minor version may change the size of a struct or a class.
+# Before 1.0, a minor version may change the size of a struct or a class. Source still compiles,
+# so a project that asks for an earlier version accepts this one.
 function(spacetime_install_library name namespace)
     set(folder ${CMAKE_INSTALL_LIBDIR}/cmake/${name})
     set_target_properties(${name} PROPERTIES
@@ -30,7 +31,7 @@ function(spacetime_install_library name namespace)
     spacetime_install_binary(${name} ${CMAKE_INSTALL_LIBDIR} EXPORT ${name})
     install(EXPORT ${name} NAMESPACE ${namespace}:: FILE ${name}-targets.cmake
             DESTINATION ${folder})
-    write_basic_package_version_file(${name}-config-version.cmake COMPATIBILITY SameMinorVersion)
+    write_basic_package_version_file(${name}-config-version.cmake COMPATIBILITY SameMajorVersion)
     install(FILES ${PROJECT_SOURCE_DIR}/cmake/${name}-config.cmake
                   ${CMAKE_CURRENT_BINARY_DIR}/${name}-config-version.cmake DESTINATION ${folder})
 endfunction()

@@ -22,8 +22,13 @@ typedef float _Complex stc_complex;
 /* An integer setting left at this value takes its default, as does a name left at NULL. */
 #define STC_DEFAULT INT32_MIN
 
-/* Room for later fields, so that a struct keeps its size. It must be zeros, as the defaults
- * functions leave it; a later field's zero always means "as before". */
+/* How structs grow. Later fields go at the end, in one of three ways:
+ * - A config, or a result in the caller's memory, ends in STC_RESERVED and keeps its size. That
+ *   room must be zeros, as the defaults functions leave it; a later field's zero means "as before".
+ * - A struct that the library owns and lends by pointer, such as stc_packet, just gets longer.
+ * - So does an argument without a defaults function, such as stc_received. Callers may fill it
+ *   field by field, so a later field is read only when the object's config asks for it, or by a
+ *   new function. */
 #define STC_RESERVED(words) uint64_t reserved[words]
 
 #define STC_MAX_ANTENNAS 32

@@ -55,6 +55,7 @@ typedef struct {
     double dc;          /* offset on each receive antenna, over the signal's rms */
     int32_t gap;        /* makes each frame a burst: it arrives late by a random, fractional number
                            of samples up to this, and y is long enough to hold all of it */
+    STC_RESERVED(16);
 } stc_channel_config;
 
 typedef struct {
@@ -71,7 +72,9 @@ typedef struct {
     double noise_var;     /* per sample: 1 / SNR */
     stc_complex *y;       /* [rx][stc_channel_output_length]: x convolved with h, plus noise */
     size_t y_capacity;
-    stc_complex *h; /* the true response: [rx][tx][length]; if varying, [uses][rx][tx][length] */
+    /* The true response: [rx][tx][length]; if varying, [uses][rx][tx][length]. NULL if it is not
+     * wanted, which gives the same y in little memory. */
+    stc_complex *h;
     size_t h_capacity;
     uint64_t time; /* of the first sample, for a varying response; 0 stands for number * uses */
 } stc_channel_frame;

@@ -15,12 +15,14 @@
 
 typedef struct {
     int32_t sps; /* samples per symbol, from 2; by default 2 */
+    STC_RESERVED(8);
 } stc_modulator_config;
 
 typedef struct {
     size_t tx;
     size_t samples;  /* per antenna, the pulse's tails included */
     size_t overhead; /* those of them spent on preamble, training, header, pilots and tails */
+    STC_RESERVED(4);
 } stc_burst_info;
 
 typedef struct stc_modulator stc_modulator;
@@ -53,6 +55,7 @@ typedef struct {
     /* Users' own tables, as the sender's link has them. Other links are still received. */
     stc_fsm trellis;
     stc_dispersion dispersion;
+    STC_RESERVED(16);
 } stc_demodulator_config;
 
 /* A burst whose header was valid. Levels are those of the input: the matched filter's output is
@@ -87,6 +90,7 @@ typedef struct {
     uint64_t broken;      /* cut short by a gap, by another burst or by the end of the stream */
     uint64_t retries;
     uint64_t rescued; /* retries that gave a valid CRC */
+    STC_RESERVED(24);
 } stc_demodulator_counts;
 
 /* The packet and all that it points to last until the handler returns. The handler must not call
@@ -122,6 +126,7 @@ STC_API void stc_demodulator_reset(stc_demodulator *demodulator);
 typedef struct {
     double gain;  /* received over sent power, of the strongest path */
     double delay; /* of that path, in samples */
+    STC_RESERVED(4);
 } stc_arrival;
 
 /* Seeks the burst x[samples] in y[count], whose carrier is off by `cfo` cycles per sample, at
@@ -136,6 +141,7 @@ STC_API stc_status stc_sound(const stc_complex *x, size_t samples, const stc_com
 typedef struct {
     const char *code;  /* "tcm4" to "tcm64"; by default tcm16 */
     double target_per; /* from 0.001 to 0.5; by default 0.02 */
+    STC_RESERVED(8);
 } stc_adapter_config;
 
 typedef struct stc_adapter stc_adapter;

@@ -9,6 +9,7 @@
 typedef struct {
     stc_decoder_config decoder; /* its rx, taps and varying are taken from the channel */
     int32_t threads;            /* by default one for each core that the process may use */
+    STC_RESERVED(8);
 } stc_sim_config;
 
 typedef struct {
@@ -21,6 +22,7 @@ typedef struct {
     uint64_t bit_errors;
     uint64_t code_word_errors; /* among the code words, of which a frame may have several */
     stc_iteration_counts iterations[STC_MAX_ITERATIONS]; /* after each, if the receiver has any */
+    STC_RESERVED(48);
 } stc_sim_counts;
 
 typedef struct {

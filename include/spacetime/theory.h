@@ -88,6 +88,7 @@ typedef struct {
     int32_t time_diversity; /* the fewest channel uses in which two code words differ */
     double norm_products[STC_MAX_TERMS]; /* the least, for that many uses, one more, ... */
     char omitted[640];
+    STC_RESERVED(32);
 } stc_analysis;
 
 STC_API stc_status stc_analyze(const stc_link *link, const stc_effort *effort,
@@ -103,6 +104,7 @@ typedef struct {
     int32_t block_diversity, rank_diversity;
     double min_determinant;
     stc_term nearest; /* by Hamming distance */
+    STC_RESERVED(4);
 } stc_candidate;
 
 #define STC_MAX_CANDIDATES 24
@@ -113,6 +115,7 @@ typedef struct {
     uint64_t tried;
     size_t count;
     stc_candidate best[STC_MAX_CANDIDATES];
+    STC_RESERVED(4);
 } stc_found_codes;
 
 /* Tries codes in the place of the link's own. */
