@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "payload.h"
 
+#include "base/packing.h"
 #include "values.h"
 
+#include <algorithm>
+#include <array>
 #include <stdexcept>
 #include <string>
 
@@ -37,28 +40,20 @@ size_t take_payload_size(frame &tagged, size_t bits)
 
 void unpack_bits(const uint8_t *bytes, size_t size, uint8_t *bits)
 {
-    for (size_t index = 0; index < size; index++) {
-        const unsigned byte = bytes[index];
-        for (unsigned bit = 0; bit < 8; bit++)
-            bits[8 * index + bit] = (byte >> (7 - bit)) & 1U;
-    }
-}
-
-static uint8_t pack_byte(const uint8_t *bits, size_t count)
-{
-    unsigned byte = 0;
-    for (size_t bit = 0; bit < count; bit++)
-        byte |= static_cast<unsigned>(bits[bit]) << (7 - bit);
-    return byte;
+    for (size_t index = 0; index < size; index++)
+        stc_spread_bits(bytes[index], bits + 8 * index);
 }
 
 void pack_bits(const uint8_t *bits, size_t count, uint8_t *bytes)
 {
     const size_t whole = count / 8;
     for (size_t index = 0; index < whole; index++)
-        bytes[index] = pack_byte(bits + 8 * index, 8);
-    if (count % 8 != 0)
-        bytes[whole] = pack_byte(bits + 8 * whole, count % 8);
+        bytes[index] = stc_gather_bits(bits + 8 * index);
+    if (count % 8 != 0) {
+        std::array<uint8_t, 8> last{};
+        std::copy_n(bits + 8 * whole, count % 8, last.begin());
+        bytes[whole] = stc_gather_bits(last.data());
+    }
 }
 
 } // namespace gr::spacetime

@@ -6,26 +6,6 @@
 #include <stdio.h>
 #include <string.h>
 
-/* The next letter that counts, in lower case whatever the locale. */
-static int next_letter(const char **text)
-{
-    *text += strspn(*text, " \t\r\n-_");
-    const int letter = (unsigned char)**text;
-    *text += letter != 0;
-    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
-}
-
-bool stc_same_name(const char *typed, const char *name)
-{
-    for (;;) {
-        const int letter = next_letter(&typed);
-        if (letter != next_letter(&name))
-            return false;
-        if (!letter)
-            return true;
-    }
-}
-
 stc_status stc_find_name(const char *setting, const char *typed, const char *(*name_at)(size_t),
                          size_t *index, stc_error *error)
 {

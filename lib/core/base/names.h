@@ -2,10 +2,9 @@
 /* Names as people type them. */
 #pragma once
 
-#include <spacetime/base.h>
+#include "base/spelling.h"
 
-/* Ignores case, spaces, hyphens and underscores: "8-PSK" is "8psk". */
-bool stc_same_name(const char *typed, const char *name);
+#include <spacetime/base.h>
 
 /* Finds `typed` among name_at(0), name_at(1), ..., which end with NULL. The error lists them. */
 stc_status stc_find_name(const char *setting, const char *typed, const char *(*name_at)(size_t),

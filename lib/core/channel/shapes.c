@@ -2,6 +2,7 @@
 /* Samples each path's pulse on a generous grid, and keeps the part that matters. */
 #include "base/error.h"
 #include "channel/emulator.h"
+#include "dsp/strongest.h"
 
 #include <string.h>
 
@@ -105,17 +106,10 @@ static void trim(const grid *self, size_t *first, size_t *end)
 
 static void keep_strongest(const grid *self, size_t length, size_t *first, size_t *end)
 {
-    double best = -1;
-    for (size_t start = *first, stop = *end; start + length <= stop; start++) {
-        double energy = 0;
-        for (size_t n = 0; n < length; n++)
-            energy += self->energy[start + n];
-        if (energy > best) {
-            best = energy;
-            *first = start;
-            *end = start + length;
-        }
-    }
+    if (*first + length >= *end)
+        return;
+    *first += stc_strongest_run(self->energy + *first, *end - *first, length);
+    *end = *first + length;
 }
 
 /* The factor that gives even or odd antennas their gain over the columns that are kept. */

@@ -2,6 +2,7 @@
 #include "modem/rx/response.h"
 
 #include "base/numbers.h"
+#include "dsp/strongest.h"
 
 #include <volk/volk.h>
 
@@ -42,12 +43,13 @@ double stc_power_of_taps(const stc_response *response, uint32_t mask)
 
 stc_window stc_best_window(const stc_response *response, size_t most)
 {
-    uint32_t best = response->kept & -response->kept;
-    for (stc_window window = {0, stc_min(most, STC_MODEM_TAPS)};
-         window.first + window.taps <= STC_MODEM_TAPS; window.first++)
-        if (stc_power_of_taps(response, stc_window_mask(window)) >
-            stc_power_of_taps(response, best))
-            best = stc_window_mask(window) & response->kept;
+    double power[STC_MODEM_TAPS];
+    for (size_t tap = 0; tap < STC_MODEM_TAPS; tap++)
+        power[tap] = stc_power_of_taps(response, 1U << tap);
+    const size_t taps = stc_min(most, STC_MODEM_TAPS);
+    const stc_window run = {stc_strongest_run(power, STC_MODEM_TAPS, taps), taps};
+    const uint32_t kept = stc_window_mask(run) & response->kept;
+    const uint32_t best = kept ? kept : response->kept & -response->kept;
     const size_t first = (size_t)__builtin_ctz(best), end = 32 - (size_t)__builtin_clz(best);
     return (stc_window){first, end - first};
 }
