@@ -61,12 +61,14 @@ private:
         job.noise_var = d_noise_var;
         job.y = out.items<gr_complex>();
         job.y_capacity = out.size();
-        const pmt::pmt_t h =
-            pmt::make_c32vector(stc_channel_response_size(channel->handle(), job.uses), 0);
-        job.h = pmt::c32vector_writable_elements(h, job.h_capacity);
+        pmt::pmt_t h;
+        if (info.config.gap == STC_DEFAULT) { // a burst comes at a time that the tag cannot tell
+            h = pmt::make_c32vector(stc_channel_response_size(channel->handle(), job.uses), 0);
+            job.h = pmt::c32vector_writable_elements(h, job.h_capacity);
+        }
         call(stc_channel_run, channel->handle(), &job);
 
-        if (out.length() == in.length()) // a burst comes at a time that the tag cannot tell
+        if (h)
             set_channel_state(
                 out, {h, out.ports(), in.ports(), info.length, info.varying, job.noise_var});
         send();

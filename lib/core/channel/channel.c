@@ -135,9 +135,48 @@ static int64_t draw_delay(const stc_channel *channel, uint64_t number)
     return (int64_t)((STC_SINC_REACH + gap * stc_random_uniform(&random, 0)) * STC_SAMPLE);
 }
 
-static void convolve_and_resample(const stc_channel *channel, const stc_transmission *sent,
-                                  size_t antenna, int64_t delay, size_t count, stc_complex *y)
+/* A frame on its way through the channel. */
+typedef struct {
+    const stc_channel *channel;
+    uint64_t number, time;
+    stc_transmission sent;
+    stc_complex *h;     /* the response from sample sent.h_first on */
+    size_t h_samples;   /* for which it has room: the whole frame's, or one stretch's */
+    stc_complex *heard; /* [rx][heard_stride], before the receiver's clock */
+    size_t heard_stride;
+} passage;
+
+static void respond_from(passage *self, size_t first)
 {
+    self->sent.h_first = first;
+    stc_respond(self->channel, self->number, self->time + first,
+                stc_min(self->h_samples, self->sent.count - first), self->h);
+}
+
+/* out[rx][stride] gets `count` samples from `first` on, which may lie outside the frame. */
+static void convolve(passage *self, ptrdiff_t first, size_t count, stc_complex *out, size_t stride)
+{
+    const size_t uses = self->sent.count;
+    for (size_t done = 0; done < count;) {
+        const ptrdiff_t next = first + (ptrdiff_t)done;
+        const size_t instant = next < 0 ? 0 : stc_min((size_t)next, uses - 1);
+        if (instant < self->sent.h_first || instant >= self->sent.h_first + self->h_samples)
+            respond_from(self, instant - instant % self->h_samples);
+        const size_t end = self->sent.h_first + self->h_samples;
+        const size_t run =
+            end < uses ? stc_min(count - done, (size_t)((ptrdiff_t)end - next)) : count - done;
+        for (size_t antenna = 0; antenna < self->channel->rx; antenna++)
+            stc_convolve(self->channel, &self->sent, antenna, next, run,
+                         out + antenna * stride + done);
+        done += run;
+    }
+}
+
+/* y is [rx][count]. */
+static void convolve_and_resample(passage *self, size_t count, stc_complex *y)
+{
+    const stc_channel *channel = self->channel;
+    const int64_t delay = draw_delay(channel, self->number);
     for (size_t first = 0; first < count; first += TILE) {
         const size_t run = stc_min(TILE, count - first);
         const int64_t centre = (int64_t)(first * channel->clock_step) - delay;
@@ -145,10 +184,35 @@ static void convolve_and_resample(const stc_channel *channel, const stc_transmis
         const ptrdiff_t start = (centre - (int64_t)fraction) / STC_SAMPLE - (STC_SINC_REACH - 1);
         const size_t needed =
             (fraction + (run - 1) * channel->clock_step) / STC_SAMPLE + STC_WINDOW;
-        stc_complex heard[TILE + 2 * STC_WINDOW];
-        stc_convolve(channel, sent, antenna, start, needed, heard);
-        stc_resample(channel, heard, fraction, run, y + first);
+        convolve(self, start, needed, self->heard, self->heard_stride);
+        for (size_t antenna = 0; antenna < channel->rx; antenna++)
+            stc_resample(channel, self->heard + antenna * self->heard_stride, fraction, run,
+                         y + antenna * count + first);
     }
+}
+
+/* Takes memory only for a receiver's own clock, and for a response that the caller does not keep.
+ */
+static passage open_passage(const stc_channel *channel, const stc_channel_frame *frame,
+                            stc_pool *pool)
+{
+    passage self = {.channel = channel,
+                    .number = frame->number,
+                    .time = frame->time ? frame->time : frame->number * frame->uses,
+                    .h = frame->h,
+                    .h_samples = frame->uses};
+    if (!frame->h) {
+        if (channel->info.varying)
+            self.h_samples = stc_min(frame->uses, stc_response_stretch(channel));
+        self.h = STC_TAKE(pool, stc_complex, stc_channel_response_size(channel, self.h_samples));
+    }
+    if (channel->interpolator) {
+        self.heard_stride =
+            stc_min(TILE, stc_channel_output_length(channel, frame->uses)) + 2 * STC_WINDOW;
+        self.heard = STC_TAKE(pool, stc_complex, channel->rx * self.heard_stride);
+    }
+    self.sent = (stc_transmission){frame->x, frame->uses, frame->uses, self.h, 0};
+    return self;
 }
 
 static stc_status check_frame(const stc_channel *channel, const stc_channel_frame *frame,
@@ -156,11 +220,13 @@ static stc_status check_frame(const stc_channel *channel, const stc_channel_fram
 {
     if (frame->uses < 1 || frame->uses > STC_MAX_SAMPLES)
         return stc_fail(error, "uses=%zu must be from 1 to %d", frame->uses, STC_MAX_SAMPLES);
-    if (!frame->x || !frame->y || !frame->h)
-        return stc_fail(error, "x, y and h must not be NULL");
+    if (!frame->x || !frame->y)
+        return stc_fail(error, "x and y must not be NULL");
     STC_TRY(stc_check_noise_var(frame->noise_var, error));
     STC_TRY(stc_check_capacity("y", frame->y_capacity, channel->rx,
                                stc_channel_output_length(channel, frame->uses), error));
+    if (!frame->h)
+        return STC_OK;
     return stc_check_capacity("h", frame->h_capacity, 1,
                               stc_channel_response_size(channel, frame->uses), error);
 }
@@ -169,20 +235,23 @@ stc_status stc_channel_run(const stc_channel *channel, const stc_channel_frame *
                            stc_error *error)
 {
     STC_TRY(check_frame(channel, frame, error));
-    const uint64_t time = frame->time ? frame->time : frame->number * frame->uses;
-    stc_respond(channel, frame->number, time, frame->uses, frame->h);
-
-    const stc_transmission sent = {frame->x, frame->uses, frame->uses, frame->h, 0};
-    const size_t count = stc_channel_output_length(channel, frame->uses);
-    const int64_t delay = draw_delay(channel, frame->number);
-    stc_complex *y[STC_MAX_ANTENNAS];
-    for (size_t antenna = 0; antenna < channel->rx; antenna++) {
-        y[antenna] = frame->y + antenna * count;
-        if (channel->interpolator)
-            convolve_and_resample(channel, &sent, antenna, delay, count, y[antenna]);
-        else
-            stc_convolve(channel, &sent, antenna, 0, count, y[antenna]);
+    stc_pool pool = {0};
+    passage self = open_passage(channel, frame, &pool);
+    if (pool.failed) {
+        stc_release(&pool);
+        return stc_no_memory(error);
     }
+    respond_from(&self, 0);
+    const size_t count = stc_channel_output_length(channel, frame->uses);
+    if (channel->interpolator)
+        convolve_and_resample(&self, count, frame->y);
+    else
+        convolve(&self, 0, count, frame->y, count);
+    stc_release(&pool);
+
+    stc_complex *y[STC_MAX_ANTENNAS];
+    for (size_t antenna = 0; antenna < channel->rx; antenna++)
+        y[antenna] = frame->y + antenna * count;
     stc_reception receiver = {.number = frame->number, .carrier = 1};
     stc_receive(channel, &receiver, frame->noise_var, y, count);
     return STC_OK;

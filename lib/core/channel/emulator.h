@@ -66,6 +66,10 @@ void stc_scatter(const stc_channel *channel, size_t path, uint64_t time, size_t 
 void stc_respond(const stc_channel *channel, uint64_t number, uint64_t time, size_t count,
                  stc_complex *h);
 
+/* The samples of a varying response that are worked out together. A response made in parts is the
+ * same to the last bit if each starts at a multiple of this. */
+size_t stc_response_stretch(const stc_channel *channel);
+
 /* convolve.c */
 typedef struct {
     const stc_complex *x; /* [tx][stride] */

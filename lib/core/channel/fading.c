@@ -93,13 +93,18 @@ static void apply_chains(const stc_channel *channel, uint64_t number, size_t cou
                     *h++ *= hearing[hearer] * sending[sender];
 }
 
+size_t stc_response_stretch(const stc_channel *channel)
+{
+    return MOST_GAINS / channel->links;
+}
+
 void stc_respond(const stc_channel *channel, uint64_t number, uint64_t time, size_t count,
                  stc_complex *h)
 {
     const stc_channel_config *config = &channel->info.config;
     const size_t size = channel->links * channel->info.length;
     const size_t instants = channel->info.varying ? count : 1;
-    const size_t most = channel->info.varying ? MOST_GAINS / channel->links : 1;
+    const size_t most = channel->info.varying ? stc_response_stretch(channel) : 1;
     memset(h, 0, instants * size * sizeof *h);
     for (size_t first = 0; first < instants; first += most) {
         const size_t run = stc_min(most, instants - first);
