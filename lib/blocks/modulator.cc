@@ -11,12 +11,25 @@ namespace gr::spacetime
 {
 
 constexpr int most_padding = 1 << 18;
+constexpr size_t crc_bytes = 4;
 
 static std::shared_ptr<stc_modulator> make_modulator(int sps)
 {
     stc_modulator_config config = stc_modulator_defaults();
     config.sps = sps;
     return create(stc_modulator_create, stc_modulator_destroy, &config);
+}
+
+//! Refuses a link only if the air format carries no payload on it. Frames follow from the payload,
+//! so a short one may have too few bits for the link's code words, and a long one too many symbols.
+static void require_some_payload(stc_modulator *modulator, const stc_link_config &config)
+{
+    stc_burst_info burst;
+    // With its CRC, one of these sizes fills the longest frame exactly.
+    for (size_t sent = crc_bytes * config.tx; sent - crc_bytes <= STC_MAX_PAYLOAD; sent *= 2)
+        if (stc_modulator_measure(modulator, &config, sent - crc_bytes, &burst, nullptr) == STC_OK)
+            return;
+    call(stc_modulator_measure, modulator, &config, 1, &burst);
 }
 
 class modulator_impl : public modulator, public frame_processor
@@ -48,9 +61,8 @@ private:
         if (config.tx != d_tx)
             throw std::invalid_argument("the link has tx=" + std::to_string(config.tx) +
                                         ", but the block's ports need tx=" + std::to_string(d_tx));
-        // Refuses what the air format cannot carry. d_modulator belongs to the block's thread.
-        stc_burst_info burst;
-        call(stc_modulator_measure, make_modulator(d_sps).get(), &config, 1, &burst);
+        // d_modulator belongs to the block's thread.
+        require_some_payload(make_modulator(d_sps).get(), config);
     }
 
     link::sptr present_link()
