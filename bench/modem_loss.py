@@ -55,7 +55,7 @@ def modem_rates(case: Case, snr: int, packets: int) -> list[float]:
     for first in range(0, packets, BATCH):
         sent = [rng.bytes(BYTES) for _ in range(min(BATCH, packets - first))]
         bursts = np.array([modulator.modulate(case.link, payload) for payload in sent])
-        y = np.hstack(channel.run(bursts, snr, first)[0])
+        y = np.hstack(channel.hear(bursts, snr, first))
         for index, receiver in enumerate(receivers):
             arrived[index] += sum(p.crc_ok and p.payload in sent for p in receiver.demodulate(y))
     return [1 - count / packets for count in arrived]

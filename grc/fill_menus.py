@@ -34,7 +34,6 @@ LINK_FIELDS: dict[str, dict[str, str]] = {
     "labels": {"dtype": "string", "category": "Code"},
     "trellis": {"label": "Trellis File", "dtype": "file_open", "category": "Code"},
 }
-RECEIVERS_THAT_NEED_THE_SENT_BITS = ("genie", "genie-sic", "wmf-genie-sic", "mfb")
 
 # Channel's settings, by tab: each one's label, and a value by which to ask a model if it applies.
 # A setting that is not listed still gets a parameter.
@@ -87,9 +86,9 @@ def menu(setting: str) -> dict[str, Any]:
     schemes = spacetime.schemes()
     if setting == "scheme":
         return {"options": [scheme.name for scheme in schemes]}
+    told = {receiver.name for receiver in spacetime.receivers() if receiver.needs_sent}
     receivers = dict.fromkeys(
-        name for scheme in schemes for name in scheme.receivers
-        if name not in RECEIVERS_THAT_NEED_THE_SENT_BITS)
+        name for scheme in schemes for name in scheme.receivers if name not in told)
     names = spacetime.mods() if setting == "mod" else receivers
     return {"options": ["", *names], "option_labels": ["default", *names]}
 

@@ -113,7 +113,7 @@ def transmitter(name: str) -> Work:
 @cache
 def receiver(name: str) -> Work:
     """Bursts follow each other closely, each with its own fading, on offset carrier and clock."""
-    y = np.hstack(spacetime.burst_channel(cfo=1e-3, ppm=10, seed=1).run(_bursts(), MODEM_SNR)[0])
+    y = np.hstack(spacetime.burst_channel(cfo=1e-3, ppm=10, seed=1).hear(_bursts(), MODEM_SNR))
     sources = [blocks.vector_source_c(row.tolist()) for row in y]
 
     def sample() -> float:

@@ -1,38 +1,82 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "packet_report.h"
 
+#include "packet_fields.h"
 #include "values.h"
 
 #include <cmath>
 #include <stdexcept>
+#include <type_traits>
 
 namespace gr::spacetime
 {
 
+namespace
+{
+
+//! Gathers a packet's fields in a dictionary.
+struct report_writer {
+    pmt::pmt_t report = pmt::make_dict();
+
+    void put(const char *key, const pmt::pmt_t &value)
+    {
+        report = pmt::dcons(pmt::cons(pmt::intern(key), value), report);
+    }
+
+    template <typename Number>
+    void add(const char *key, Number value)
+    {
+        if constexpr (std::is_same_v<Number, bool>)
+            put(key, pmt::from_bool(value));
+        else if constexpr (std::is_floating_point_v<Number>)
+            put(key, pmt::from_double(value));
+        else if constexpr (std::is_unsigned_v<Number>)
+            put(key, pmt::from_uint64(value));
+        else
+            put(key, pmt::from_long(value));
+    }
+
+    void add(const char *key, const char *text)
+    {
+        put(key, text ? pmt::intern(text) : pmt::PMT_NIL);
+    }
+
+    template <typename Element>
+    void add(const char *key, const array_field<Element> &array)
+    {
+        size_t size = 1;
+        for (const size_t length : array.shape)
+            size *= length;
+        if constexpr (std::is_same_v<Element, float>)
+            put(key, pmt::init_f32vector(size, array.data));
+        else
+            put(key, pmt::init_c32vector(size, array.data));
+    }
+
+    void add(const char * /*key*/, const stc_link_config &link)
+    {
+        add("scheme", link.scheme);
+        add("code", link.code);
+        add("mod", link.mod);
+    }
+
+    void add(const char * /*key*/, const payload_field &payload)
+    {
+        add("bytes", static_cast<long>(payload.size));
+    }
+
+    void add(const char * /*key*/, const symbols_field & /*symbols*/) {}
+};
+
+} // namespace
+
 pmt::pmt_t make_report(const stc_packet &packet, size_t rx, const pmt::pmt_t &rx_time)
 {
-    pmt::pmt_t report = pmt::make_dict();
-    const auto add = [&](const char *key, const pmt::pmt_t &value) {
-        report = pmt::dcons(pmt::cons(pmt::intern(key), value), report);
-    };
-    const size_t pairs = rx * packet.link.tx;
-    add("crc_ok", pmt::from_bool(packet.crc_ok));
-    add("bytes", pmt::from_long(static_cast<long>(packet.bytes)));
-    add("scheme", pmt::intern(packet.link.scheme));
-    add("code", packet.link.code ? pmt::intern(packet.link.code) : pmt::PMT_NIL);
-    add("mod", pmt::intern(packet.link.mod));
-    add("start", pmt::from_uint64(packet.start));
-    add("snr_db", pmt::from_double(packet.snr_db));
-    add("sinr_db", pmt::from_double(packet.sinr_db));
-    add("cfo", pmt::from_double(packet.cfo));
-    add("evm", pmt::from_double(packet.evm));
-    add("misfit", pmt::from_double(packet.misfit));
-    add("h", pmt::init_c32vector(pairs, packet.h));
-    add("response", pmt::init_c32vector(pairs * STC_MODEM_TAPS, packet.response));
-    add("noise_var", pmt::init_f32vector(rx, packet.noise_var));
+    report_writer writer;
+    each_field(packet, rx, [&](const char *key, const auto &value) { writer.add(key, value); });
     if (rx_time)
-        add("rx_time", rx_time);
-    return report;
+        writer.put("rx_time", rx_time);
+    return writer.report;
 }
 
 packet_quality read_quality(const pmt::pmt_t &report)

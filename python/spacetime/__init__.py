@@ -7,13 +7,14 @@ Classes with a capital work on NumPy arrays. Those without are GNU Radio blocks.
 
 from . import _binding  # noqa: F401 (first, to explain a failure)
 from . import _grc  # noqa: F401 (the GRC definitions use it)
+from . import _pickles  # noqa: F401 (stored pickles use it)
 from . import theory
-from ._channel import Channel
-from ._counter import frame_error_counter
-from ._hierarchical import burst_channel, receiver, transmitter
-from ._link import Decoded, Link, Scheme, schemes
-from ._modem import Demodulator, Modulator, Packet
-from ._sim import Point, Simulator
+from ._arrays.channel import Channel
+from ._arrays.link import Decoded, Link, Receiver, Scheme, receivers, schemes
+from ._arrays.modem import Demodulator, Modulator, Packet
+from ._blocks.counter import frame_error_counter
+from ._blocks.hierarchical import burst_channel, receiver, transmitter
+from ._sweep import Point, Simulator
 from .spacetime_python import (
     adaptive_modulation,
     byte_framer,
@@ -42,6 +43,7 @@ __all__ = [
     "Modulator",
     "Packet",
     "Point",
+    "Receiver",
     "Scheme",
     "Simulator",
     "adaptive_modulation",
@@ -57,6 +59,7 @@ __all__ = [
     "modulator",
     "pdu_queue",
     "receiver",
+    "receivers",
     "schemes",
     "simd",
     "theory",

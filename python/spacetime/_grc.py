@@ -13,21 +13,18 @@ from typing import Any, Union
 
 from gnuradio import spacetime
 
-from . import _limits
-from ._channel import Channel
-from ._hierarchical import burst_channel
-from ._link import Link, schemes
+from ._arrays.channel import Channel
+from ._arrays.link import Link, receivers, schemes
+from ._blocks import limits
+from ._blocks.hierarchical import burst_channel
 
 Parameters = dict[str, Any]
 
-# The parameters that blocks take under the same name. Those of _limits name their own.
+# The parameters that blocks take under the same name. Those in limits.py name their own.
 ARGUMENTS = ("link tx rx sps padding symbols payload_bytes target_per frame_rate file "
              "length_tag_key").split()
 
 MENUS = ("scheme", "mod", "receiver")  # the settings of Link whose values GRC leaves unquoted
-
-# These settings are not in the table of schemes, since each belongs to some receivers.
-RECEIVER_OPTIONS = {"survivors": {"list-psp"}, "iterations": {"mmse-ic", "turbo"}}
 
 
 class BrokenLink(types.SimpleNamespace):
@@ -37,9 +34,12 @@ class BrokenLink(types.SimpleNamespace):
 def link_keywords(scheme: str, receiver: str) -> list[str]:
     """The settings of Link that apply. `receiver` is blank for the scheme's default."""
     row = next(row for row in schemes() if row.name == scheme)
-    receivers = {receiver} if receiver else set(row.receivers) - {"list-psp"}
+    # The default is the scheme's first receiver, or for some codes one that passes soft values.
+    soft = {other.name for other in receivers() if other.soft and other.name in row.receivers}
+    chosen = {receiver} if receiver else {row.receivers[0], *soft}
+    used = {name for other in receivers() if other.name in chosen for name in other.options}
     foreign = {name for other in schemes() for name in other.options} - set(row.options)
-    foreign.update(name for name, users in RECEIVER_OPTIONS.items() if not users & receivers)
+    foreign |= {name for other in receivers() for name in other.options} - used
     return [name for name in inspect.signature(Link).parameters if name not in foreign]
 
 
@@ -103,8 +103,8 @@ def _make(block: str, parameters: Parameters) -> None:
         return
     if block == "Rig":
         _check_block_ids(parameters)
-    limits = getattr(_limits, block.lower(), None)
-    names = inspect.signature(limits).parameters if limits else ARGUMENTS
+    rule = getattr(limits, block.lower(), None)
+    names = inspect.signature(rule).parameters if rule else ARGUMENTS
     arguments = {name: parameters[name] for name in names if name in parameters}
     if parameters.get("tables") is not None:
         arguments["tables"] = parameters["tables"]
@@ -117,7 +117,7 @@ def _make(block: str, parameters: Parameters) -> None:
         arguments = {"channel": _make_channel(parameters)}
         arguments.update({name: parameters[name] for name in ("snr", "length_tag_key")})
     if None not in arguments.values():  # else GRC could not evaluate one, and says so itself
-        (limits or _maker(block))(**arguments)
+        (rule or _maker(block))(**arguments)
 
 
 class Check:

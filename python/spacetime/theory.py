@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import spacetime_python as core
-from ._channel import Channel
-from ._link import Link
-from ._settings import require
+from ._arrays.channel import Channel
+from ._arrays.link import Link, receivers
+from ._arrays.growing import growing
+from ._arrays.settings import require
 
 __all__ = [
     "Analysis", "Candidate", "Curve", "Design", "Evolution", "Term", "analyze", "bounds",
@@ -23,6 +24,7 @@ __all__ = [
 Values = NDArray[np.float64]
 
 
+@growing(5)
 class Curve(NamedTuple):
     """One value for each SNR."""
 
@@ -33,6 +35,7 @@ class Curve(NamedTuple):
     standard_errors: Values  # 0 where nothing was sampled
 
 
+@growing(3)
 class Evolution(NamedTuple):
     """What density evolution predicts after each iteration."""
 
@@ -41,6 +44,7 @@ class Evolution(NamedTuple):
     residuals: Values  # (snr, iteration, tx): the power of each antenna that is not cancelled
 
 
+@growing(3)
 class Term(NamedTuple):
     """The error events at one distance, per step of the encoder."""
 
@@ -49,6 +53,7 @@ class Term(NamedTuple):
     bit_errors: Optional[float]  # of all of them together; counted for Hamming distances
 
 
+@growing(20)
 class Analysis(NamedTuple):
     """A figure is None if it does not apply, or if `omitted` says that it was out of reach.
 
@@ -77,6 +82,7 @@ class Analysis(NamedTuple):
     omitted: list[str]
 
 
+@growing(7)
 class Candidate(NamedTuple):
     """A code that `design` found."""
 
@@ -89,6 +95,7 @@ class Candidate(NamedTuple):
     bit_errors: int  # that they make together
 
 
+@growing(3)
 class Design(NamedTuple):
     codes: list[Candidate]  # the best first
     tried: int
@@ -279,9 +286,9 @@ def _usual_names(link: Link, channel: Channel) -> list[str]:
         probe = Channel(np.random.default_rng(0).normal(size=(channel.rx, link.tx)), sps=link.sps)
         alone, through = (capacity(probe, 10, link=choice).values[0] for choice in (None, link))
         names += ["outage-scheme"] if through < 0.999 * alone else []
-    if link.receiver != "mfb":
-        names.append("union-wmf" if link.receiver == "wmf-psp" else "union-mmse")
-    if link.receiver == "mfb" or channel.span > 1:
+    own = next(receiver.filter for receiver in receivers() if receiver.name == link.receiver)
+    names.append(f"union-{own}")
+    if own != "mfb" and channel.span > 1:
         names.append("union-mfb")
     names += ["pairwise", "error-event", "evolution-wer", "evolution-ber"]
     return [name for name in names if _applies(name, link, channel)]

@@ -48,6 +48,7 @@ def c_surface():
         text = " ".join(re.sub(r"^#.*", "", text, flags=re.M).split())
         yield from (f"C {function}" for function in re.findall(r"STC_API ([^;]+);", text))
         for kind, body, name in re.findall(r"typedef (struct|enum) \{(.*?)\} (\w+);", text):
+            body = re.sub(r"STC_RESERVED\(\d+\);", "", body)  # it shrinks as fields come
             members = filter(str.strip, body.split(";" if kind == "struct" else ","))
             yield from (f"C {name} {n}: {member.strip()}" for n, member in enumerate(members))
 
@@ -79,7 +80,9 @@ def callable_surface(name, function):
 def class_surface(name, kind):
     fields = getattr(kind, "_fields", ())
     yield from (f"{name}[{n}] {field}" for n, field in enumerate(fields))
-    if not fields:
+    if fields:
+        yield f"{name} unpacks into {len(fields)}"
+    else:
         yield from callable_surface(name, kind.__init__)
     members = {member for base in kind.__mro__ if "spacetime" in base.__module__
                for member in vars(base) if not member.startswith("_")}

@@ -2,6 +2,8 @@
 """The packet modem's blocks in flowgraphs."""
 
 import collections
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -364,3 +366,47 @@ def test_a_thread_may_send_and_finish_while_the_flowgraph_restarts():
         enough.set()
         sender.join()
     assert queue.dropped_frames() > 0  # the fault would be a crash
+
+
+def test_a_report_has_every_field_of_a_packet():
+    transmitter, receiver = spacetime.transmitter(LINK), spacetime.receiver()
+    top = chain(transmitter, air(), receiver)
+    reports = listen(top, receiver, "report")
+    transmitter.send(b"hello")
+    transmitter.finish()
+    run(top)
+    (report,) = reports()
+    (packet,) = spacetime.Demodulator().demodulate(spacetime.Modulator().modulate(LINK, b"hello"))
+    assert set(packet._asdict()) - set(report) == {"payload", "link", "symbols"}
+    assert (report["samples"], report["retried"]) == (packet.samples, False)
+
+
+@pytest.mark.parametrize("settings", [
+    dict(tx=2, words=64), dict(tx=1, words=1024, bits=4096), dict(tx=1, words=1025, bits=4096),
+    dict(tx=3, words=3072, bits=4096), dict(scheme="vblast", tx=8), dict(tx=9)], ids=str)
+def test_the_modulator_takes_a_link_that_carries_any_payload(settings):
+    def works(function, *arguments):
+        try:
+            return bool(function(*arguments))
+        except ValueError:
+            return False
+
+    link, modulator = spacetime.Link(**settings), spacetime.Modulator()
+    carries = any(works(modulator.samples, link, size) for size in range(1100))
+    assert works(spacetime.modulator, link) == carries
+
+
+def test_doppler_costs_a_burst_no_response_per_sample():
+    program = """if True:
+        import re
+        from gnuradio import blocks, gr, spacetime
+        sender, top = spacetime.transmitter(spacetime.Link("tcm-trstbc", tx=4)), gr.top_block()
+        air = spacetime.mimo_channel(spacetime.burst_channel("itu-ped-b", tx=4, doppler=1e-7), 30)
+        for port in range(4):
+            top.connect((sender, port), (air, port), blocks.null_sink(8))
+        sender.send(bytes(4000))
+        sender.finish()
+        top.run()
+        assert air.dropped_frames() == 0
+        print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])"""
+    assert int(subprocess.check_output([sys.executable, "-c", program], timeout=120)) < 400_000

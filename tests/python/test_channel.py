@@ -214,3 +214,14 @@ def test_bad_settings_name_their_cause(settings, cause):
 def test_wrong_types_name_their_setting(name, value):
     with pytest.raises(TypeError, match=name):
         Channel(**{name: value})
+
+
+@pytest.mark.parametrize("uses", [1, 700, 4096, 5000])
+@pytest.mark.parametrize("settings", [
+    dict(tx=2, taps=3), dict(tx=2, taps=3, gap=0), dict(channel="fast", tx=3, rx=2, taps=2),
+    dict(doppler=1e-3, gap=0), dict(tx=4, channel="itu-ped-b", doppler=1e-4, gap=3000, ppm=-300),
+    dict(tx=32, doppler=1e-2, ppm=900, random_phase=True, cfo=0.01)], ids=str)
+def test_the_samples_are_the_same_without_the_response(rng, settings, uses):
+    channel = Channel(**settings)
+    x = rng.normal(size=(2, channel.tx, uses if channel.tx < 32 else uses // 50 + 1))
+    np.testing.assert_array_equal(channel.hear(x, 10, 5), channel.run(x, 10, 5)[0])

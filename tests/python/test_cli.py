@@ -75,3 +75,20 @@ def test_ways_to_write_snrs(command, text, points):
 def test_letters_that_the_locale_lacks_are_escaped():
     done = start("figures", "--list", "cc-fig5", PYTHONIOENCODING="ascii")
     assert (done.returncode, done.stderr) == (0, "") and r"4\xd74" in done.stdout
+
+
+@pytest.mark.parametrize("words, idle", [
+    ("analyze --scheme wstc", "--rx 5 --receiver list-psp --survivors 2"),
+    ("analyze --scheme tstc", "--iterations 2"),
+    ("analyze --scheme sttc", "--decision-depth 9"),
+    ("outage --scheme wstc", "--bits 90 --words 2 --delay 1 --labels partition"),
+    ("outage --scheme tcm-trstbc", "--block 32 --depth 2 --guard 1"),
+    ("outage --scheme lp-cp-only", "--block 32 --guard 1"),
+    ("outage --scheme wstc --rate 1", "--code 133,171 --puncture 110,101")])
+def test_flags_that_change_nothing_are_warned_of(command, words, idle):
+    words = [*words.split(), "--json", "--effort", "0.05"]
+    plain, warned = command(*words), command(*words, *idle.split())
+    assert (plain.status, plain.err, warned.status) == (0, "", 0)
+    assert all(flag in warned.err for flag in idle.split()[::2])
+    before, after = ({**json.loads(done.out), "link": None} for done in (plain, warned))
+    assert before == after

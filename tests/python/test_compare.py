@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from gnuradio.spacetime.cli import contest_plot
+from gnuradio.spacetime._plots import contest_plot
 
 from radios import COMMAND, RADIO, air, start, virtual_usrp
 

@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 from gnuradio.spacetime import Channel, Link, Simulator, theory
-from gnuradio.spacetime.cli import figures as papers
+from gnuradio.spacetime import _figures as papers
 
 MINE = """\
 title: Größer

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.spacetime import Channel, Link
-from gnuradio.spacetime.cli import results
-from gnuradio.spacetime.cli.figures._description import PAPERS
-from gnuradio.spacetime.cli.figures._description import read as read_description
-from gnuradio.spacetime._sigmf import Reader
+from gnuradio.spacetime._plots import results
+from gnuradio.spacetime._figures._description import PAPERS
+from gnuradio.spacetime._figures._description import read as read_description
+from gnuradio.spacetime._formats.sigmf import Reader
 from gnuradio.spacetime._sweep import read_result
-from gnuradio.spacetime._transfer import Assembler, Splitter
+from gnuradio.spacetime._formats.transfer import Assembler, Splitter
 
 TRIALS = 400 * int(os.environ.get("SPACETIME_FUZZ", 1))  # the variable is for longer runs
 WORDS = [b"0", b"1", b"-1", b"2", b"64", b"0.5", b"1e308", b"1e999", b"NaN", b"2147483648",

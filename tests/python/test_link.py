@@ -112,3 +112,11 @@ def test_links_and_channels_cross_processes_by_pickle(rng):
         assert link_again.settings == link.settings
         np.testing.assert_array_equal(channel_again.run(link_again.encode(bits), 5)[0],
                                       channel.run(link.encode(bits), 5)[0])
+
+
+@pytest.mark.parametrize("hold, stretches, cause", [
+    (0, [1], "hold=0"), (8, [], "hold=8"), (8, [1], "hold=8"), (None, [2], "h has shape")])
+def test_a_held_channel_needs_a_response_for_each_stretch(hold, stretches, cause):
+    link = Link("wstc", tx=2)
+    with pytest.raises(ValueError, match=cause):
+        link.decode(np.ones((1, 2, link.uses)), np.ones((1, *stretches, 2, 2, 1)), 1, hold=hold)

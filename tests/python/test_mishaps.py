@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 from background import COMMAND, PATIENCE, started, wait_until
 from gnuradio.spacetime import Demodulator
+from gnuradio.spacetime._jobs.soak import Tally
 from gnuradio.spacetime.cli.commands import soak
 from gnuradio.spacetime.cli.progress import stop_request
 
@@ -164,7 +165,7 @@ def test_the_soak_notices_a_faulty_receiver(command, monkeypatch, spoil, cause):
 
 
 def test_the_soak_notices_a_leak():
-    assert "memory grew" in soak.Tally(packets=10**6, halfway_mb=80, final_mb=90).faults()[0]
+    assert "memory grew" in Tally(packets=10**6, halfway_mb=80, final_mb=90).faults()[0]
 
 
 def catches(process, number):

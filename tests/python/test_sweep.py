@@ -14,7 +14,7 @@ from background import COMMAND, PATIENCE, saved_frames, started, wait_until
 from gnuradio.spacetime import Channel, Link, Simulator
 from gnuradio.spacetime._sweep import Experiment, Sweep, Threads, read_result
 from gnuradio.spacetime._sweep._tally import Tally
-from gnuradio.spacetime.cli.curves import Curve
+from gnuradio.spacetime._plots.curves import Curve
 from gnuradio.spacetime.cli.running import run_to_end
 from hypothesis import HealthCheck, given, settings, strategies
 
@@ -243,3 +243,20 @@ def test_counts_may_be_typed_as_floats():
         simulator.run(3, frames=2.5)
     with pytest.raises(TypeError, match="frames must be"):
         simulator.run(3, frames="1e6")
+
+
+@pytest.mark.parametrize("part, name, value", [
+    ("link", "scheme", "nonsense"), ("link", "scheme", 5), ("link", "tx", "two"),
+    ("link", "tx", 3), ("link", "delay", -1), ("link", "survivors", 4), ("link", "rx", None),
+    ("channel", "taps", 1.5), ("channel", "doppler", 9), ("channel", "path_delays", "x")])
+def test_plot_refuses_settings_that_sim_cannot_have_written(command, out, part, name, value):
+    document = json.loads(KEPT.read_text())
+    document[part][name] = value
+    out.write_text(json.dumps(document))
+    status, _, err = command("plot", out, csv=out.with_suffix(".csv"))
+    assert status == 2 and str(out) in err and name in err
+
+
+def test_plot_takes_a_scheme_of_a_later_version(command, out):
+    out.write_text(KEPT.read_text().replace("0.1.0", "99.0.0").replace("wstc", "newer"))
+    assert command("plot", out, csv=out.with_suffix(".csv")).status == 0

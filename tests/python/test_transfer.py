@@ -11,7 +11,7 @@ import zlib
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from gnuradio.spacetime._transfer import MAX_FRAMING_BYTES, Assembler, Splitter
+from gnuradio.spacetime._formats.transfer import MAX_FRAMING_BYTES, Assembler, Splitter
 
 CONTENT = random.Random(1).randbytes(1000)
 

@@ -18,8 +18,8 @@ import pytest
 
 from gnuradio.spacetime import Link
 from gnuradio.spacetime.cli import radio_flags
-from gnuradio.spacetime._modem import Modulator
-from gnuradio.spacetime._streams import Chunk
+from gnuradio.spacetime._arrays.modem import Modulator
+from gnuradio.spacetime._formats.streams import Chunk
 
 AIR = Path(__file__).resolve().parents[3] / "shared/tools/air"
 CONTENT = random.Random(2).randbytes(2000)

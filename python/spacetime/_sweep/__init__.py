@@ -5,6 +5,7 @@ from ._cluster import ClusterFailure, open_pool
 from ._experiment import Experiment, Point
 from ._pool import Pool, Threads
 from ._result import Result, read_result
+from ._simulator import Simulator
 from ._sweep import Sweep, run_sweeps
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "Point",
     "Pool",
     "Result",
+    "Simulator",
     "Sweep",
     "Threads",
     "open_pool",

@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import spacetime_python as core
-from .._channel import Channel
-from .._digest import file_digest
-from .._link import Link, schemes
-from .._text import Json
+from .._arrays.channel import Channel
+from .._arrays.growing import growing
+from .._arrays.link import Link, schemes
+from .._formats.digest import file_digest
+from .._formats.text import Json
 from ._tally import Counts
 
 
+@growing(5)
 class Iteration(NamedTuple):
     """The errors that an iterative receiver would have made, had it stopped here."""
 
@@ -28,6 +30,7 @@ class Iteration(NamedTuple):
     ber: float
 
 
+@growing(11)
 class Point(NamedTuple):
     """The counts at one SNR, the rates that follow, and a 95 % interval for the word error rate."""
 

@@ -8,8 +8,8 @@ import os
 from pathlib import Path
 from typing import Any, Iterator, NamedTuple, Optional
 
-from .._staging import StagedFile, blaming
-from .._text import Json, about, decode, number, parse_json, read_at_most, whole
+from .._formats.staging import StagedFile, blaming
+from .._formats.text import Json, about, decode, number, parse_json, read_at_most, whole
 from ._experiment import Experiment, Point, make_point
 from ._tally import Counts
 

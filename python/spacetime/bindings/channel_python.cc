@@ -81,7 +81,9 @@ void run_awhile(const channel &self, stc_channel_frame &frame, uint64_t end)
     } while (++frame.number < end && std::chrono::steady_clock::now() < until);
 }
 
-py::tuple run(const channel &self, const samples &x, double snr_db, uint64_t first_frame)
+//! Gives y, h and noise_var. h is None unless `with_response`.
+py::tuple run(const channel &self, const samples &x, double snr_db, uint64_t first_frame,
+              bool with_response)
 {
     const stc_channel_info &info = self.info();
     const size_t tx = info.config.tx;
@@ -95,16 +97,20 @@ py::tuple run(const channel &self, const samples &x, double snr_db, uint64_t fir
     frame.uses = x.shape(2);
     const size_t heard = stc_channel_output_length(self.handle(), frame.uses);
     frame.y_capacity = rx * heard;
-    frame.h_capacity = stc_channel_response_size(self.handle(), frame.uses);
     call(stc_noise_var, snr_db, &frame.noise_var);
 
-    std::vector<size_t> h_shape{frames, rx, tx, info.length};
-    if (info.varying)
-        h_shape.insert(h_shape.begin() + 1, frame.uses);
+    py::object h = py::none();
+    if (with_response) {
+        std::vector<size_t> shape{frames, rx, tx, info.length};
+        if (info.varying)
+            shape.insert(shape.begin() + 1, frame.uses);
+        samples response(shape);
+        frame.h = response.mutable_data();
+        frame.h_capacity = stc_channel_response_size(self.handle(), frame.uses);
+        h = response;
+    }
     samples y({frames, rx, heard});
-    samples h(h_shape);
     frame.y = y.mutable_data();
-    frame.h = h.mutable_data();
     frame.x = x.data();
     for (frame.number = first_frame; frame.number < first_frame + frames;) {
         run_awhile(self, frame, first_frame + frames);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A link that encodes and decodes NumPy arrays. */
+#include "base/spelling.h"
 #include "core_error.h"
 #include "module.h"
 #include "settings.h"
@@ -8,6 +9,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string_view>
+#include <tuple>
 #include <vector>
 
 namespace gr::spacetime
@@ -55,6 +58,28 @@ std::vector<float> noise_per_frame(const py::handle &value, size_t frames)
                                   " must be finite and not negative");
     variances.resize(frames, variances.empty() ? 0 : variances[0]);
     return variances;
+}
+
+int32_t read_hold(const py::handle &value)
+{
+    int32_t hold = 0;
+    if (value.is_none())
+        return hold;
+    read_setting("hold", value, hold);
+    if (hold < 1)
+        throw py::value_error("hold=" + std::to_string(hold) + " must be at least 1");
+    return hold;
+}
+
+//! Both have been completed.
+bool same_decoder(const stc_decoder_config &a, const stc_decoder_config &b)
+{
+    const auto settings = [](const stc_decoder_config &config) {
+        return std::tuple(std::string_view(config.receiver), config.rx, config.taps,
+                          config.survivors, config.iterations, config.decision_depth,
+                          config.varying, config.hold);
+    };
+    return settings(a) == settings(b);
 }
 
 //! The result points into `settings`.
@@ -134,28 +159,40 @@ private:
         return bits.shape(0);
     }
 
-    stc_decoder_config choose_decoder(const samples &y, const samples &h,
-                                      const py::dict &receiver) const
+    //! `hold` is 0 if it was not given.
+    void check_shapes(const samples &y, const samples &h, int32_t hold) const
     {
         const auto uses = py::ssize_t(info().uses);
         if (y.ndim() != 3 || y.shape(2) != uses)
             require_shape(false, "y", y, "(frames, rx, " + std::to_string(uses) + ")");
         const py::ssize_t last = h.ndim() - 1;
-        const bool varying = h.ndim() == 5 && h.shape(1) == uses;
-        if (!(h.ndim() == 4 || varying) || h.shape(0) != y.shape(0) ||
-            h.shape(last - 2) != y.shape(1) || h.shape(last - 1) != info().config.tx)
-            require_shape(false, "h", h,
-                          py::str("({0}, {1}, {2}, taps) or ({0}, {3}, {1}, {2}, taps): frames, "
-                                  "then uses if it varies, then rx, tx and taps")
-                              .format(y.shape(0), y.shape(1), info().config.tx, uses));
+        const py::ssize_t stretches = hold ? (uses + hold - 1) / hold : uses;
+        const bool fits = h.ndim() == 5 ? h.shape(1) == stretches : h.ndim() == 4 && !hold;
+        if (fits && h.shape(0) == y.shape(0) && h.shape(last - 2) == y.shape(1) &&
+            h.shape(last - 1) == info().config.tx)
+            return;
+        const py::str wanted(hold ? "({0}, {3}, {1}, {2}, taps): frames, stretches of hold={4} "
+                                    "uses, rx, tx and taps"
+                                  : "({0}, {1}, {2}, taps) or ({0}, {3}, {1}, {2}, taps): frames, "
+                                    "then uses if it varies, then rx, tx and taps");
+        require_shape(false, "h", h,
+                      wanted.format(y.shape(0), y.shape(1), info().config.tx, stretches, hold));
+    }
+
+    stc_decoder_config choose_decoder(const samples &y, const samples &h,
+                                      const py::dict &receiver) const
+    {
+        const int32_t hold = read_hold(receiver["hold"]);
+        check_shapes(y, h, hold);
 
         // Another receiver does not inherit the settings of the link's own.
         stc_decoder_config config = from_dict(decoder_config(), receiver);
-        if (std::strcmp(config.receiver, decoder_config().receiver) != 0)
+        if (!stc_same_name(config.receiver, decoder_config().receiver))
             config = from_dict(stc_decoder_defaults(), receiver);
         config.rx = int32_t(std::min<py::ssize_t>(y.shape(1), INT32_MAX));
-        config.taps = int32_t(std::min<py::ssize_t>(h.shape(last), INT32_MAX));
-        config.varying = varying;
+        config.taps = int32_t(std::min<py::ssize_t>(h.shape(h.ndim() - 1), INT32_MAX));
+        config.varying = h.ndim() == 5;
+        config.hold = hold;
         call(stc_decoder_complete, handle(), &config);
         return config;
     }
@@ -163,14 +200,10 @@ private:
     //! The last call's decoder if it fits. Under the GIL only one thread can take it.
     std::shared_ptr<stc_decoder> take_decoder(const stc_decoder_config &wanted)
     {
-        if (auto decoder = std::move(d_idle_decoder)) {
-            const auto &held = stc_decoder_describe(decoder.get())->config;
-            if (std::strcmp(held.receiver, wanted.receiver) == 0 && held.rx == wanted.rx &&
-                held.taps == wanted.taps && held.survivors == wanted.survivors &&
-                held.iterations == wanted.iterations &&
-                held.decision_depth == wanted.decision_depth && held.varying == wanted.varying)
-                return decoder;
-        }
+        auto decoder = std::move(d_idle_decoder);
+        if (decoder && same_decoder(stc_decoder_describe(decoder.get())->config, wanted))
+            return decoder;
+        decoder.reset(); // before the next one takes its memory
         return create(stc_decoder_create, stc_decoder_destroy, handle(), &wanted);
     }
 
@@ -204,6 +237,13 @@ static void bind_link(py::module &module)
             schemes.append(
                 py::make_tuple(scheme->name, scheme->summary, scheme->options, scheme->receivers));
         return schemes;
+    });
+    module.def("receivers", [] {
+        py::list rows;
+        for (size_t index = 0; const stc_receiver_info *row = stc_receiver_at(index); index++)
+            rows.append(py::make_tuple(row->name, row->summary, row->options, row->filter,
+                                       row->needs_sent, row->soft));
+        return rows;
     });
 }
 

@@ -2,7 +2,9 @@
 /* The modem for NumPy arrays. Calls run without the GIL, so each object has a lock. */
 #include "core_error.h"
 #include "counts.h"
+#include "dsp/strongest.h"
 #include "module.h"
+#include "packet_fields.h"
 #include "settings.h"
 
 #include <gnuradio/spacetime/link.h>
@@ -75,6 +77,48 @@ private:
     std::mutex d_mutex;
 };
 
+// A packet's fields as Python sees them.
+
+template <typename Plain>
+py::object to_python(const Plain &value)
+{
+    return py::cast(value);
+}
+
+template <typename Element>
+py::object to_python(const array_field<Element> &array)
+{
+    return dense_array<Element>(std::vector<size_t>(array.shape), array.data);
+}
+
+py::object to_python(const payload_field &payload)
+{
+    return py::bytes(reinterpret_cast<const char *>(payload.data), payload.size);
+}
+
+py::object to_python(const symbols_field &symbols)
+{
+    if (!symbols.data)
+        return py::none();
+    return samples(py::ssize_t(symbols.size), symbols.data);
+}
+
+py::object to_python(const stc_link_config &config)
+{
+    py::dict link;
+    for (const auto &[name, value] : to_dict(config))
+        if (!value.is_none())
+            link[name] = value;
+    return link;
+}
+
+py::list packet_fields()
+{
+    py::list names;
+    each_field(stc_packet{}, 0, [&](const char *name, const auto &) { names.append(name); });
+    return names;
+}
+
 //! Gathers the packets of one call. An exception waits until the C library has returned.
 struct collector {
     const stc_demodulator_config &config;
@@ -94,21 +138,10 @@ struct collector {
 
     py::dict fields(const stc_packet &packet) const
     {
-        py::dict link;
-        for (const auto &[name, value] : to_dict(packet.link))
-            if (!value.is_none())
-                link[name] = value;
-        py::object symbols = py::none();
-        if (packet.symbols)
-            symbols = samples(py::ssize_t(packet.symbol_count), packet.symbols);
-        return py::dict(
-            "payload"_a = py::bytes(reinterpret_cast<const char *>(packet.payload), packet.bytes),
-            "crc_ok"_a = packet.crc_ok, "retried"_a = packet.retried, "link"_a = link,
-            "start"_a = packet.start, "samples"_a = packet.samples, "snr_db"_a = packet.snr_db,
-            "sinr_db"_a = packet.sinr_db, "cfo"_a = packet.cfo, "evm"_a = packet.evm,
-            "misfit"_a = packet.misfit, "h"_a = samples({config.rx, config.tx}, packet.h),
-            "response"_a = samples({config.rx, config.tx, STC_MODEM_TAPS}, packet.response),
-            "noise_var"_a = py::array_t<float>(config.rx, packet.noise_var), "symbols"_a = symbols);
+        py::dict named;
+        each_field(packet, config.rx,
+                   [&](const char *name, const auto &value) { named[name] = to_python(value); });
+        return named;
     }
 
     py::list result() const
@@ -141,7 +174,7 @@ public:
                         "retry"_a = config().retry, "symbols"_a = config().symbols);
     }
 
-    //! y is (rx, count), and each of its rows is dense; _modem.py sees to that.
+    //! y is (rx, count), and each of its rows is dense; Demodulator sees to that.
     py::list demodulate(const py::array_t<stc_complex, 0> &y)
     {
         const size_t count = y.shape(1);
@@ -203,6 +236,10 @@ void bind_modem(py::module &module)
     module.attr("MODEM_MAX_SPS") = STC_MODEM_MAX_SPS;
     module.attr("MODEM_TAPS") = STC_MODEM_TAPS;
     module.def("sound", &sound);
+    module.def("packet_fields", &packet_fields);
+    module.def("strongest_run", [](const dense_array<double> &power, size_t length) {
+        return stc_strongest_run(power.data(), power.size(), length);
+    });
 
     py::class_<array_modulator>(module, "array_modulator")
         .def(py::init<const py::dict &>())

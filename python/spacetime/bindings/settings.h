@@ -92,7 +92,7 @@ void read_setting(const char *name, py::handle value, Integer &setting)
     setting = number.cast<Integer>();
 }
 
-//! These two take None, or what _tables.py made. The result points into `value`.
+//! These two take None, or what _formats/tables.py made. The result points into `value`.
 inline stc_fsm read_fsm(py::handle value)
 {
     if (value.is_none())

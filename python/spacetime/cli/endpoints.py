@@ -4,10 +4,10 @@
 import argparse
 from typing import Optional, Sequence
 
-from .._sigmf import BurstWriter, Reader
-from .._streams import BurstSink, SampleSource
+from .._formats.sigmf import BurstWriter, Reader
+from .._formats.streams import BurstSink, SampleSource
+from .._words.flags import flag_for
 from . import radio_flags
-from .flags import flag_for
 
 _RADIO = "usrp:"
 _ALSO_FOR_RECORDINGS = ("samp_rate", "freq")

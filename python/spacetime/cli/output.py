@@ -6,12 +6,9 @@ import os
 import sys
 from typing import Any, Iterable, Sequence, TextIO
 
+from .._formats.text import printable
+
 DONE, FAILED, BAD_INPUT = 0, 1, 2
-
-
-def printable(text: str) -> str:
-    """Escapes whatever could steer a terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def say(text: str = "") -> None:

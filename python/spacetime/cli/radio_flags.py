@@ -4,9 +4,9 @@
 import argparse
 from typing import Any
 
-from .._streams import BurstSink, SampleSource
-from .flags import flag_for
-from .typed import BadValue, hertz, items, real_number
+from .._formats.streams import BurstSink, SampleSource
+from .._words.flags import flag_for
+from .._words.typed import BadValue, hertz, items, real_number
 
 
 def _channel_list(text: str) -> list[int]:

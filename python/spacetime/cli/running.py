@@ -5,7 +5,7 @@ import argparse
 from typing import Sequence
 
 from .._sweep import ClusterFailure, Pool, Sweep, run_sweeps
-from . import typed
+from .._words import typed
 from .output import complain, explain
 from .progress import progress_bar, stop_request
 

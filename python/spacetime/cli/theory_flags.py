@@ -2,8 +2,11 @@
 """The flags of the commands that run no receiver."""
 
 import argparse
+from typing import Iterable
 
-from . import flags, typed
+from .._words import flags, typed
+from . import arguments
+from .output import complain
 
 _UNKNOWN_TO_THE_RECEIVER = ("cfo", "ppm", "phase_noise", "dc")
 
@@ -15,3 +18,10 @@ def add_effort(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--effort", type=typed.real_number, default=1, metavar="X",
         help="scales the work allowed, from 0.01 to 1000 (default: 1, which is some seconds)")
+
+
+def warn_of_idle(options: argparse.Namespace, names: Iterable[str], reason: str) -> None:
+    """Names the flags that were given to no effect. Refusing them would break scripts."""
+    idle = [flags.flag_for(name) for name in arguments.given(options, names)]
+    if idle:
+        complain(f"{', '.join(idle)} {'have' if idle[1:] else 'has'} no effect: {reason}")

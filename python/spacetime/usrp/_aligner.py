@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .. import _limits
+from .._blocks import limits
 from ._rig import Rig
 from ._uhd import is_time_tag, keep_buffers_wide, tag_samples, time_tag, widen_buffers
 
@@ -27,7 +27,7 @@ class stream_aligner(gr.basic_block):
     """
 
     def __init__(self, rig: Rig, antennas: int) -> None:
-        _limits.stream_aligner(antennas)
+        limits.stream_aligner(antennas)
         streams = [np.complex64] * antennas
         gr.basic_block.__init__(self, "stream_aligner", streams, streams)
         self._watch, self._rate, self._sources = rig._watch, rig.samp_rate, rig._sources

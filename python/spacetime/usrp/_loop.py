@@ -8,8 +8,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Callable, Generator, Iterable, Optional
 
-from .._link import Samples
-from .._streams import Chunk
+from .._arrays.link import Samples
+from .._formats.streams import Chunk
 from ._devices import Side
 from ._radio import Radio
 

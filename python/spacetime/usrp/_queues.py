@@ -8,8 +8,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._link import Samples
-from .._streams import Chunk
+from .._arrays.link import Samples
+from .._formats.streams import Chunk
 from ._aligner import TIME_KEY
 from ._timer import LENGTH_KEY
 from ._uhd import keep_awake, tag_samples, widen_buffers

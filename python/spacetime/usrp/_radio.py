@@ -9,7 +9,7 @@ import numpy as np
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
-from .._streams import Chunk
+from .._formats.streams import Chunk
 from ._aligner import stream_aligner
 from ._devices import Device, Side, open_devices
 from ._ledger import ENDS, FATES

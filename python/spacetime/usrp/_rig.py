@@ -6,7 +6,7 @@ import math
 import time
 from typing import Any, NamedTuple, Optional, Sequence
 
-from .. import _limits
+from .._blocks import limits
 from ._clocks import LOCK_WAIT, TimeBase, serials
 from ._uhd import (
     Block, RadioError, comes_true, keep_awake, ports, radio_failures, refusal_of, uhd,
@@ -33,10 +33,10 @@ def _chains(direction: str, blocks: Sequence[Block]) -> list[_Chain]:
     return [_Chain(f"{direction} antenna {n}", *place) for n, place in enumerate(places)]
 
 
-def _within(name: str, value: float, limits: Any, unit: str, chain: _Chain) -> float:
-    if not limits.start() <= value <= limits.stop():
+def _within(name: str, value: float, span: Any, unit: str, chain: _Chain) -> float:
+    if not span.start() <= value <= span.stop():
         raise ValueError(f"{name}={value:g} is beyond {chain.name}, whose range is "
-                         f"{limits.start():g} to {limits.stop():g} {unit}")
+                         f"{span.start():g} to {span.stop():g} {unit}")
     return value
 
 
@@ -96,7 +96,7 @@ class Rig:
         self._blocks = [*sinks, *sources]
         if not self._blocks:
             raise ValueError("a rig needs a UHD sink or a UHD source")
-        _limits.rig(samp_rate)
+        limits.rig(samp_rate)
         sides = {"tx": _chains("transmit", sinks), "rx": _chains("receive", sources)}
         given = {"tx": (tx_freq, tx_gain), "rx": (rx_freq, rx_gain)}
         freqs = {side: _require_freq(f"{side}_freq", given[side][0])
@@ -152,9 +152,9 @@ class Rig:
 
     def _set_gain(self, side: str, chains: Sequence[_Chain], gain: Optional[float]) -> None:
         for chain in chains:
-            limits = chain.block.get_gain_range(chain.port)
-            chosen = (limits.start() + limits.stop()) / 2 if gain is None else gain
-            chain.block.set_gain(_within("gain", chosen, limits, "dB", chain), chain.port)
+            span = chain.block.get_gain_range(chain.port)
+            chosen = (span.start() + span.stop()) / 2 if gain is None else gain
+            chain.block.set_gain(_within("gain", chosen, span, "dB", chain), chain.port)
         self.settings[f"{side}_gain"] = [chain.block.get_gain(chain.port) for chain in chains]
 
     def _usual_lo_offset(self, chain: _Chain) -> float:

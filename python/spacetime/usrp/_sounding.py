@@ -7,9 +7,9 @@ from typing import Iterator, NamedTuple, Optional
 import numpy as np
 from numpy.typing import NDArray
 
-from .._link import Link, Samples
-from .._modem import Demodulator, Modulator, Packet
-from .._streams import Chunk
+from .._arrays.link import Link, Samples
+from .._arrays.modem import Demodulator, Modulator, Packet
+from .._formats.streams import Chunk
 from ..spacetime_python import sound
 
 SPS = 2

@@ -11,8 +11,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .. import _limits
-from .._readers import frame_length, tag_values
+from .._blocks import limits
+from .._blocks.readers import frame_length, tag_values
 from ._ledger import FATES, Ledger
 from ._rig import Rig
 from ._uhd import Block, keep_buffers_wide, time_tag, widen_buffers
@@ -51,7 +51,7 @@ class burst_timer(gr.basic_block):
     """
 
     def __init__(self, rig: Rig, antennas: int, lead: float = 0.25, padding: int = 128) -> None:
-        _limits.burst_timer(antennas, lead, padding)
+        limits.burst_timer(antennas, lead, padding)
         streams = [np.complex64] * antennas
         gr.basic_block.__init__(self, "burst_timer", streams, streams)
         self._watch, self._rate = rig._watch, rig.samp_rate

@@ -14,7 +14,7 @@ from PyQt5 import QtCore, QtGui, QtWidgets
 
 import pyqtgraph  # after PyQt5, or it might choose another binding than GNU Radio's
 
-from .._readers import BAD_INPUT, Dropping
+from .._blocks.readers import BAD_INPUT, Dropping
 
 INK, FAINT, ALARM = "#222222", "#6b6b6b", "#d62728"
 # Okabe and Ito's colours, which most colour-blind people can tell apart.

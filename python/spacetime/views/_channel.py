@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from PyQt5 import QtCore, QtGui
 
-from .. import _limits
-from .._readers import entry, real_entry
+from .._blocks import limits
+from .._blocks.readers import entry, real_entry
 from ._base import (
     INK, MOST_ANTENNAS, MessageView, add_legend, colour, decibels, make_plot, pyqtgraph, set_range,
     side_by_side)
@@ -77,7 +77,7 @@ class response_view(MessageView):
     """
 
     def __init__(self, y_min: float = -10, y_max: float = 30) -> None:
-        _limits.response_view(y_min, y_max)
+        limits.response_view(y_min, y_max)
         self._floor = y_min
         self._impulse = make_plot("Impulse response", "Delay (symbols)", "Gain over noise (dB)")
         self._spectrum = make_plot("Frequency response", "Frequency / symbol rate", "")

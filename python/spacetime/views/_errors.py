@@ -5,8 +5,8 @@ import html
 import math
 from typing import Any
 
-from .. import _limits
-from .._readers import entry
+from .._blocks import limits
+from .._blocks.readers import entry
 from ._base import FAINT, MessageView, add_legend, colour, make_plot, pyqtgraph, set_range
 
 DECADES = 4
@@ -45,7 +45,7 @@ class error_rate_view(MessageView):
 
     def __init__(self, title: str = "", x_label: str = "SNR (dB)", x_min: float = 0,
                  x_max: float = 20) -> None:
-        _limits.error_rate_view(x_min, x_max)
+        limits.error_rate_view(x_min, x_max)
         plot = make_plot(title, x_label, "Frame error rate")
         set_range(plot, "bottom", x_min, x_max, padding=0.04)
         plot.setYRange(-DECADES, 0, padding=0.04)

@@ -5,7 +5,7 @@ from typing import Any
 
 from PyQt5 import QtCore, QtGui, QtWidgets
 
-from .. import _limits
+from .._blocks import limits
 from ._base import colour, make_label
 
 
@@ -14,7 +14,7 @@ def heading(window: Any, text: str, size: tuple[int, int] = (1200, 720)) -> Any:
 
     It also sets the window's size in pixels, unless GRC remembers one.
     """
-    _limits.heading(size)
+    limits.heading(size)
     label = make_label(text, scale=1.3)
     label.setWordWrap(True)
     label.setMargin(6)

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from PyQt5 import QtCore, QtWidgets
 
-from .. import _limits
-from .._readers import entry
+from .._blocks import limits
+from .._blocks.readers import entry
 from ._base import INK, MessageView, make_label, side_by_side
 
 
@@ -39,7 +39,7 @@ class link_meter(MessageView):
     }
 
     def __init__(self, samp_rate: float = 0) -> None:
-        _limits.link_meter(samp_rate)
+        limits.link_meter(samp_rate)
         self._samp_rate = samp_rate
         self._recent: collections.deque[_Packet] = collections.deque()
         self._packets = self._errors = 0

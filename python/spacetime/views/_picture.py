@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from PyQt5 import QtCore, QtGui, QtWidgets
 
-from .._readers import SENT_TAG, ByteFrameSink, Tags
+from .._blocks.readers import SENT_TAG, ByteFrameSink, Tags
 from ._base import ALARM, View, make_label
 from ._errors import describe, read_counts
 from ._scene import scene

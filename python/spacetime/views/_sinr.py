@@ -8,8 +8,9 @@ import numpy as np
 import pmt
 from numpy.typing import NDArray
 
-from .. import _limits, mods
-from .._readers import entry, real_entry
+from .. import mods
+from .._blocks import limits
+from .._blocks.readers import entry, real_entry
 from ._base import (
     ALARM, FAINT, INK, MOST_ANTENNAS, MessageView, add_legend, colour, decibels, make_plot,
     pyqtgraph, set_range)
@@ -42,7 +43,7 @@ class sinr_view(MessageView):
 
     def __init__(self, title: str = "", style: str = "history", frames: int = 200,
                  y_min: float = -10, y_max: float = 30) -> None:
-        _limits.sinr_view(style, frames, y_min, y_max)
+        limits.sinr_view(style, frames, y_min, y_max)
         self._style, self._floor = style, y_min
         plot = make_plot(title, "Frames ago" if style == "history" else "Layer", "SINR (dB)")
         set_range(plot, "bottom", 0, frames - 1)

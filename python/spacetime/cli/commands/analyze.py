@@ -5,15 +5,16 @@ import argparse
 from typing import Iterator
 
 from ... import Link, __version__, theory
-from .. import flags
+from ..._words import flags
+from .. import arguments
 from ..output import DONE, print_json, print_table, say
-from ..theory_flags import add_effort
+from ..theory_flags import add_effort, warn_of_idle
 
 SUMMARY = "distances and diversity of a code"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    flags.add_flags(parser, "link (each has a default for its scheme)", flags.LINK_FLAGS)
+    arguments.add_flags(parser, "link (each has a default for its scheme)", flags.LINK_FLAGS)
     add_effort(parser)
 
 
@@ -58,8 +59,9 @@ def _print_report(link: Link, found: theory.Analysis) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    link = Link(**flags.given(options, flags.LINK_FLAGS))
+    link = Link(**arguments.given(options, flags.LINK_FLAGS))
     found = theory.analyze(link, effort=options.effort)
+    warn_of_idle(options, ("rx", *flags.OF_THE_RECEIVER), "analyze looks only at what is sent")
     if options.json:
         print_json({
             "version": __version__, "link": link.settings, **found._asdict(),

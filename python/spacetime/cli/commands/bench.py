@@ -14,7 +14,7 @@ from typing import Any, Iterable
 from gnuradio import gr
 
 from ... import __version__, simd
-from .. import typed
+from ..._words import typed
 from ..output import DONE, FAILED, complain, print_json, print_table, say
 
 SUMMARY = "measure speed beside GNU Radio's own blocks"

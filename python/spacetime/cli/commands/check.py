@@ -11,8 +11,9 @@ import math
 import textwrap
 from typing import TYPE_CHECKING, Any, Optional
 
+from ..._words import typed
 from ...spacetime_python import MODEM_MAX_TX
-from .. import endpoints, radio_flags, typed
+from .. import endpoints, radio_flags
 from ..output import DONE, FAILED, print_json, print_table, say
 
 if TYPE_CHECKING:

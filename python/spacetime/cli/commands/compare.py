@@ -10,13 +10,15 @@ import contextlib
 import threading
 from typing import Any, Iterable, Iterator
 
-from ..._link import Samples
-from ..._modem import Demodulator
-from ..._sigmf import BurstWriter, Reader
-from ..._staging import check_targets
-from ..._streams import Chunk, SampleSource
-from .. import contest_plot, endpoints, plots, radio_flags, typed
-from ..contest import PACKET_BYTES, PACKETS, Contest, read_entries
+from ..._arrays.link import Samples
+from ..._arrays.modem import Demodulator
+from ..._formats.sigmf import BurstWriter, Reader
+from ..._formats.staging import check_targets
+from ..._formats.streams import Chunk, SampleSource
+from ..._jobs.contest import PACKET_BYTES, PACKETS, Contest, read_entries
+from ..._plots import contest_plot
+from ..._words import typed
+from .. import arguments, endpoints, radio_flags
 from ..output import DONE, FAILED, complain, explain, print_json, print_table, say
 from ..progress import progress_bar, stop_request
 
@@ -42,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--backoff", type=typed.snr_list, default="0", metavar="DB",
         help="below full power: 6, or 0,3,6, or 0:3:15, which gives curves (default: 0)")
-    parser.add_argument("--plot", type=plots.picture_path, metavar="FILE",
+    parser.add_argument("--plot", type=arguments.picture_path, metavar="FILE",
                         help="draw the rates as .png, .svg or .pdf")
     radio_flags.add_loop_flags(parser)
 
@@ -77,27 +79,9 @@ class _Run:
 
     def _count(self, chunks: Iterable[Chunk], source: SampleSource) -> None:
         self.rx, contest = source.channels, self._contest
-        demodulator = Demodulator(
-            tx=self._options.tx, rx=self.rx, sps=self._options.sps, **contest.tables)
         with progress_bar() as show:
-            for chunk in chunks:
-                ended = demodulator.flush() if chunk.lost != 0 else []
-                for packet in ended + demodulator.demodulate(chunk.samples):
-                    contest.count(packet)
-                show(f"{contest.reached} of {contest.total} bursts", contest.reached, contest.total)
-        for packet in demodulator.flush():
-            contest.count(packet)
-
-    def _until_over(self, source: SampleSource, patience: float) -> Iterator[Chunk]:
-        """Ends at the plan's last burst, or so many samples after the last one that arrived."""
-        reached = quiet = 0
-        for chunk in source:
-            yield chunk
-            quiet = quiet + chunk.samples.shape[1] if self._contest.reached == reached else 0
-            reached = self._contest.reached
-            over = reached == self._contest.total or (reached and quiet > patience)
-            if over or self._stop.is_set():
-                return
+            contest.listen(chunks, self.rx, lambda: show(
+                f"{contest.reached} of {contest.total} bursts", contest.reached, contest.total))
 
     def send(self) -> dict[str, dict[str, Any]]:
         sink = endpoints.sink(self._options, self._options.tx, "gr_spacetime compare")
@@ -118,7 +102,7 @@ class _Run:
             if not isinstance(source, Reader):
                 complain(f"listening on {self._options.source}; start the sender now")
                 patience = _SILENCE * (source.sample_rate or 0) + 10 * self._contest.round_samples
-            self._count(self._until_over(source, patience), source)
+            self._count(self._contest.until_over(source, patience, self._stop), source)
         return {"receiver": source.report()}
 
     def loop(self) -> dict[str, dict[str, Any]]:

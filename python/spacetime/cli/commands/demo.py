@@ -17,8 +17,10 @@ from pathlib import Path
 from typing import Any, Optional
 
 from ... import Channel, Link, __version__, simd
-from ..._staging import StagedFile, check_targets
-from .. import flags, live, loopback, picture, typed
+from ..._formats.staging import StagedFile, check_targets
+from ..._jobs import loopback, picture
+from ..._words import flags, typed
+from .. import arguments, live
 from ..output import DONE, FAILED, print_json, say
 from ..progress import stop_request
 
@@ -39,8 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--snr", type=typed.snr_value, metavar="DB",
         help=f"per receive antenna (default: {DEFAULT_SNR:g}, or the live demo's own)")
-    flags.add_flags(parser, "link (by default 4x4 wstc)", LINK_FLAGS)
-    flags.add_flags(
+    arguments.add_flags(parser, "link (by default 4x4 wstc)", LINK_FLAGS)
+    arguments.add_flags(
         parser, "channel (by default Rayleigh fading, with carrier and clock offsets)",
         CHANNEL_FLAGS)
 
@@ -106,7 +108,7 @@ def _print_report(report: dict[str, Any], options: argparse.Namespace) -> None:
 
 
 def _open_window(options: argparse.Namespace) -> int:
-    for name in (*flags.given(options, LINK_FLAGS | CHANNEL_FLAGS), "out", "json"):
+    for name in (*arguments.given(options, LINK_FLAGS | CHANNEL_FLAGS), "out", "json"):
         if getattr(options, name) is not None and getattr(options, name) is not False:
             raise ValueError(f"{flags.flag_for(name)} does not apply to --gui; to change more, "
                              f"open demo_{options.gui}.grc in GNU Radio Companion")
@@ -119,7 +121,7 @@ def run(options: argparse.Namespace) -> int:
         return _open_window(options)
     snr = DEFAULT_SNR if options.snr is None else options.snr
     link, channel = loopback.set_up(
-        flags.given(options, LINK_FLAGS), flags.given(options, CHANNEL_FLAGS))
+        arguments.given(options, LINK_FLAGS), arguments.given(options, CHANNEL_FLAGS))
     _check_files(options.file, options.out)
 
     with stop_request(at_once=True), tempfile.TemporaryDirectory() as scratch:

@@ -5,7 +5,8 @@ then rank diversity, free distance, determinant, and the fewest nearest neighbou
 import argparse
 
 from ... import Link, __version__, theory
-from .. import flags, typed
+from ..._words import flags, typed
+from .. import arguments
 from ..output import DONE, print_json, print_table, say
 from ..theory_flags import SENDER_FLAGS, add_effort
 
@@ -32,11 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--best", type=typed.whole_from(1), default=10, metavar="N",
         help="codes to show, up to 24 (default: %(default)s)")
     add_effort(parser)
-    flags.add_flags(parser, "link (each has a default for its scheme)", LINK_FLAGS)
+    arguments.add_flags(parser, "link (each has a default for its scheme)", LINK_FLAGS)
 
 
 def run(options: argparse.Namespace) -> int:
-    link = Link(**flags.given(options, LINK_FLAGS))
+    link = Link(**arguments.given(options, LINK_FLAGS))
     found = theory.design(link, outputs=options.outputs, states=options.states,
                           sample=options.sample, effort=options.effort)
     codes = found.codes[:options.best]

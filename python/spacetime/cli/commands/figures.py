@@ -6,10 +6,12 @@ import argparse
 from pathlib import Path
 from typing import Any, Optional
 
-from ... import __version__
+from ... import __version__, _figures as figures
+from ..._plots import plots, results
+from ..._plots.curves import Panel
 from ..._sweep import Pool, open_pool
-from .. import figures, plots, results, running, typed
-from ..curves import Panel
+from ..._words import typed
+from .. import running
 from ..output import DONE, FAILED, print_json, print_table, say
 
 SUMMARY = "make the papers' tables and figures"

@@ -8,13 +8,16 @@ from typing import Any, Optional
 
 from ... import Channel, Link, __version__, theory
 from ..._sweep import Experiment
-from .. import flags, typed
+from ..._words import flags, typed
+from .. import arguments
 from ..output import DONE, print_json, print_table, say
-from ..theory_flags import AIR_FLAGS, SENDER_FLAGS, add_effort
+from ..theory_flags import AIR_FLAGS, SENDER_FLAGS, add_effort, warn_of_idle
 
 SUMMARY = "outage probability and capacity of a channel"
 
 WITHOUT_SCHEME = ("tx", "rx", "sps", "mod")
+OF_THE_FRAME = ("bits", "words", "labels", "delay", "block", "depth", "guard")
+OF_THE_CODE = ("code", "puncture", "trellis")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,14 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the information of --mod: exact (the default), mfb, wmf or mmse")
     parser.add_argument("--capacity", action="store_true", help="add the mean mutual information")
     add_effort(parser)
-    flags.add_flags(
+    arguments.add_flags(
         parser, "inputs (--scheme adds its design or precoder to the channel; without --mod they "
         "are Gaussian)", SENDER_FLAGS)
-    flags.add_flags(parser, "channel (by default flat Rayleigh fading)", AIR_FLAGS)
+    arguments.add_flags(parser, "channel (by default flat Rayleigh fading)", AIR_FLAGS)
 
 
 def _link_and_channel(options: argparse.Namespace) -> tuple[Optional[Link], Channel]:
-    sender, air = flags.given(options, SENDER_FLAGS), flags.given(options, AIR_FLAGS)
+    sender, air = arguments.given(options, SENDER_FLAGS), arguments.given(options, AIR_FLAGS)
     if options.scheme is not None:
         fitted = Experiment.fitted(sender, air)
         return fitted.link, fitted.channel
@@ -77,6 +80,9 @@ def run(options: argparse.Namespace) -> int:
             point["capacity"] = bits
     report = {"version": __version__, "link": link and link.settings, "channel": channel.settings,
               "rate": rate, **inputs, "points": points}
+    warn_of_idle(options, OF_THE_FRAME, "outage is that of endless frames with the best code")
+    if options.rate is not None:
+        warn_of_idle(options, OF_THE_CODE, "the code only sets the rate, and --rate is given")
     if options.json:
         print_json(report)
     else:

@@ -4,10 +4,13 @@
 import argparse
 from pathlib import Path
 
-from ..._staging import check_targets
+from ..._formats.staging import check_targets
+from ..._formats.text import about
+from ..._plots import plots, results
+from ..._plots.curves import Curve, Panel
 from ..._sweep import read_result
-from .. import plots, results
-from ..curves import Curve, Panel
+from ..._words.stored import check_settings
+from .. import arguments
 from ..output import DONE, print_json
 
 SUMMARY = "draw or export result files"
@@ -16,7 +19,7 @@ SUMMARY = "draw or export result files"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", type=Path, nargs="+", metavar="RESULT", help="from sim --out")
     parser.add_argument(
-        "--out", type=plots.picture_path, metavar="FILE", help="a .png, .svg or .pdf picture")
+        "--out", type=arguments.picture_path, metavar="FILE", help="a .png, .svg or .pdf picture")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="a table with a row per point")
     parser.add_argument("--ber", action="store_true", help="draw bit errors, not word errors")
     parser.add_argument("--ebn0", action="store_true", help="draw against Eb/N0, not the SNR")
@@ -40,6 +43,8 @@ def run(options: argparse.Namespace) -> int:
     for path, result in zip(options.files, stored):
         if not result.counts:
             raise ValueError(f"{path} has no points yet")
+        with about(str(path)):
+            check_settings(result)
     title, shared, labels = results.describe(stored)
     if len(set(labels)) < len(labels) or not all(labels):
         labels = [f"{path} {label}".strip() for path, label in zip(options.files, labels)]

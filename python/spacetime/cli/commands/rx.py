@@ -6,15 +6,18 @@ import contextlib
 import dataclasses
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
-from ..._staging import is_stream
-from ..._transfer import Assembler
+from ..._arrays.modem import Demodulator
+from ..._formats.staging import is_stream
+from ..._formats.streams import SampleSource
+from ..._formats.transfer import Assembler
+from ..._jobs.reception import Reception
+from ..._words import flags, typed
 from ...spacetime_python import MODEM_TAPS
-from .. import endpoints, flags, radio_flags, typed
+from .. import arguments, endpoints, radio_flags
 from ..output import DONE, FAILED, complain, explain, print_json, say
-from ..progress import stop_request
-from ..reception import Reception, make_demodulator
+from ..progress import progress_bar, stop_request
 
 SUMMARY = "receive a file from a radio or a recording"
 
@@ -44,8 +47,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--log-taps", type=typed.whole_from(1, MODEM_TAPS), metavar="N",
         help="taps to log, a symbol apart (default: 1)")
-    flags.add_flags(parser, "the sender's own tables, which the air only names", _TABLE_FLAGS)
+    arguments.add_flags(parser, "the sender's own tables, which the air only names", _TABLE_FLAGS)
     radio_flags.add_flags(parser)
+
+
+def _demodulator(options: argparse.Namespace, rx: Optional[int] = None) -> Demodulator:
+    tables = arguments.given(options, flags.TABLES)
+    return Demodulator(tx=options.tx, rx=rx, sps=options.sps, **tables)
+
+
+def _open(options: argparse.Namespace, source: SampleSource, file: Assembler,
+          files: contextlib.ExitStack) -> Reception:
+    if options.rx not in (None, source.channels):
+        raise ValueError(f"--rx is {options.rx}, but the source has {source.channels} channels")
+    reception = Reception(source, _demodulator(options, source.channels), file, options.duration)
+    reception.open_outputs(
+        files, out=options.out, log_channels=options.log_channels, log_taps=options.log_taps or 1,
+        record=options.record, frequency=options.freq)
+    return reception
 
 
 def _check(options: argparse.Namespace) -> None:
@@ -55,7 +74,7 @@ def _check(options: argparse.Namespace) -> None:
         raise ValueError("--log-taps needs --log-channels")
     if options.out and is_stream(options.out, 1) and not options.out.samefile(os.devnull):
         raise ValueError(f"--out is {options.out}, where the report goes; name another file")
-    make_demodulator(options)  # refuses bad values before a radio is opened
+    _demodulator(options)  # refuses bad values before a radio is opened
 
 
 def _print_file(report: dict[str, Any]) -> None:
@@ -106,10 +125,13 @@ def run(options: argparse.Namespace) -> int:
         stop = outer.enter_context(stop_request())  # a radio is not left half set up
         try:
             with contextlib.ExitStack() as files, source:
-                reception = Reception(options, source, file)
-                reception.open_outputs(files)
+                reception = _open(options, source, file, files)
                 started = True
-                reception.run(stop)
+                if reception.live:
+                    complain(f"Listening on {source.channels} channels at "
+                             f"{options.freq / 1e6:.9g} MHz; Ctrl-C ends it")
+                with progress_bar() as show:
+                    reception.run(stop, show)
         except OSError as error:  # a radio or a disk that fails must not cost what has arrived
             if not started:
                 raise

@@ -8,19 +8,21 @@ from pathlib import Path
 from typing import Optional
 
 from ... import theory
-from ..._staging import check_targets
+from ..._formats.staging import check_targets
+from ..._plots import plots, results
+from ..._plots.curves import Curve, Panel
 from ..._sweep import Experiment, Point, Result, Sweep, Threads, open_pool
-from .. import flags, plots, results, running, typed
-from ..curves import Curve, Panel
+from ..._words import flags, typed
+from .. import arguments, running
 from ..output import DONE, FAILED, print_json, print_table, say
 
 SUMMARY = "simulate error rates"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    flags.add_flags(parser, "link (each has a default for its scheme)", flags.LINK_FLAGS)
-    flags.add_flags(parser, "channel (by default flat Rayleigh fading)", flags.CHANNEL_FLAGS)
-    flags.add_flags(
+    arguments.add_flags(parser, "link (each has a default for its scheme)", flags.LINK_FLAGS)
+    arguments.add_flags(parser, "channel (by default flat Rayleigh fading)", flags.CHANNEL_FLAGS)
+    arguments.add_flags(
         parser, "radio impairments (the receiver is told only of the first four)",
         flags.IMPAIRMENT_FLAGS)
     count = typed.whole_number
@@ -39,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="keep the counts in a JSON file as they come, and go on from those that it has")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write a row per point")
     parser.add_argument(
-        "--plot", type=plots.picture_path, metavar="FILE",
+        "--plot", type=arguments.picture_path, metavar="FILE",
         help="draw the curve as .png, .svg or .pdf")
     parser.add_argument(
         "--bounds", nargs="?", const="", metavar="NAME,...",
@@ -126,7 +128,7 @@ def _present(options: argparse.Namespace, sweep: Sweep, threads: int, seconds: f
 
 def run(options: argparse.Namespace) -> int:
     experiment = Experiment.fitted(
-        flags.given(options, flags.LINK_FLAGS), flags.given(options, flags.AIR_FLAGS))
+        arguments.given(options, flags.LINK_FLAGS), arguments.given(options, flags.AIR_FLAGS))
     Threads(options.threads or 1).prepare(experiment)
     _check_outputs(options, experiment)
     with open_pool(options.scheduler, options.threads) as pool:

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from ... import Link, Modulator
-from ..._sigmf import BurstWriter
-from ..._staging import check_targets
-from ..._streams import BurstSink
-from ..._transfer import MAX_FRAMING_BYTES, Splitter
+from ..._formats.sigmf import BurstWriter
+from ..._formats.staging import check_targets
+from ..._formats.streams import BurstSink
+from ..._formats.transfer import MAX_FRAMING_BYTES, Splitter
+from ..._words import flags, typed
 from ...spacetime_python import MAX_PAYLOAD_BYTES
-from .. import endpoints, flags, radio_flags, typed
+from .. import arguments, endpoints, radio_flags
 from ..output import DONE, FAILED, complain, explain, print_json, say
 from ..progress import progress_bar, stop_request
 
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="send the whole file N times, so that rx can fill its gaps (default: %(default)s)")
     parser.add_argument(
         "--sps", type=typed.whole_number, metavar="N", help="samples per symbol (default: 2)")
-    flags.add_flags(parser, "link (each has a default for its scheme)", _LINK_FLAGS)
+    arguments.add_flags(parser, "link (each has a default for its scheme)", _LINK_FLAGS)
     radio_flags.add_flags(parser)
 
 
@@ -66,7 +67,7 @@ def _print_report(options: argparse.Namespace, report: dict[str, Any]) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    link, modulator = Link(**flags.given(options, _LINK_FLAGS)), Modulator(sps=options.sps)
+    link, modulator = Link(**arguments.given(options, _LINK_FLAGS)), Modulator(sps=options.sps)
     settings = {name: value for name, value in link.settings.items() if name in _LINK_FLAGS}
     settings["sps"] = modulator.sps
     sink = endpoints.sink(

@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The fields of a packet and the demodulator's counts, each listed once. A line here reaches
+ * Python's Packet and the block's report, or the counts of both. */
+#pragma once
+
+#include <spacetime/modem.h>
+
+#include <initializer_list>
+
+namespace gr::spacetime
+{
+
+//! Part of the report. It lasts only for the visit.
+template <typename Element>
+struct array_field {
+    const Element *data;
+    std::initializer_list<size_t> shape;
+};
+
+//! The blocks send these two on ports of their own.
+struct payload_field {
+    const uint8_t *data;
+    size_t size;
+};
+struct symbols_field {
+    const stc_complex *data; // null unless asked for
+    size_t size;
+};
+
+//! Calls visit(name, value) for each field.
+template <typename Visit>
+void each_field(const stc_packet &packet, size_t rx, Visit visit)
+{
+    const size_t tx = packet.link.tx;
+    visit("payload", payload_field{packet.payload, packet.bytes});
+    visit("crc_ok", packet.crc_ok);
+    visit("retried", packet.retried);
+    visit("link", packet.link);
+    visit("start", packet.start);
+    visit("samples", packet.samples);
+    visit("snr_db", packet.snr_db);
+    visit("sinr_db", packet.sinr_db);
+    visit("cfo", packet.cfo);
+    visit("evm", packet.evm);
+    visit("misfit", packet.misfit);
+    visit("h", array_field<stc_complex>{packet.h, {rx, tx}});
+    visit("response", array_field<stc_complex>{packet.response, {rx, tx, STC_MODEM_TAPS}});
+    visit("noise_var", array_field<float>{packet.noise_var, {rx}});
+    visit("symbols", symbols_field{packet.symbols, packet.symbol_count});
+}
+
+//! Calls visit(name, value) for each count.
+template <typename Visit>
+void each_count(const stc_demodulator_counts &counts, Visit visit)
+{
+    visit("samples", counts.samples);
+    visit("bad_samples", counts.bad_samples);
+    visit("packets_ok", counts.packets_ok);
+    visit("packets_bad", counts.packets_bad);
+    visit("headers_bad", counts.headers_bad);
+    visit("unsupported", counts.unsupported);
+    visit("broken", counts.broken);
+    visit("retries", counts.retries);
+    visit("rescued", counts.rescued);
+}
+
+} // namespace gr::spacetime

@@ -1,0 +1,167 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A link for NumPy arrays and for the blocks."""
+
+from typing import NamedTuple, Optional
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import spacetime_python as core
+from .._formats.tables import Dispersion, Trellis, read_dispersion, read_trellis
+from .growing import growing
+from .settings import Portable, setting
+
+Bits = NDArray[np.uint8]
+Samples = NDArray[np.complex64]
+
+
+@growing(4)
+class Scheme(NamedTuple):
+    """One row of the C library's table of schemes."""
+
+    name: str
+    summary: str
+    options: list[str]  # those that apply, beside tx, bits and the settings of the code
+    receivers: list[str]  # the default first
+
+
+def schemes() -> list[Scheme]:
+    """All schemes, the default first."""
+    return [
+        Scheme(name, summary, options.split(), receivers.split())
+        for name, summary, options, receivers in core.schemes()
+    ]
+
+
+@growing(6)
+class Receiver(NamedTuple):
+    """One row of the C library's table of receivers."""
+
+    name: str
+    summary: str
+    options: list[str]  # its own settings
+    filter: str  # what its front end minimises, as for theory.union_bound: mmse, wmf or mfb
+    needs_sent: bool  # whether it is told the bits that were sent
+    soft: bool  # whether it works out a probability for each bit
+
+
+def receivers() -> list[Receiver]:
+    """All receivers. Each scheme names those that fit it."""
+    return [Receiver(name, summary, options.split(), *rest)
+            for name, summary, options, *rest in core.receivers()]
+
+
+@growing(4)
+class Decoded(NamedTuple):
+    """All that a decoder knows about each frame."""
+
+    bits: Bits  # (frames, bits)
+    usable: NDArray[np.bool_]  # (frames,); False for a zero channel or a number that is not finite
+    sinr: NDArray[np.float32]  # (frames, layers), linear, given correct feedback
+    symbols: Samples  # (frames, symbols), equalised
+
+
+def _as_bits(name: str, values: ArrayLike) -> Bits:
+    array = np.asarray(values)
+    if array.dtype.kind not in "biu":
+        raise TypeError(f"{name} must be integers, not {array.dtype}")
+    if array.size and (array.max() > 1 or (array.dtype.kind == "i" and array.min() < 0)):
+        raise ValueError(f"{name} must all be 0 or 1; np.unpackbits turns bytes into bits")
+    return np.asarray(array, np.uint8, order="C")
+
+
+class Link(Portable, core.array_link):
+    """The code, constellation and space-time scheme that both ends agree on.
+
+    A setting left at None takes the scheme's default. `rx` sizes the ports of the blocks; `decode`
+    takes it from its arrays. Beside the settings there are the attributes `code_words`,
+    `symbols` and `uses` (per frame), `states`, `nominal_rate` and `true_rate` (bits per use).
+
+    `trellis` is a gr-trellis FSM: its file, the object, or its arguments (I, S, O, NS, OS).
+    `dispersion` is a .npy file or an array: C (symbols, tx, uses), or C and D stacked.
+    """
+
+    scheme, code, mod, tx, rx, bits = map(setting, "scheme code mod tx rx bits".split())
+    delay, block, depth, guard, sps = map(setting, "delay block depth guard sps".split())
+    puncture, labels, precoder, words = map(setting, "puncture labels precoder words".split())
+    active, trellis, dispersion = map(setting, "active trellis dispersion".split())
+    receiver, survivors = map(setting, "receiver survivors".split())
+    iterations, decision_depth = map(setting, "iterations decision_depth".split())
+
+    def __init__(
+        self,
+        scheme: Optional[str] = None,
+        *,
+        code: Optional[str] = None,
+        mod: Optional[str] = None,
+        tx: Optional[int] = None,
+        rx: Optional[int] = None,
+        bits: Optional[int] = None,
+        delay: Optional[int] = None,
+        block: Optional[int] = None,
+        depth: Optional[int] = None,
+        guard: Optional[int] = None,
+        sps: Optional[int] = None,
+        puncture: Optional[str] = None,
+        labels: Optional[str] = None,
+        precoder: Optional[str] = None,
+        words: Optional[int] = None,
+        active: Optional[int] = None,
+        trellis: Optional[Trellis] = None,
+        dispersion: Optional[Dispersion] = None,
+        receiver: Optional[str] = None,
+        survivors: Optional[int] = None,
+        iterations: Optional[int] = None,
+        decision_depth: Optional[int] = None,
+    ) -> None:
+        given = dict(locals())
+        trellis, given["trellis"] = read_trellis(trellis)
+        dispersion, given["dispersion"] = read_dispersion(dispersion)
+        core.array_link.__init__(self, given)
+        self._completed = {**self._settings(), "trellis": trellis, "dispersion": dispersion}
+
+    def encode(self, bits: ArrayLike) -> Samples:
+        """Turns bits (frames, link.bits) into samples (frames, tx, uses)."""
+        return self._encode(_as_bits("bits", bits))
+
+    def decode(
+        self,
+        y: ArrayLike,
+        h: ArrayLike,
+        noise_var: ArrayLike,
+        receiver: Optional[str] = None,
+        *,
+        survivors: Optional[int] = None,
+        iterations: Optional[int] = None,
+        sent: Optional[ArrayLike] = None,
+        hold: Optional[int] = None,
+    ) -> Bits:
+        """Turns samples y (frames, rx, uses) into bits (frames, link.bits).
+
+        h is (frames, rx, tx, taps), or (frames, uses, rx, tx, taps) if it varies within a frame.
+        If each h holds for `hold` uses, it is (frames, ceil(uses / hold), rx, tx, taps).
+        noise_var is one number, or one per frame. The genie receivers and mfb need `sent`, the
+        true bits. A frame with a zero channel, or with a number that is not finite, gives zeros.
+        """
+        known = None if sent is None else _as_bits("sent", sent)
+        choice = {"receiver": receiver, "survivors": survivors, "iterations": iterations,
+                  "hold": hold}
+        return self._decode(y, h, noise_var, choice, known, False)
+
+    def decode_in_detail(
+        self,
+        y: ArrayLike,
+        h: ArrayLike,
+        noise_var: ArrayLike,
+        receiver: Optional[str] = None,
+        *,
+        survivors: Optional[int] = None,
+        iterations: Optional[int] = None,
+        sent: Optional[ArrayLike] = None,
+        hold: Optional[int] = None,
+    ) -> Decoded:
+        """Like `decode`, and also gives each frame's quality and equalised symbols."""
+        known = None if sent is None else _as_bits("sent", sent)
+        choice = {"receiver": receiver, "survivors": survivors, "iterations": iterations,
+                  "hold": hold}
+        return Decoded(*self._decode(y, h, noise_var, choice, known, True))
