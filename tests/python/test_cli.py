@@ -79,6 +79,7 @@ def test_letters_that_the_locale_lacks_are_escaped():
 
 @pytest.mark.parametrize("words, idle", [
     ("analyze --scheme wstc", "--rx 5 --receiver list-psp --survivors 2"),
+    ("analyze --scheme tcm-trstbc", "--sps 2"),
     ("analyze --scheme tstc", "--iterations 2"),
     ("analyze --scheme sttc", "--decision-depth 9"),
     ("outage --scheme wstc", "--bits 90 --words 2 --delay 1 --labels partition"),

@@ -38,6 +38,11 @@ def command_samples(text):
             and not line.startswith("-")]
 
 
+def rounded(line):
+    """Without the last digits of its numbers, which differ among CPUs, and NumPy's padding."""
+    return re.sub(r"\d+\.\d*", lambda number: f"<{float(number[0]):.4g}>", line).replace(" ", "")
+
+
 def pages_with(samples):
     return pytest.mark.parametrize("page", [page for page in PAGES if samples(PAGES[page])])
 
@@ -56,7 +61,7 @@ def test_the_python_runs(page):
     assert done.returncode == 0, done.stderr
     if page == "docs/tutorial.md":
         stated = re.findall(r"^print\(.*\) +# (.*)", program, re.M)
-        assert stated and set(stated) <= set(done.stdout.splitlines())
+        assert stated and set(map(rounded, stated)) <= set(map(rounded, done.stdout.splitlines()))
         assert Path("curve.png").stat().st_size > 0
 
 

@@ -92,6 +92,7 @@ def test_a_program_builds_with_find_package(prefix, tmp_path, package, target, l
     (tmp_path / "CMakeLists.txt").write_text(f"""
         cmake_minimum_required(VERSION 3.20)
         project(user {language})
+        find_package({package} 0.1 REQUIRED)  # as a project of that time asks
         find_package({package} {spacetime.__version__} REQUIRED)
         add_executable(user {source})
         target_link_libraries(user {target})""")

@@ -156,13 +156,13 @@ static void respond_from(passage *self, size_t first)
 /* out[rx][stride] gets `count` samples from `first` on, which may lie outside the frame. */
 static void convolve(passage *self, ptrdiff_t first, size_t count, stc_complex *out, size_t stride)
 {
-    const size_t uses = self->sent.count;
+    const size_t uses = self->sent.count, stretch = self->h_samples;
     for (size_t done = 0; done < count;) {
         const ptrdiff_t next = first + (ptrdiff_t)done;
         const size_t instant = next < 0 ? 0 : stc_min((size_t)next, uses - 1);
-        if (instant < self->sent.h_first || instant >= self->sent.h_first + self->h_samples)
-            respond_from(self, instant - instant % self->h_samples);
-        const size_t end = self->sent.h_first + self->h_samples;
+        if (instant < self->sent.h_first || instant >= self->sent.h_first + stretch)
+            respond_from(self, instant - instant % stretch);
+        const size_t end = self->sent.h_first + stretch;
         const size_t run =
             end < uses ? stc_min(count - done, (size_t)((ptrdiff_t)end - next)) : count - done;
         for (size_t antenna = 0; antenna < self->channel->rx; antenna++)

@@ -25,8 +25,8 @@ def growing(length: int, also: Iterable[str] = ()) -> Callable[[Kind], Kind]:
 def _with_attributes(declared: Any, length: int, later: dict[str, Any]) -> type:
     fields = declared._fields[:length]
     defaults = [value for name, value in declared._field_defaults.items() if name in fields]
-    base: Any = collections.namedtuple(  # type: ignore[misc]
-        declared.__name__, fields, defaults=defaults, module=declared.__module__)
+    make: Any = collections.namedtuple  # mypy follows it only with literal arguments
+    base: Any = make(declared.__name__, fields, defaults=defaults, module=declared.__module__)
 
     class Grown(base):
         def __new__(cls, *values: Any, **named: Any) -> "Grown":

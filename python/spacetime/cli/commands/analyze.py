@@ -61,7 +61,8 @@ def _print_report(link: Link, found: theory.Analysis) -> None:
 def run(options: argparse.Namespace) -> int:
     link = Link(**arguments.given(options, flags.LINK_FLAGS))
     found = theory.analyze(link, effort=options.effort)
-    warn_of_idle(options, ("rx", *flags.OF_THE_RECEIVER), "analyze looks only at what is sent")
+    warn_of_idle(options, ("rx", "sps", *flags.OF_THE_RECEIVER),
+                 "analyze looks only at the symbols that are sent")
     if options.json:
         print_json({
             "version": __version__, "link": link.settings, **found._asdict(),
