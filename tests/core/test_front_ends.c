@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The factorisation against LAPACKE's, and the biased cost against the ML cost. */
 #include "path_cost.h"
-#include "scheme/time_reversal.h"
-#include "scheme/wrapping.h"
+#include "receiver/front/front_end.h"
 #include "testing.h"
 
 #include <lapacke.h>
@@ -81,10 +80,7 @@ static void check_costs(const char *scheme, int32_t tx, int32_t rx, int32_t dela
     receiver.rx = rx;
     receiver.taps = taps;
     stc_decoder *decoder = stc_decoder_create(link, &receiver, NULL);
-    stc_front_end *front =
-        taps > 1 ? stc_reversal_front_end(decoder, STC_BIASED)
-                 : stc_wrapped_front_end(decoder, stc_wrap(&link->info.config, link->info.symbols),
-                                         (size_t)rx, false);
+    stc_front_end *front = decoder->method->front->of_layout[link->scheme->layout]->make(decoder);
 
     static word heard, other;
     const double noise_var = 0.2;

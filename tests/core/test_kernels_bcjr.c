@@ -44,15 +44,19 @@ static void set_up(bench *b, trial t)
 {
     *b = (bench){0};
     stc_link_config config = {.code = t.code, .mod = t.mod};
-    assert_int_equal(stc_code_outline(&b->code, &config, &b->pool, NULL), STC_OK);
+    assert_int_equal(stc_code_outline(&b->code, &config, NULL, &b->pool, NULL), STC_OK);
     assert_int_equal(stc_code_finish(&b->code, &b->pool, NULL), STC_OK);
     assert_int_equal(stc_code_trellis(&b->words, &b->code, t.bits, &b->pool, NULL), STC_OK);
     const size_t steps = b->words.steps, order = t.order > 0 ? (size_t)t.order : 0;
     assert_int_equal(stc_augment(&b->trellis, &b->words, order, &b->pool, NULL), STC_OK);
-    b->shape = (stc_causal_shape){
-        steps, 1, order, steps, steps, order > 0, STC_TAKE(&b->pool, stc_place, steps)};
+    b->shape = (stc_causal_shape){.steps = steps,
+                                  .samples = steps,
+                                  .rows = steps,
+                                  .biased = order > 0,
+                                  .at = STC_TAKE(&b->pool, stc_place, steps)};
+    stc_space_lags_evenly(&b->shape, order, 1, &b->pool);
     for (uint32_t step = 0; step < steps; step++)
-        b->shape.at[step] = (stc_place){step, step, (uint32_t)stc_min(step, order)};
+        b->shape.at[step] = (stc_place){step, step, (uint32_t)stc_min(step, order), 0};
     b->task = (stc_bcjr_task){&b->trellis, b->code.constellation.bits,
                               t.order < 0 ? NULL : &b->shape, &b->code.constellation};
     b->places = steps * b->task.label_bits;

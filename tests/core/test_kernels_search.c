@@ -75,27 +75,36 @@ static void draw_frame(bench *b, size_t f, input kind, uint64_t *seed)
         frame.z[shape->at[f * shape->steps / FRAMES].sample] = f % 4 == 1 ? NAN : INFINITY;
 }
 
-/* Layers as in a wrapped code: each has its own row, stretch of samples and number of lags. */
+/* Layers as in a wrapped code: each has its own row, stretch of samples and uneven lags. */
 static void set_up(bench *b, trial t, input kind, size_t frames)
 {
     uint64_t seed = t.bits + kind;
     *b = (bench){.frames = frames};
     stc_link_config config = {.code = t.code, .mod = t.mod};
-    assert_int_equal(stc_code_outline(&b->code, &config, &b->pool, NULL), STC_OK);
+    assert_int_equal(stc_code_outline(&b->code, &config, NULL, &b->pool, NULL), STC_OK);
     assert_int_equal(stc_code_finish(&b->code, &b->pool, NULL), STC_OK);
     assert_int_equal(stc_code_trellis(&b->trellis, &b->code, t.bits, &b->pool, NULL), STC_OK);
     const size_t steps = b->trellis.steps, rows = t.order + 1, width = stc_divide_up(steps, rows);
-    b->shape = (stc_causal_shape){steps,
-                                  t.stride,
-                                  t.order,
-                                  rows * width,
-                                  rows,
-                                  t.biased,
-                                  STC_TAKE(&b->pool, stc_place, steps)};
-    for (size_t step = 0; step < steps; step++)
-        b->shape.at[step] =
-            (stc_place){(uint32_t)(step % rows * width + step / rows), (uint32_t)(step % rows),
-                        (uint32_t)stc_min(t.order - step % rows, step / t.stride)};
+    uint32_t *lags = STC_TAKE(&b->pool, uint32_t, (rows * rows));
+    b->shape = (stc_causal_shape){.steps = steps,
+                                  .order = t.order,
+                                  .memory = t.order * t.stride,
+                                  .samples = rows * width,
+                                  .rows = rows,
+                                  .biased = t.biased,
+                                  .at = STC_TAKE(&b->pool, stc_place, steps),
+                                  .lags = lags};
+    for (size_t row = 0; row < rows; row++)
+        for (size_t m = 1; m < rows; m++)
+            lags[row * rows + m] = (uint32_t)(m * t.stride - (row + m * m) % t.stride);
+    for (size_t step = 0; step < steps; step++) {
+        const size_t row = step % rows;
+        uint32_t terms = 0;
+        while (terms < t.order - row && lags[row * rows + terms + 1] <= step)
+            terms++;
+        b->shape.at[step] = (stc_place){(uint32_t)(row * width + step / rows), (uint32_t)row, terms,
+                                        (uint32_t)(row * rows)};
+    }
     b->task = (stc_search_task){&b->trellis, &b->code.constellation, &b->shape, t.survivors, 0, 0};
     b->x = STC_TAKE(&b->pool, stc_complex, steps);
     for (size_t f = 0; f < frames; f++)

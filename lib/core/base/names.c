@@ -34,10 +34,8 @@ stc_status stc_find_name(const char *setting, const char *typed, const char *(*n
             return STC_OK;
 
     char list[sizeof error->message] = "";
-    for (size_t i = 0; name_at(i); i++) {
-        const size_t used = strlen(list);
-        (void)snprintf(list + used, sizeof list - used, "%s%s", i ? ", " : "", name_at(i));
-    }
+    for (size_t i = 0; name_at(i); i++)
+        stc_add_to_list(list, sizeof list, name_at(i));
     return stc_fail(error, "%s='%.40s' is unknown; choose from %s", setting, typed, list);
 }
 
@@ -50,4 +48,10 @@ bool stc_is_listed(const char *word, const char *list)
         list += length + (list[length] == ' ');
     }
     return false;
+}
+
+void stc_add_to_list(char *list, size_t size, const char *item)
+{
+    const size_t used = strlen(list);
+    (void)snprintf(list + used, size - used, "%s%s", used ? ", " : "", item);
 }

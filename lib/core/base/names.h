@@ -13,3 +13,6 @@ stc_status stc_find_name(const char *setting, const char *typed, const char *(*n
 
 /* Whether `word` is in a list that is separated by spaces. */
 bool stc_is_listed(const char *word, const char *list);
+
+/* Appends `item` to a list of `size` bytes that is separated by commas, as far as it fits. */
+void stc_add_to_list(char *list, size_t size, const char *item);

@@ -25,6 +25,7 @@ void *stc_take(stc_pool *pool, size_t count, size_t size)
     }
     memcpy(piece, &pool->newest, sizeof pool->newest);
     pool->newest = piece;
+    pool->bytes += count * size + margins;
     const size_t before = STC_ALIGNMENT - (uintptr_t)piece % STC_ALIGNMENT;
     ASAN_POISON_MEMORY_REGION(piece + sizeof(void *), before - sizeof(void *));
     ASAN_POISON_MEMORY_REGION(piece + before + count * size, margins - before);

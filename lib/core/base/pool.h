@@ -9,7 +9,8 @@
 /* Starts as all zeros. */
 typedef struct {
     void *newest;
-    bool failed; /* whether any stc_take gave NULL */
+    size_t bytes; /* taken so far */
+    bool failed;  /* whether any stc_take gave NULL */
 } stc_pool;
 
 /* Zeroed and aligned. NULL if there is no memory. */

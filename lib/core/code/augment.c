@@ -25,7 +25,7 @@ static unsigned advance(const void *rules, size_t step, uint32_t *state, unsigne
     uint32_t path = *state << input_bits(rules, step) | input;
     *state = path;
     for (size_t past = oldest; past <= step; past++) {
-        const stc_trellis_step *section = kept->code->at[past];
+        const stc_trellis_section *section = kept->code->at[past];
         unread -= section->input_bits;
         const uint32_t branch = path >> unread;
         label = section->label[branch];
@@ -40,7 +40,7 @@ size_t stc_augmented_state_bits(const stc_trellis *code, size_t memory)
 {
     size_t most = 0, inputs = 0; /* bits in the window */
     for (size_t step = 0; step < code->steps; step++) {
-        const stc_trellis_step *oldest = code->at[step - stc_min(step, memory)];
+        const stc_trellis_section *oldest = code->at[step - stc_min(step, memory)];
         most = stc_max(most, stc_bits_for(oldest->states) + inputs);
         inputs += code->at[step]->input_bits;
         inputs -= step >= memory ? oldest->input_bits : 0;

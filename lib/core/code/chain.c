@@ -16,13 +16,13 @@ unsigned stc_filler_label(size_t index, unsigned label_bits)
 /* Sections are numbered in the order of their first use, so the chain has copies of its own. */
 typedef struct {
     stc_trellis *trellis;
-    stc_trellis_step
+    stc_trellis_section
         *copies; /* the fillers by their label, then each kind of word's by their number */
     uint16_t *only_state;
     uint8_t *labels; /* 0, 1, 2, ... */
 } builder;
 
-static void append(const builder *job, size_t index, stc_trellis_step section)
+static void append(const builder *job, size_t index, stc_trellis_section section)
 {
     stc_trellis *trellis = job->trellis;
     if (!job->copies[index].next) {
@@ -40,10 +40,10 @@ static void fill(const builder *job, size_t until, unsigned label_bits)
     for (size_t index = 0; job->trellis->steps < until; index++) {
         const unsigned label = stc_filler_label(index, label_bits);
         append(job, label,
-               (stc_trellis_step){.states = 1,
-                                  .next_states = 1,
-                                  .next = job->only_state,
-                                  .label = job->labels + label});
+               (stc_trellis_section){.states = 1,
+                                     .next_states = 1,
+                                     .next = job->only_state,
+                                     .label = job->labels + label});
     }
 }
 
@@ -57,10 +57,10 @@ stc_status stc_chain_trellis(stc_trellis *trellis, const stc_chain *chain, size_
     }
     const size_t alike = chain->longer ? chain->longer : chain->words;
     const stc_repetition words = {.until = alike * chain->steps, .period = chain->steps};
-    *trellis = (stc_trellis){.at = STC_TAKE(pool, const stc_trellis_step *, steps),
+    *trellis = (stc_trellis){.at = STC_TAKE(pool, const stc_trellis_section *, steps),
                              .steady = alike > 1 ? words : stc_word_trellis(chain, 0)->steady};
     const size_t sections = LABELS + shorter->sections + chain->trellises[1].sections;
-    const builder job = {trellis, STC_TAKE(pool, stc_trellis_step, sections),
+    const builder job = {trellis, STC_TAKE(pool, stc_trellis_section, sections),
                          STC_TAKE(pool, uint16_t, 1), STC_TAKE(pool, uint8_t, LABELS)};
     STC_TRY(stc_check_pool(pool, error));
     for (size_t label = 0; label < LABELS; label++)

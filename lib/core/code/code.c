@@ -6,15 +6,9 @@
 #include "base/numbers.h"
 
 #include <stdio.h>
-#include <string.h>
 
-static const struct {
-    const char *name, *generators;
-} named_codes[] = {
-    {"none", "1"},
-    {"rate2/3", "1,6,7/7,7,4"},               /* 16 states, free distance 5 */
-    {"wyner-ash", "1,1,1,1/3,2,0,0/0,3,2,0"}, /* rate 3/4, 4 states, free distance 3 */
-};
+static const stc_code_family *const families[] = {&stc_convolutional_codes, &stc_tcm_codes,
+                                                  &stc_table_codes};
 
 static const char *labelling_at(size_t index)
 {
@@ -22,143 +16,75 @@ static const char *labelling_at(size_t index)
     return index < STC_COUNT(names) ? names[index] : NULL;
 }
 
-static stc_code_family family_of(const stc_link_config *config)
+static stc_status find_family(stc_code *code, const stc_link_config *config, const char *choices,
+                              stc_error *error)
 {
-    if (!config->code || stc_same_name(config->code, "systematic"))
-        return STC_TABLE;
-    const char first = config->code[strspn(config->code, " \t")];
-    return first == 't' || first == 'T' ? STC_TCM : STC_CONVOLUTIONAL;
+    char all[sizeof error->message] = "";
+    for (size_t row = 0; row < STC_COUNT(families); row++) {
+        code->family = families[row];
+        if (code->family->recognises(config))
+            return STC_OK;
+        stc_add_to_list(all, sizeof all, code->family->choices);
+    }
+    return stc_fail(error, "code='%.40s' is unknown; choose from %s", config->code,
+                    choices ? choices : all);
 }
 
 static stc_status make_constellation(stc_code *code, stc_link_config *config, stc_error *error)
 {
-    size_t labelling = code->family == STC_CONVOLUTIONAL ? STC_GRAY : STC_PARTITION;
-    if (config->labels) {
-        STC_TRY(stc_find_name("labels", config->labels, labelling_at, &labelling, error));
-        config->labels = labelling_at(labelling);
-    }
+    const char *labels = config->labels;
+    if (config->asked_for_gray && labels && stc_same_name(labels, labelling_at(STC_PARTITION)))
+        labels = labelling_at(STC_GRAY);
+    size_t labelling = code->family->labelling;
+    if (labels)
+        STC_TRY(stc_find_name("labels", labels, labelling_at, &labelling, error));
     STC_TRY(stc_constellation_make(&code->constellation, config->mod, labelling, error));
     config->mod = code->constellation.name;
+    config->labels = labels ? labelling_at(code->constellation.labelling) : NULL;
+    config->asked_for_gray = labels && labelling != code->constellation.labelling;
     return STC_OK;
 }
 
-static stc_status make_tcm(stc_code *code, stc_link_config *config, stc_error *error)
-{
-    size_t index = 0;
-    STC_TRY(stc_find_name("code", config->code, stc_tcm_at, &index, error));
-    STC_TRY(stc_tcm_make(&code->tcm, index, &code->constellation, error));
-    config->code = stc_tcm_at(index);
-    code->states = (size_t)1 << code->tcm.memory;
-    code->rate = code->tcm.input_bits;
-    return STC_OK;
-}
-
-static stc_status make_convolutional(stc_code *code, stc_link_config *config, stc_error *error)
-{
-    stc_convolutional *binary = &code->convolutional;
-    size_t named = 0;
-    while (named < STC_COUNT(named_codes) && !stc_same_name(config->code, named_codes[named].name))
-        named++;
-    const bool has_name = named < STC_COUNT(named_codes);
-    STC_TRY(stc_convolutional_parse(binary, has_name ? named_codes[named].generators : config->code,
-                                    error));
-    stc_convolutional_spell(binary, code->name);
-    config->code = has_name ? named_codes[named].name : code->name;
-    if (config->puncture) {
-        STC_TRY(stc_convolutional_puncture(binary, config->puncture, error));
-        stc_puncture_spell(binary, code->puncture);
-        config->puncture = code->puncture;
-    }
-    code->states = (size_t)1 << binary->memory;
-    code->rate =
-        (double)(code->constellation.bits * binary->inputs * binary->period) / binary->sent;
-    return STC_OK;
-}
-
-static stc_status make_table(stc_code *code, stc_link_config *config, stc_pool *pool,
-                             stc_error *error)
-{
-    stc_table_code *table = &code->table;
-    if (config->code) {
-        config->code = "systematic";
-        STC_TRY(stc_settle("tx", &config->tx, 2, 1, STC_MAX_ANTENNAS, error));
-        STC_TRY(stc_systematic_outline(table, (size_t)config->tx, &code->constellation, error));
-    } else {
-        STC_TRY(stc_table_code_make(table, &config->trellis, &code->constellation, pool, error));
-        config->trellis = table->fsm;
-    }
-    code->states = (size_t)table->fsm.states;
-    code->rate = (double)table->input_bits / (double)table->symbols;
-    return STC_OK;
-}
-
-stc_status stc_code_outline(stc_code *code, stc_link_config *config, stc_pool *pool,
-                            stc_error *error)
+stc_status stc_code_outline(stc_code *code, stc_link_config *config, const char *choices,
+                            stc_pool *pool, stc_error *error)
 {
     if (config->code && config->trellis.next)
         return stc_fail(error, "give code='%.40s' or a trellis, but not both", config->code);
-    code->family = family_of(config);
+    STC_TRY(find_family(code, config, choices, error));
     STC_TRY(make_constellation(code, config, error));
-    if (code->family == STC_CONVOLUTIONAL)
-        STC_TRY(make_convolutional(code, config, error));
-    else if (config->puncture)
+    if (config->puncture && !code->family->position)
         return stc_fail(error, "puncture='%.40s' applies only to convolutional codes",
                         config->puncture);
-    else
-        STC_TRY(code->family == STC_TCM ? make_tcm(code, config, error)
-                                        : make_table(code, config, pool, error));
+    STC_TRY(code->family->outline(code, config, pool, error));
     if (config->code != code->name)
         (void)snprintf(code->name, sizeof code->name, "%s",
                        config->code ? config->code : "trellis");
     return STC_OK;
 }
 
-static stc_status refuse_catastrophic(const stc_code *code, stc_error *error)
-{
-    if (!stc_is_catastrophic(&code->convolutional))
-        return STC_OK;
-    stc_convolutional whole = code->convolutional;
-    STC_TRY(stc_convolutional_puncture(&whole, NULL, error));
-    if (stc_is_catastrophic(&whole))
-        return stc_fail(error,
-                        "code='%.40s' is catastrophic: its generators share a factor, so a few "
-                        "channel errors can spoil any number of bits",
-                        code->name);
-    return stc_fail(error,
-                    "puncture='%.40s' makes the code catastrophic, so that a few channel errors "
-                    "can spoil any number of bits",
-                    code->puncture);
-}
-
 stc_status stc_code_finish(stc_code *code, stc_pool *pool, stc_error *error)
 {
-    if (code->family == STC_CONVOLUTIONAL)
-        return refuse_catastrophic(code, error);
-    if (code->family == STC_TABLE && !code->table.fsm.next)
-        return stc_systematic_finish(&code->table, pool, error);
-    return STC_OK;
+    return code->family->finish ? code->family->finish(code, pool, error) : STC_OK;
+}
+
+bool stc_is_convolutional(const stc_code *code)
+{
+    return code->family == &stc_convolutional_codes;
 }
 
 bool stc_is_uncoded(const stc_code *code)
 {
-    return code->family == STC_CONVOLUTIONAL && code->convolutional.outputs == 1 &&
-           code->states == 1;
+    return stc_is_convolutional(code) && code->convolutional.outputs == 1 && code->states == 1;
 }
 
 size_t stc_code_length(const stc_code *code, size_t bits)
 {
-    if (code->family == STC_CONVOLUTIONAL)
-        return stc_convolutional_length(&code->convolutional, bits);
-    const size_t symbols = code->family == STC_TCM ? stc_tcm_symbols(&code->tcm, bits)
-                                                   : stc_table_code_symbols(&code->table, bits);
-    return symbols * code->constellation.bits;
+    return code->family->length(code, bits);
 }
 
 size_t stc_code_position(const stc_code *code, size_t sent_bit)
 {
-    return code->family == STC_CONVOLUTIONAL
-               ? stc_convolutional_position(&code->convolutional, sent_bit)
-               : sent_bit;
+    return code->family->position ? code->family->position(code, sent_bit) : sent_bit;
 }
 
 size_t stc_code_symbols(const stc_code *code, size_t bits)
@@ -182,13 +108,8 @@ size_t stc_code_capacity(const stc_code *code, size_t symbols)
 double stc_code_branches(const stc_code *code, size_t column)
 {
     size_t period = 1, at_once = 1; /* symbols; input bits */
-    if (code->family == STC_CONVOLUTIONAL) {
-        period = stc_convolutional_period(&code->convolutional, code->constellation.bits);
-        at_once = code->convolutional.inputs;
-    } else if (code->family == STC_TABLE) {
-        period = code->table.symbols;
-        at_once = code->table.input_bits;
-    }
+    if (code->family->rhythm)
+        code->family->rhythm(code, &period, &at_once);
     const size_t input_bits =
         stc_round_up((size_t)ceil(code->rate * (double)column - 1e-9), at_once);
     const size_t steps = period / stc_gcd(period, column) * column;
@@ -198,32 +119,20 @@ double stc_code_branches(const stc_code *code, size_t column)
 stc_status stc_code_trellis(stc_trellis *trellis, const stc_code *code, size_t bits, stc_pool *pool,
                             stc_error *error)
 {
-    if (code->family == STC_TCM)
-        return stc_tcm_trellis(trellis, &code->tcm, bits, pool, error);
-    if (code->family == STC_TABLE)
-        return stc_table_code_trellis(trellis, &code->table, bits, pool, error);
-    return stc_convolutional_trellis(trellis, &code->convolutional, code->constellation.bits, bits,
-                                     pool, error);
+    return code->family->trellis(trellis, code, bits, pool, error);
 }
 
 unsigned stc_code_label_bits(const stc_code *code)
 {
-    if (code->family != STC_CONVOLUTIONAL)
-        return code->constellation.bits;
-    unsigned bits = 8;
-    while (code->convolutional.outputs % bits != 0)
-        bits--;
-    return bits;
+    return code->family->label_bits ? code->family->label_bits(code) : code->constellation.bits;
 }
 
 stc_status stc_code_binary_trellis(stc_trellis *trellis, const stc_code *code, size_t bits,
                                    stc_pool *pool, stc_error *error)
 {
-    if (code->family != STC_CONVOLUTIONAL)
-        return stc_code_trellis(trellis, code, bits, pool, error);
-    stc_convolutional whole = code->convolutional;
-    STC_TRY(stc_convolutional_puncture(&whole, NULL, error));
-    return stc_convolutional_trellis(trellis, &whole, stc_code_label_bits(code), bits, pool, error);
+    const stc_code_family *family = code->family;
+    return (family->binary_trellis ? family->binary_trellis : family->trellis)(trellis, code, bits,
+                                                                               pool, error);
 }
 
 stc_status stc_uncoded_trellis(stc_trellis *trellis, unsigned label_bits, size_t steps,

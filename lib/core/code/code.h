@@ -6,14 +6,14 @@
 #include "code/fsm.h"
 #include "code/tcm.h"
 
-typedef enum { STC_CONVOLUTIONAL, STC_TCM, STC_TABLE } stc_code_family;
+typedef struct stc_code_family stc_code_family;
 
 typedef struct {
     char name[STC_MAX_SPELLING], puncture[STC_MAX_SPELLING];
     stc_constellation constellation;
     size_t states;
     double rate; /* bits per symbol, without the tail */
-    stc_code_family family;
+    const stc_code_family *family;
     union {
         stc_convolutional convolutional; /* "none" is the one with the single generator 1 */
         stc_tcm tcm;
@@ -21,14 +21,43 @@ typedef struct {
     };
 } stc_code;
 
+/* What a family of codes supplies. A new one is a file that fills this in, and a row in code.c. */
+struct stc_code_family {
+    const char *choices;     /* its codes, for the message about an unknown one */
+    stc_labelling labelling; /* that its codes were made for */
+    bool (*recognises)(const stc_link_config *config);
+    /* Reads the settings and spells them in the standard way; sets `states` and `rate`. */
+    stc_status (*outline)(stc_code *code, stc_link_config *config, stc_pool *pool,
+                          stc_error *error);
+    /* Optional: see stc_code_finish. */
+    stc_status (*finish)(stc_code *code, stc_pool *pool, stc_error *error);
+    /* The code bits of a word that are sent, tail included. */
+    size_t (*length)(const stc_code *code, size_t bits);
+    /* Optional, if it is not 1 and 1: the symbols after which the encoder's steps repeat, and the
+     * bits that it takes at once. */
+    void (*rhythm)(const stc_code *code, size_t *period, size_t *input_bits);
+    stc_status (*trellis)(stc_trellis *trellis, const stc_code *code, size_t bits, stc_pool *pool,
+                          stc_error *error);
+    /* Optional, if the code is a source of bits that need not fill whole symbols: see
+     * stc_code_label_bits, stc_code_binary_trellis and stc_code_position. */
+    unsigned (*label_bits)(const stc_code *code);
+    stc_status (*binary_trellis)(stc_trellis *trellis, const stc_code *code, size_t bits,
+                                 stc_pool *pool, stc_error *error);
+    size_t (*position)(const stc_code *code, size_t sent_bit);
+};
+
+extern const stc_code_family stc_convolutional_codes, stc_tcm_codes, stc_table_codes;
+
 /* Reads the settings code or trellis, mod, puncture and labels, and points those at their standard
- * forms. The systematic code also settles tx. That is quick, and enough to know a word's length. */
-stc_status stc_code_outline(stc_code *code, stc_link_config *config, stc_pool *pool,
-                            stc_error *error);
+ * forms. The systematic code also settles tx. That is quick, and enough to know a word's length.
+ * An unknown code is answered with `choices`, or if that is NULL with those of all families. */
+stc_status stc_code_outline(stc_code *code, stc_link_config *config, const char *choices,
+                            stc_pool *pool, stc_error *error);
 
 /* What takes time in proportion to the code's states, and must come before any trellis. */
 stc_status stc_code_finish(stc_code *code, stc_pool *pool, stc_error *error);
 
+bool stc_is_convolutional(const stc_code *code);
 bool stc_is_uncoded(const stc_code *code);
 
 /* The symbols of a word, tail included. */

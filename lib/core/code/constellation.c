@@ -96,7 +96,10 @@ stc_status stc_constellation_make(stc_constellation *constellation, const char *
 {
     size_t index = 0;
     STC_TRY(stc_find_name("mod", mod, stc_mod_at, &index, error));
-    *constellation = (stc_constellation){.name = mods[index].name, .bits = mods[index].bits};
+    *constellation =
+        (stc_constellation){.name = mods[index].name,
+                            .bits = mods[index].bits,
+                            .labelling = mods[index].outline == CROSS ? STC_PARTITION : labelling};
 
     double complex points[STC_MAX_POINTS] = {0};
     place(points, index, labelling);

@@ -13,7 +13,8 @@ typedef enum {
 
 typedef struct {
     const char *name;
-    unsigned bits; /* per label */
+    unsigned bits;           /* per label */
+    stc_labelling labelling; /* that it has, which for 32cross may not be the one asked for */
     stc_complex points[STC_MAX_POINTS];
 } stc_constellation;
 

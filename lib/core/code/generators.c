@@ -30,7 +30,7 @@ static stc_status read_generator(const char **rest, const char *text, uint32_t *
     if (length == 0 || strspn(*rest, "01234567") < length)
         return stc_fail(error,
                         "code='%.40s' is not octal; give generators with the digits 0 to 7 (such "
-                        "as 23,35), tcm4 to tcm64, rate2/3, wyner-ash, systematic or none",
+                        "as 23,35)",
                         text);
     *generator = 0;
     for (size_t i = 0; i < length; i++) {

@@ -7,21 +7,20 @@
 #include <string.h>
 
 stc_status stc_interleaver_make(stc_interleaver *interleaver, const stc_code *code,
-                                const stc_chain *chain, size_t symbols, stc_pool *pool,
+                                stc_word_sizes sizes, size_t symbols, stc_pool *pool,
                                 stc_error *error)
 {
-    const size_t word_bits = chain->steps * chain->label_bits;
+    const size_t code_bits = sizes.words * sizes.code_bits;
     *interleaver =
         (stc_interleaver){.code = code,
                           .symbols = symbols,
-                          .label_bits = chain->label_bits,
-                          .word_bits = word_bits,
-                          .sent_bits = stc_code_length(code, stc_word_trellis(chain, 0)->bits),
-                          .places = STC_TAKE(pool, uint32_t, chain->words * word_bits),
+                          .word_bits = sizes.code_bits,
+                          .sent_bits = stc_code_length(code, sizes.bits),
+                          .places = STC_TAKE(pool, uint32_t, code_bits),
                           .fillers = STC_TAKE(pool, uint8_t, symbols),
                           .shuffled = STC_TAKE(pool, uint32_t, symbols * code->constellation.bits)};
     if (interleaver->places)
-        memset(interleaver->places, 0xff, chain->words * word_bits * sizeof(uint32_t));
+        memset(interleaver->places, 0xff, code_bits * sizeof(uint32_t));
     return stc_check_pool(pool, error);
 }
 
@@ -47,27 +46,13 @@ void stc_interleaver_deal(stc_interleaver *interleaver, stc_bit_share share)
     }
 }
 
-/* Each symbol holds its label, as a number, until all bits have come. */
-void stc_interleaver_encode(const stc_interleaver *interleaver, const stc_trellis *trellis,
+void stc_interleaver_encode(const stc_interleaver *interleaver, const stc_bit_code *code,
                             const uint8_t *bits, stc_complex *symbols)
 {
     const stc_constellation *constellation = &interleaver->code->constellation;
-    const uint32_t width = constellation->bits, *place = interleaver->places;
     for (size_t symbol = 0; symbol < interleaver->symbols; symbol++)
         symbols[symbol] = interleaver->fillers[symbol];
-
-    size_t state = 0;
-    for (size_t step = 0; step < trellis->steps; step++) {
-        const stc_trellis_step *section = trellis->at[step];
-        size_t branch = state;
-        for (unsigned bit = 0; bit < section->input_bits; bit++)
-            branch = 2 * branch + (*bits++ & 1);
-        state = section->next[branch];
-        for (unsigned bit = interleaver->label_bits; bit-- > 0; place++)
-            if (*place != STC_NOT_SENT)
-                symbols[*place / width] +=
-                    (float)((section->label[branch] >> bit & 1U) << (width - 1 - *place % width));
-    }
+    code->encode(code, bits, &(stc_bit_sink){interleaver->places, constellation->bits, symbols});
     for (size_t symbol = 0; symbol < interleaver->symbols; symbol++)
         symbols[symbol] = constellation->points[(size_t)crealf(symbols[symbol])];
 }

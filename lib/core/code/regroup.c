@@ -24,7 +24,7 @@ static uint32_t replay(const column_rules *self, size_t first, uint32_t path, ui
 {
     unsigned unread = column_input_bits(self, first);
     for (size_t step = first; step < stc_min(first + self->columns.tx, self->code->steps); step++) {
-        const stc_trellis_step *section = self->code->at[step];
+        const stc_trellis_section *section = self->code->at[step];
         unread -= section->input_bits;
         labels[step - first] = section->label[path >> unread];
         path = (uint32_t)section->next[path >> unread] << unread | (path & ((1U << unread) - 1));
@@ -77,7 +77,7 @@ static unsigned real_input_bits(const void *rules, size_t step)
 static unsigned advance_real(const void *rules, size_t step, uint32_t *state, unsigned input)
 {
     const real_rules *self = rules;
-    const stc_trellis_step *section = self->code->at[step / 2];
+    const stc_trellis_section *section = self->code->at[step / 2];
     const uint32_t branch = *state << real_input_bits(rules, step) | input;
     *state = step % 2 ? section->next[branch] : branch;
     return self->levels[section->label[branch]][step % 2];

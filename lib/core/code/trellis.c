@@ -72,7 +72,7 @@ static stc_status add_section(builder *job, size_t step, state_set *states, cons
                         "limits are 8 bits and 2^%d branches",
                         states->count, input_bits, STC_MAX_BRANCH_BITS);
     const size_t branches = states->count << input_bits;
-    stc_trellis_step *section = STC_TAKE(job->pool, stc_trellis_step, 1);
+    stc_trellis_section *section = STC_TAKE(job->pool, stc_trellis_section, 1);
     uint16_t *next = STC_TAKE(job->pool, uint16_t, branches);
     uint8_t *label = STC_TAKE(job->pool, uint8_t, branches);
     uint32_t *reached = STC_TAKE(&job->scratch, uint32_t, 4 * branches);
@@ -91,8 +91,8 @@ static stc_status add_section(builder *job, size_t step, state_set *states, cons
         next[branch] = (uint16_t)*number_of(&after, reached[branch]);
 
     stc_trellis *trellis = job->trellis;
-    *section = (stc_trellis_step){trellis->sections++, states->count, after.count,
-                                  input_bits,          next,          label};
+    *section = (stc_trellis_section){trellis->sections++, states->count, after.count,
+                                     input_bits,          next,          label};
     trellis->at[step] = section;
     trellis->most_states = stc_max(trellis->most_states, after.count);
     trellis->most_input_bits = (unsigned)stc_max(trellis->most_input_bits, input_bits);
@@ -130,7 +130,7 @@ stc_status stc_trellis_build(stc_trellis *trellis, const stc_machine *machine, s
                              stc_error *error)
 {
     *trellis = (stc_trellis){.steps = machine->steps, .steady = {.period = 1}};
-    trellis->at = STC_TAKE(pool, const stc_trellis_step *, machine->steps);
+    trellis->at = STC_TAKE(pool, const stc_trellis_section *, machine->steps);
     if (!trellis->at)
         return stc_no_memory(error);
     builder job = {.trellis = trellis, .machine = machine, .pool = pool};
@@ -146,7 +146,7 @@ void stc_trellis_encode(const stc_trellis *trellis, const stc_complex *points, c
 {
     size_t state = 0;
     for (size_t step = 0; step < trellis->steps; step++) {
-        const stc_trellis_step *section = trellis->at[step];
+        const stc_trellis_section *section = trellis->at[step];
         size_t input = 0;
         for (unsigned bit = 0; bit < section->input_bits; bit++)
             input = 2 * input + (*bits++ & 1);

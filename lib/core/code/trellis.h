@@ -16,7 +16,7 @@ typedef struct {
     unsigned input_bits;
     uint16_t *next;
     uint8_t *label;
-} stc_trellis_step;
+} stc_trellis_section;
 
 /* Steps `from` to `until` - 1 repeat with this period. */
 typedef struct {
@@ -25,8 +25,8 @@ typedef struct {
 
 typedef struct {
     size_t steps, bits;
-    const stc_trellis_step **at; /* [steps] */
-    size_t sections;             /* distinct ones */
+    const stc_trellis_section **at; /* [steps] */
+    size_t sections;                /* distinct ones */
     size_t most_states;
     unsigned most_input_bits;
     stc_repetition steady;

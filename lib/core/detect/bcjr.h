@@ -18,7 +18,8 @@
 typedef struct {
     const stc_trellis *trellis;
     unsigned label_bits;
-    /* NULL, or a channel of stride 1. A state must be the last labels, the newest lowest. */
+    /* NULL, or a channel with the lags 1, 2, 3, ... A state must then be the last labels, the
+     * newest lowest. */
     const stc_causal_shape *shape;
     const stc_constellation *constellation;
 } stc_bcjr_task;
@@ -38,10 +39,20 @@ struct stc_bcjr {
     void (*run)(stc_bcjr *bcjr, const stc_bcjr_frame *frames, size_t count);
 };
 
-/* Whether the forward pass fits into memory. */
+/* The forward pass keeps a number for each state at each step. */
+#define STC_BCJR_MOST_NODE_BITS 23
+
 static inline bool stc_bcjr_fits(size_t steps, size_t states)
 {
-    return steps * states <= 1 << 23;
+    return steps * states <= 1 << STC_BCJR_MOST_NODE_BITS;
+}
+
+/* Per frame, in the units of stc_search_work. A branch is met several times, and sums cost more
+ * than comparisons. */
+static inline double stc_bcjr_work(const stc_bcjr_task *task)
+{
+    const stc_trellis *trellis = task->trellis;
+    return 4 * (double)(trellis->steps * trellis->most_states << trellis->most_input_bits);
 }
 
 /* NULL if there is no memory. */

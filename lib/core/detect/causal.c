@@ -3,14 +3,25 @@
 
 #include "base/numbers.h"
 
+void stc_space_lags_evenly(stc_causal_shape *shape, size_t order, size_t stride, stc_pool *pool)
+{
+    uint32_t *lags = STC_TAKE(pool, uint32_t, 1 + order);
+    for (size_t m = 0; lags && m <= order; m++)
+        lags[m] = (uint32_t)(m * stride);
+    shape->order = order;
+    shape->memory = order * stride;
+    shape->lags = lags;
+}
+
 stc_complex stc_causal_residual(const stc_causal_shape *shape, const stc_causal *frame,
                                 const stc_complex *x, size_t step)
 {
     const stc_place place = shape->at[step];
     const stc_complex *taps = stc_row_taps(shape, frame, place.row);
     stc_complex residual = frame->z[place.sample];
-    for (size_t lag = 1; lag <= place.lags; lag++)
-        residual -= taps[lag] * x[step - lag * shape->stride];
+    const uint32_t *lags = stc_lags_of(shape, place);
+    for (size_t m = 1; m <= place.terms; m++)
+        residual -= taps[m] * x[step - lags[m]];
     return residual;
 }
 

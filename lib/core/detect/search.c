@@ -6,12 +6,11 @@
 #include "detect/kernels/butterfly.h"
 #include "detect/kernels/psp.h"
 
-#define WIDEST_VECTOR 16   /* lanes; the limits are the same on every CPU */
-#define MOST_DECISIONS 29  /* base-2 logarithm; two bytes each */
-#define MOST_HISTORY 16384 /* symbols that a path remembers; the time per step grows with them */
+#define WIDEST_VECTOR 16  /* lanes; the limits are the same on every CPU */
+#define MOST_DECISIONS 29 /* base-2 logarithm; two bytes each */
 
 stc_status stc_search_check(size_t steps, size_t states, size_t branches, size_t survivors,
-                            size_t history, stc_error *error)
+                            stc_error *error)
 {
     const size_t paths = stc_round_up(states, WIDEST_VECTOR) * survivors;
     if (survivors > 1 && stc_bits_for(paths) + stc_bits_for(branches) > STC_MAX_BRANCH_BITS)
@@ -25,12 +24,15 @@ stc_status stc_search_check(size_t steps, size_t states, size_t branches, size_t
             "a frame of %zu symbols is too long for %zu paths; the search keeps at most "
             "2^%d decisions, so lower bits",
             steps, states * survivors, MOST_DECISIONS);
-    if (history > MOST_HISTORY)
-        return stc_fail(error,
-                        "feedback reaches back %zu symbols, and the search remembers at most %d; "
-                        "lower delay or depth",
-                        history, MOST_HISTORY);
     return STC_OK;
+}
+
+double stc_search_work(const stc_search_task *task)
+{
+    const stc_trellis *trellis = task->trellis;
+    const double paths = (double)(stc_max(trellis->most_states, 8) * task->survivors);
+    const double branches = (double)(1U << trellis->most_input_bits);
+    return (double)trellis->steps * paths * (branches / 2 + (double)task->shape->order / 8);
 }
 
 stc_search *stc_search_create(const stc_search_task *task, stc_isa isa, stc_pool *pool)

@@ -11,6 +11,7 @@
 
 #define STC_SEARCH_BATCH 8 /* the most frames that a kernel works on together */
 #define STC_MAX_SURVIVORS 64
+#define STC_MOST_HISTORY 16384 /* symbols that a path remembers; a step's time grows with them */
 
 /* All that it points to must outlive the search. */
 typedef struct {
@@ -52,7 +53,10 @@ struct stc_search {
 
 /* Whether the paths of such a search fit into memory. */
 stc_status stc_search_check(size_t steps, size_t states, size_t branches, size_t survivors,
-                            size_t history, stc_error *error);
+                            stc_error *error);
+
+/* Per frame. The unit is one survivor extended by one symbol along two branches. */
+double stc_search_work(const stc_search_task *task);
 
 /* NULL if there is no memory. */
 stc_search *stc_search_create(const stc_search_task *task, stc_isa isa, stc_pool *pool);

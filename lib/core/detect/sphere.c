@@ -19,7 +19,7 @@ static size_t block_end(const stc_causal_shape *shape, size_t first)
 {
     do
         first++;
-    while (first < shape->steps && shape->at[first].lags > 0);
+    while (first < shape->steps && shape->at[first].terms > 0);
     return first;
 }
 
@@ -27,7 +27,7 @@ static void open_step(const sphere *self, const stc_causal *channel, size_t step
                       float *costs)
 {
     const stc_causal_shape *shape = self->task.shape;
-    const stc_trellis_step *section = self->task.trellis->at[step];
+    const stc_trellis_section *section = self->task.trellis->at[step];
     const stc_complex residual = stc_causal_residual(shape, channel, self->x, step);
     const float gain = crealf(*stc_row_taps(shape, channel, shape->at[step].row));
     for (size_t input = 0; input >> section->input_bits == 0; input++) {
@@ -53,7 +53,7 @@ static bool search_block(const sphere *self, const stc_causal *channel, size_t f
     open_step(self, channel, first, 0, self->costs);
     for (size_t visits = 0; visits < STC_SPHERE_VISITS; visits++) {
         const size_t step = first + depth;
-        const stc_trellis_step *section = self->task.trellis->at[step];
+        const stc_trellis_section *section = self->task.trellis->at[step];
         float *costs = self->costs + depth * self->fan;
         const size_t input = cheapest(costs, (size_t)1 << section->input_bits);
         const float cost = costs[input];

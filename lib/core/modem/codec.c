@@ -2,7 +2,7 @@
 #include "modem/codec.h"
 
 #include "base/error.h"
-#include "base/numbers.h"
+#include "receiver/receiver.h"
 
 stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_error *error)
 {
@@ -14,35 +14,78 @@ stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_e
     return STC_OK;
 }
 
+static void forget_decoder(stc_kept_decoder *kept)
+{
+    stc_decoder_destroy(kept->decoder);
+    *kept = (stc_kept_decoder){0};
+}
+
 void stc_codec_close(stc_codec *codec)
 {
-    for (size_t taps = 0; taps < STC_MODEM_TAPS; taps++) {
-        stc_decoder_destroy(codec->decoders[0][taps]);
-        stc_decoder_destroy(codec->decoders[1][taps]);
-    }
+    for (size_t n = 0; n < STC_COUNT(codec->decoders); n++)
+        forget_decoder(&codec->decoders[n]);
     stc_link_destroy(codec->link);
     *codec = (stc_codec){0};
 }
 
-stc_status stc_codec_decoder(stc_codec *codec, size_t rx, size_t taps, bool list,
+static size_t codec_bytes(const stc_codec *codec)
+{
+    size_t bytes = codec->link ? codec->link->pool.bytes : 0;
+    for (size_t n = 0; n < STC_COUNT(codec->decoders); n++)
+        bytes += codec->decoders[n].decoder ? codec->decoders[n].decoder->pool.bytes : 0;
+    return bytes;
+}
+
+/* The place that has been idle for longest; with `filled`, among those that hold a decoder. */
+static stc_kept_decoder *idlest_decoder(stc_codec *codec, bool filled)
+{
+    stc_kept_decoder *idlest = NULL;
+    for (stc_kept_decoder *kept = codec->decoders;
+         kept < codec->decoders + STC_COUNT(codec->decoders); kept++)
+        if ((kept->decoder || !filled) && (!idlest || kept->last_use < idlest->last_use))
+            idlest = kept;
+    return idlest;
+}
+
+static bool is_same_decoder(const stc_decoder *made, const stc_decoder *outline)
+{
+    return made && made->receiver == outline->receiver && made->hold == outline->hold &&
+           made->info.config.rx == outline->info.config.rx &&
+           made->info.config.taps == outline->info.config.taps &&
+           made->info.config.survivors == outline->info.config.survivors;
+}
+
+stc_status stc_codec_decoder(stc_codec *codec, const stc_decoder_config *config,
                              stc_decoder **decoder, stc_error *error)
 {
-    stc_decoder_config config = stc_decoder_defaults();
-    config.rx = (int32_t)rx;
-    config.taps = (int32_t)taps;
-    if (list) {
-        stc_decoder_config listed = config;
-        listed.receiver = "list-psp";
-        listed.survivors = STC_SURVIVORS;
-        list = stc_decoder_complete(codec->link, &listed, NULL) == STC_OK;
-        config = list ? listed : config;
+    stc_decoder outline = {.info.config = *config, .link = codec->link};
+    STC_TRY(stc_outline_decoder(&outline, error));
+    stc_kept_decoder *kept = idlest_decoder(codec, false);
+    for (size_t n = 0; n < STC_COUNT(codec->decoders); n++)
+        if (is_same_decoder(codec->decoders[n].decoder, &outline))
+            kept = &codec->decoders[n];
+    if (!is_same_decoder(kept->decoder, &outline)) {
+        forget_decoder(kept);
+        while (codec_bytes(codec) > STC_CACHE_BYTES && idlest_decoder(codec, true))
+            forget_decoder(idlest_decoder(codec, true));
+        stc_error reason = {0};
+        kept->decoder = stc_decoder_create(codec->link, config, &reason);
+        if (!kept->decoder)
+            return stc_pass_on(&reason, error);
     }
-    stc_decoder **kept = &codec->decoders[list][taps - 1];
-    stc_error reason = {0};
-    if (!*kept)
-        *kept = stc_decoder_create(codec->link, &config, &reason);
-    *decoder = *kept;
-    return *kept ? STC_OK : stc_pass_on(&reason, error);
+    kept->last_use = ++codec->uses;
+    *decoder = kept->decoder;
+    return STC_OK;
+}
+
+const char *stc_stronger_receiver(const stc_link *link, const stc_decoder_config *config)
+{
+    stc_decoder usual = {.info.config = *config, .link = link}, stronger = usual;
+    if (stc_outline_decoder(&usual, NULL) != STC_OK || !usual.receiver->stronger)
+        return config->receiver;
+    stronger.info.config.receiver = usual.receiver->stronger;
+    return stc_outline_decoder(&stronger, NULL) == STC_OK ? usual.receiver->stronger
+                                                          : config->receiver;
 }
 
 static bool serves(const stc_cached_codec *entry, const stc_plan *plan)
@@ -65,6 +108,26 @@ static stc_cached_codec *best_entry(stc_codecs *codecs, const stc_plan *plan)
     return oldest;
 }
 
+/* Closes the idlest links, until those beside the one in use fit into the cache. */
+static void trim(stc_codecs *codecs, const stc_cached_codec *in_use)
+{
+    for (;;) {
+        stc_cached_codec *idlest = NULL;
+        size_t bytes = 0;
+        for (size_t index = 0; index < STC_COUNT(codecs->entries); index++) {
+            stc_cached_codec *entry = &codecs->entries[index];
+            if (entry == in_use || !entry->codec.link)
+                continue;
+            bytes += codec_bytes(&entry->codec);
+            idlest = !idlest || entry->last_use < idlest->last_use ? entry : idlest;
+        }
+        if (bytes <= STC_CACHE_BYTES)
+            return;
+        stc_codec_close(&idlest->codec);
+        idlest->last_use = 0;
+    }
+}
+
 stc_status stc_codecs_find(stc_codecs *codecs, const stc_plan *plan, stc_codec **codec,
                            stc_error *error)
 {
@@ -76,6 +139,7 @@ stc_status stc_codecs_find(stc_codecs *codecs, const stc_plan *plan, stc_codec *
         *entry = (stc_cached_codec){.codec = opened, .header = plan->header};
     }
     entry->last_use = ++codecs->uses;
+    trim(codecs, entry);
     *codec = &entry->codec;
     return STC_OK;
 }

@@ -1,16 +1,25 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Links and their decoders, kept from one packet to the next. */
+/* Links and their decoders, kept from one packet to the next. Beside the decoder in use, its link
+ * keeps at most STC_CACHE_BYTES of others, and all other links together as much again. */
 #pragma once
 
 #include "modem/air/plan.h"
 
 #include <spacetime/decoder.h>
 
+enum { STC_CACHE_BYTES = 32 << 20 };
+
+typedef struct {
+    stc_decoder *decoder;
+    uint64_t last_use;
+} stc_kept_decoder;
+
 /* Starts as all zeros. Decoders are made when first needed. */
 typedef struct {
     stc_link *link;
     const stc_link_info *info;
-    stc_decoder *decoders[2][STC_MODEM_TAPS]; /* [list][taps - 1] */
+    stc_kept_decoder decoders[32];
+    uint64_t uses;
 } stc_codec;
 
 typedef struct {
@@ -25,16 +34,17 @@ typedef struct {
     uint64_t uses;
 } stc_codecs;
 
-enum { STC_SURVIVORS = 4 /* per state, in a retry */ };
-
 stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_error *error);
 void stc_codec_close(stc_codec *codec);
 
-/* The scheme's default receiver, or with `list` its list-psp if it has one. */
-stc_status stc_codec_decoder(stc_codec *codec, size_t rx, size_t taps, bool list,
+/* The result lives until the next call for this codec. */
+stc_status stc_codec_decoder(stc_codec *codec, const stc_decoder_config *config,
                              stc_decoder **decoder, stc_error *error);
 
-/* That of the plan's payload. It lives until the cache has been asked for 15 other links. */
+/* The receiver for a second attempt: a stronger one where that fits, or else the same. */
+const char *stc_stronger_receiver(const stc_link *link, const stc_decoder_config *config);
+
+/* That of the plan's payload. It lives until the next call. */
 stc_status stc_codecs_find(stc_codecs *codecs, const stc_plan *plan, stc_codec **codec,
                            stc_error *error);
 void stc_codecs_close(stc_codecs *codecs);

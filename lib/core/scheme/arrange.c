@@ -72,6 +72,8 @@ stc_status stc_arrange_bits(stc_link *link, stc_error *error)
     chain->label_bits = stc_code_label_bits(&link->code);
     STC_TRY(
         stc_chain_trellis(&link->trellis, chain, chain->words * chain->steps, &link->pool, error));
-    return stc_interleaver_make(&link->interleaver, &link->code, chain, link->size.symbols,
+    const stc_word_sizes sizes = {chain->words, stc_word_trellis(chain, 0)->bits,
+                                  chain->steps * chain->label_bits};
+    return stc_interleaver_make(&link->interleaver, &link->code, sizes, link->size.symbols,
                                 &link->pool, error);
 }

@@ -181,13 +181,12 @@ static void format(const stc_link *link, const stc_complex *symbols, size_t coun
 }
 
 #define OPTIONS "block guard sps words"
-#define AFTER_KNOWN "mmse-dfe zf mmse sphere ml turbo mmse-ic mfb"
-#define AFTER_PREFIX "mmse zf mmse-dfe sphere ml turbo mmse-ic mfb"
+#define AFTER_KNOWN "mmse-dfe"
+#define AFTER_PREFIX "mmse"
 #define PARTS                                                                                      \
-    .code = "none", .mod = "qpsk", .geometry = {.family = STC_ORTHOGONAL}, .size = size,           \
-    .arrange = arrange, .slot = slot_length, .rate = stc_reversal_rate, .uses = uses,              \
-    .format = format, .usual_receiver = stc_blocks_usual_receiver,                                 \
-    .complete_decoder = stc_blocks_complete_decoder, .open = stc_blocks_open
+    .code = "none", .mod = "qpsk", .coded_receiver = "turbo", .layout = STC_LAYOUT_BLOCKS,         \
+    .interleaves = true, .geometry = {.family = STC_ORTHOGONAL}, .size = size, .arrange = arrange, \
+    .slot = slot_length, .rate = stc_reversal_rate, .uses = uses, .format = format
 
 const stc_scheme stc_zp_only = {
     .info = {"zp-only", "Single-carrier STBC with zero padding: full diversity in multipath",

@@ -6,8 +6,8 @@
  * The link's `precoder` is [2 Q][tx][T]: what each layer sends for the value 1. */
 #include "base/error.h"
 #include "base/names.h"
-#include "receiver/front/precoded.h"
 #include "scheme/arrange.h"
+#include "scheme/precoded.h"
 
 #define MOST_USES 16
 
@@ -93,7 +93,7 @@ static stc_status complete(stc_link_config *config, const stc_code *code, stc_er
     return stc_settle("delay", &config->delay, 1, 0, STC_MOST_DELAY, error);
 }
 
-static stc_wrapping wrap(const stc_link_config *config, size_t symbols)
+stc_wrapping stc_dispersed_wrapping(const stc_link_config *config, size_t symbols)
 {
     return (stc_wrapping){2 * (size_t)sizes_of(config).symbols, (size_t)config->delay, 2 * symbols};
 }
@@ -149,13 +149,14 @@ static double rate(const stc_link_config *config)
 
 static uint64_t uses(const stc_link_config *config, size_t count)
 {
-    return stc_wrapped_columns(wrap(config, count)) * (size_t)sizes_of(config).uses;
+    return stc_wrapped_columns(stc_dispersed_wrapping(config, count)) *
+           (size_t)sizes_of(config).uses;
 }
 
 static void format(const stc_link *link, const stc_complex *symbols, size_t count, stc_complex *x,
                    size_t length)
 {
-    const stc_wrapping code = wrap(&link->info.config, count);
+    const stc_wrapping code = stc_dispersed_wrapping(&link->info.config, count);
     const size_t tx = (size_t)link->info.config.tx;
     const size_t span = (size_t)sizes_of(&link->info.config).uses;
     for (size_t part = 0; part < code.symbols; part++) {
@@ -168,71 +169,12 @@ static void format(const stc_link *link, const stc_complex *symbols, size_t coun
     }
 }
 
-/* Two rows of the virtual h: the real and the imaginary part of what one antenna hears in one use.
- * The wrapped front end expects the power to be split over the layers, which this undoes. */
-static void hear_layers(const stc_precoded *self, const stc_complex *h, size_t use, size_t span,
-                        stc_complex *rows)
-{
-    const stc_link *link = self->decoder->link;
-    const size_t tx = (size_t)link->info.config.tx, layers = self->code.tx;
-    for (size_t layer = 0; layer < layers; layer++) {
-        stc_complex sum = 0;
-        for (size_t antenna = 0; antenna < tx; antenna++)
-            sum += h[antenna] * link->precoder[(layer * tx + antenna) * span + use];
-        rows[layer] = sqrtf((float)layers) * crealf(sum);
-        rows[layers + layer] = sqrtf((float)layers) * cimagf(sum);
-    }
-}
-
-/* Signal and noise both have half their variance in each part, so noise_var stays as it is. */
-static stc_frame virtualise(const stc_precoded *self, const stc_frame *frame)
-{
-    const stc_link_info *link = &self->decoder->link->info;
-    const stc_decoder_config *config = &self->decoder->info.config;
-    const size_t rx = (size_t)config->rx, tx = (size_t)link->config.tx;
-    const size_t span = link->uses / self->columns;
-    for (size_t row = 0; row < self->rx; row += 2) {
-        const size_t r = row / 2 / span, use = row / 2 % span;
-        for (size_t column = 0; column < self->columns; column++) {
-            const size_t time = column * span + use;
-            self->y[row * self->columns + column] = crealf(frame->y[r * link->uses + time]);
-            self->y[(row + 1) * self->columns + column] = cimagf(frame->y[r * link->uses + time]);
-            if (column == 0 || config->varying)
-                hear_layers(self, frame->h + ((config->varying ? time * rx : 0) + r) * tx, use,
-                            span, self->h + (column * self->rx + row) * self->code.tx);
-        }
-    }
-    return (stc_frame){.y = self->y, .h = self->h, .noise_var = frame->noise_var};
-}
-
-static size_t virtual_rx(const stc_link *link, const stc_decoder_config *config)
-{
-    return 2 * (size_t)config->rx * (size_t)sizes_of(&link->info.config).uses;
-}
-
-static stc_status complete_decoder(const stc_link *link, stc_decoder_config *config,
-                                   stc_error *error)
-{
-    STC_TRY(stc_require_flat(link, config, (int32_t)ceil(rate(&link->info.config)), error));
-    return stc_precoded_check(link, config, wrap(&link->info.config, link->info.symbols),
-                              virtual_rx(link, config), error);
-}
-
-static stc_status open_receiver(stc_decoder *decoder, stc_error *error)
-{
-    const stc_link *link = decoder->link;
-    const stc_decoder_config *config = &decoder->info.config;
-    return stc_precoded_open(decoder, wrap(&link->info.config, link->info.symbols),
-                             virtual_rx(link, config), config->varying, virtualise, error);
-}
-
 const stc_scheme stc_dispersed_wstc = {
+    .layout = STC_LAYOUT_DISPERSED,
     .geometry = {.family = STC_PRECODED, .layered = true},
     .complete = complete,
     .arrange = arrange,
     .rate = rate,
     .uses = uses,
     .format = format,
-    .complete_decoder = complete_decoder,
-    .open = open_receiver,
 };

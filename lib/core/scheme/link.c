@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "base/names.h"
 #include "base/numbers.h"
+#include "detect/trellis_bit_code.h"
 #include "scheme/arrange.h"
 
 #include <string.h>
@@ -53,12 +54,12 @@ static stc_status complete_config(stc_link *link, stc_error *error)
     const stc_scheme *scheme = NULL;
     STC_TRY(stc_find_scheme(config->scheme, &scheme, error));
     STC_TRY(refuse_foreign_options(config, &scheme->info, error));
-    link->menu = &scheme->info;
+    link->row = scheme;
     link->scheme = scheme->variant ? scheme->variant(config) : scheme;
     config->scheme = scheme->info.name;
     config->code = config->code || config->trellis.next ? config->code : scheme->code;
     config->mod = config->mod ? config->mod : scheme->mod;
-    STC_TRY(stc_code_outline(&link->code, config, &link->pool, error));
+    STC_TRY(stc_code_outline(&link->code, config, scheme->codes, &link->pool, error));
     STC_TRY(stc_settle("sps", &config->sps, 1, 1, 16, error));
     if (config->words != STC_DEFAULT)
         STC_TRY(stc_settle("words", &config->words, 1, 1, MOST_WORDS, error));
@@ -107,7 +108,10 @@ static stc_status finish(stc_link *link, stc_error *error)
     STC_TRY(stc_code_finish(&link->code, &link->pool, error));
     link->searched = &link->trellis;
     link->alphabet = &link->code.constellation;
-    return (link->scheme->arrange ? link->scheme->arrange : stc_arrange_words)(link, error);
+    STC_TRY((link->scheme->arrange ? link->scheme->arrange : stc_arrange_words)(link, error));
+    if (!link->bit_code)
+        link->bit_code = stc_trellis_bit_code(&link->trellis, link->chain.label_bits, &link->pool);
+    return stc_check_pool(&link->pool, error);
 }
 
 stc_link *stc_link_create(const stc_link_config *config, stc_error *error)
@@ -162,7 +166,7 @@ stc_status stc_link_format(const stc_link *link, const stc_complex *symbols, siz
 void stc_code_frame(const stc_link *link, const uint8_t *bits, stc_complex *symbols)
 {
     if (link->interleaver.places)
-        stc_interleaver_encode(&link->interleaver, &link->trellis, bits, symbols);
+        stc_interleaver_encode(&link->interleaver, link->bit_code, bits, symbols);
     else
         stc_trellis_encode(&link->trellis, link->code.constellation.points, bits, symbols);
 }
@@ -172,7 +176,7 @@ stc_status stc_link_code(const stc_link *link, const uint8_t *bits, size_t frame
 {
     STC_TRY(stc_check_capacity("symbols", capacity, frames, link->info.symbols, error));
     for (size_t frame = 0; frame < frames; frame++)
-        stc_code_frame(link, bits + frame * link->trellis.bits,
+        stc_code_frame(link, bits + frame * link->bit_code->bits,
                        symbols + frame * link->info.symbols);
     return STC_OK;
 }
@@ -191,7 +195,7 @@ stc_status stc_link_encode(const stc_link *link, const uint8_t *bits, size_t fra
     if (!symbols)
         return stc_no_memory(error);
     for (size_t frame = 0; frame < frames; frame++) {
-        stc_code_frame(link, bits + frame * link->trellis.bits, symbols);
+        stc_code_frame(link, bits + frame * link->bit_code->bits, symbols);
         stc_format_frame(link, symbols, count, x + frame * samples, uses);
     }
     stc_release(&scratch);

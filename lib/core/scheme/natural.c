@@ -12,16 +12,9 @@ static stc_status complete_delayed(stc_link_config *config, const stc_code *code
     return stc_settle("delay", &config->delay, 1, 1, STC_MOST_DELAY, error);
 }
 
-static const char *usual_receiver(const stc_link *link)
-{
-    stc_decoder_config exact = stc_decoder_defaults();
-    exact.receiver = "ml";
-    return stc_decoder_complete(link, &exact, NULL) == STC_OK ? NULL : "mmse-psp";
-}
-
 const stc_scheme stc_nstc = {
     .info = {"nstc", "Natural space-time code: a convolutional code's outputs, one per antenna", "",
-             "ml mmse-ic mfb"},
+             "ml"},
     .code = "23,35",
     .mod = "qpsk",
     .geometry = {.family = STC_WRAPPED, .by_columns = true, .by_bits = true},
@@ -33,13 +26,12 @@ const stc_scheme stc_nstc = {
 
 const stc_scheme stc_nstc_dd = {
     .info = {"nstc-dd", "Natural space-time code with delay diversity, for full rank", "delay",
-             "ml mmse-psp list-psp mmse-ic mfb"},
+             "ml mmse-psp"},
     .code = "23,35",
     .mod = "qpsk",
     .geometry = {.family = STC_WRAPPED, .by_columns = true, .by_bits = true},
     .complete = complete_delayed,
     .size = stc_size_columns,
     .arrange = stc_arrange_columns,
-    .usual_receiver = usual_receiver,
     STC_WRAPPED_PARTS,
 };

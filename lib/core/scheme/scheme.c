@@ -4,15 +4,20 @@
 
 #include "base/error.h"
 #include "base/names.h"
+#include "base/numbers.h"
 
 stc_status stc_check_frame(const stc_link *link, size_t symbols, stc_error *error)
 {
-    if (stc_link_uses(link, symbols) == 0)
-        return stc_fail(error,
-                        "a frame of %zu symbols on tx=%d antennas takes over %d samples; lower "
-                        "bits, or the scheme's delay, guard or block",
-                        symbols, link->info.config.tx, STC_MAX_SAMPLES);
-    return STC_OK;
+    if (stc_link_uses(link, symbols) > 0)
+        return STC_OK;
+    static const char *const lengths[] = {"delay", "guard", "block", "sps"};
+    char settings[64] = "bits";
+    for (size_t n = 0; n < STC_COUNT(lengths); n++)
+        if (stc_is_listed(lengths[n], link->row->info.options))
+            stc_add_to_list(settings, sizeof settings, lengths[n]);
+    return stc_fail(error,
+                    "a frame of %zu symbols on tx=%d antennas takes over %d samples; lower %s",
+                    symbols, link->info.config.tx, STC_MAX_SAMPLES, settings);
 }
 
 stc_status stc_require_antennas(stc_link_config *config, int32_t tx, stc_error *error)
@@ -27,20 +32,4 @@ stc_status stc_any_antennas(stc_link_config *config, const stc_code *code, stc_e
 {
     (void)code;
     return stc_settle("tx", &config->tx, 2, 1, STC_MAX_ANTENNAS, error);
-}
-
-stc_status stc_require_flat(const stc_link *link, stc_decoder_config *config, int32_t usual_rx,
-                            stc_error *error)
-{
-    if (config->rx == STC_DEFAULT)
-        config->rx = usual_rx;
-    if (config->taps > 1)
-        return stc_fail(error, "taps=%d, but scheme=%s needs a flat channel; use tcm-trstbc",
-                        config->taps, link->info.config.scheme);
-    return STC_OK;
-}
-
-bool stc_receiver_is(const stc_decoder_config *config, const char *receivers)
-{
-    return stc_is_listed(config->receiver, receivers);
 }

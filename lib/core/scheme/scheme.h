@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a scheme supplies, and the insides of the link and the decoder that it is given.
+/* What a scheme supplies, and the insides of the link that it is given.
  * A new scheme is one source file that fills in a stc_scheme, and one row in table.c. */
 #pragma once
 
-#include "base/simd.h"
+#include "code/chain.h"
 #include "code/interleaver.h"
 #include "dsp/fft.h"
 
-#include <spacetime/decoder.h>
+#include <spacetime/link.h>
 
 #define STC_USUAL_BITS 1024 /* in a frame */
 
@@ -30,6 +30,17 @@ typedef enum {
     STC_SEPARATE     /* every antenna has a code word of its own */
 } stc_family;
 
+/* Where the symbols go. A receiver's front ends are written for these, not for single schemes. */
+typedef enum {
+    STC_LAYOUT_WRAPPED,   /* wrapping.h */
+    STC_LAYOUT_SELECTED,  /* the same behind an antenna selection: precoded.h */
+    STC_LAYOUT_DISPERSED, /* or behind a dispersion code */
+    STC_LAYOUT_SEPARATE,  /* a code word on each antenna */
+    STC_LAYOUT_REVERSED,  /* time_reversal.h */
+    STC_LAYOUT_BLOCKS,    /* blocks.h */
+    STC_LAYOUTS
+} stc_layout_kind;
+
 typedef struct {
     stc_family family;
     bool layered;    /* the code word meets parallel channels in a fixed order */
@@ -40,15 +51,16 @@ typedef struct {
 
 struct stc_link {
     stc_link_info info;
-    const stc_scheme_info *menu; /* the scheme's row in the table */
-    const stc_scheme *scheme;    /* that row, or its variant */
+    const stc_scheme *row;    /* in the table of schemes */
+    const stc_scheme *scheme; /* that row, or its variant */
     stc_code code;
     stc_frame_size size;
     /* An outline lacks these. */
     stc_chain chain;
     stc_trellis trellis; /* of one frame; a symbol per step, unless there is an interleaver */
-    stc_interleaver interleaver; /* all zeros if there is none */
-    bool merges_by_column;       /* the trellis needs no augmenting for ml */
+    stc_interleaver interleaver;  /* all zeros if there is none */
+    const stc_bit_code *bit_code; /* the frame's code as a source of bits */
+    bool merges_by_column;        /* the trellis needs no augmenting for ml */
     /* What the search follows: `trellis` and the constellation, or their real-valued forms. */
     const stc_trellis *searched;
     const stc_constellation *alphabet;
@@ -57,20 +69,16 @@ struct stc_link {
     stc_pool pool;
 };
 
-struct stc_decoder {
-    stc_decoder_info info;
-    const stc_link *link;
-    stc_isa isa;
-    stc_pool pool;
-    /* Set by the scheme. The arguments have been checked. */
-    void *receiver;
-    void (*decode)(void *receiver, const stc_received *received, const stc_decoded *decoded);
-};
-
 /* The functions marked optional may be NULL. */
 struct stc_scheme {
+    /* Its `receivers` are only the defaults, of which the first that fits a link is taken. The
+     * table of receivers has the others. */
     stc_scheme_info info;
-    const char *code, *mod; /* the defaults */
+    const char *code, *mod;     /* the defaults */
+    const char *coded_receiver; /* optional: the default for every code but none */
+    const char *codes;          /* optional: those that it was made for, for messages */
+    stc_layout_kind layout;
+    bool interleaves; /* whether a bit interleaver follows its codes */
     stc_geometry geometry;
 
     /* Optional: the form of the scheme that these settings ask for. */
@@ -91,14 +99,12 @@ struct stc_scheme {
     void (*format)(const stc_link *link, const stc_complex *symbols, size_t count, stc_complex *x,
                    size_t uses);
 
-    /* Optional: the default receiver where it is not the first, or else NULL. */
-    const char *(*usual_receiver)(const stc_link *link);
-    /* Checks what the receiver asks of the channel, and fills in the default of rx. */
-    stc_status (*complete_decoder)(const stc_link *link, stc_decoder_config *config,
-                                   stc_error *error);
-    /* Makes the receiver from the decoder's pool, and fills in the rest of its info. */
-    stc_status (*open)(stc_decoder *decoder, stc_error *error);
+    /* Optional, if each symbol is sent once and by one antenna: its place in x[tx][uses]. */
+    size_t (*locate)(const stc_link *link, size_t symbol);
 };
+
+/* Counts from 0, and gives NULL past the last. */
+const stc_scheme *stc_scheme_row(size_t index);
 
 /* NULL stands for the default scheme. */
 stc_status stc_find_scheme(const char *name, const stc_scheme **scheme, stc_error *error);
@@ -127,10 +133,3 @@ stc_status stc_require_antennas(stc_link_config *config, int32_t tx, stc_error *
 
 /* The `complete` of a scheme that has no options, and takes any number of antennas. */
 stc_status stc_any_antennas(stc_link_config *config, const stc_code *code, stc_error *error);
-
-/* For a scheme that cannot equalise multipath. rx is by default `usual_rx`. */
-stc_status stc_require_flat(const stc_link *link, stc_decoder_config *config, int32_t usual_rx,
-                            stc_error *error);
-
-/* Whether the receiver is in a list that is separated by spaces. */
-bool stc_receiver_is(const stc_decoder_config *config, const char *receivers);

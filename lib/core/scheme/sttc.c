@@ -6,7 +6,7 @@
 
 static stc_status complete(stc_link_config *config, const stc_code *code, stc_error *error)
 {
-    if (config->tx == STC_DEFAULT && code->family == STC_TABLE)
+    if (config->tx == STC_DEFAULT && code->family == &stc_table_codes)
         config->tx = (int32_t)code->table.symbols;
     return stc_any_antennas(config, code, error);
 }
@@ -17,6 +17,7 @@ const stc_scheme stc_sttc = {
              "decision_depth", "ml"},
     .code = "systematic",
     .mod = "qpsk",
+    .codes = "systematic, octal generators (such as 5,7), or give a trellis",
     .geometry = {.family = STC_WRAPPED, .by_columns = true},
     .complete = complete,
     .size = stc_size_columns,

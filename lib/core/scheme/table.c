@@ -20,9 +20,9 @@ static const struct {
     {&stc_vblast, 14},    {&stc_dblast, 15},    {&stc_siso, 0},     {&stc_alamouti, 1},
 };
 
-const stc_scheme_info *stc_scheme_at(size_t index)
+const stc_scheme *stc_scheme_row(size_t index)
 {
-    return index < STC_COUNT(schemes) ? &schemes[index].scheme->info : NULL;
+    return index < STC_COUNT(schemes) ? schemes[index].scheme : NULL;
 }
 
 static const char *name_at(size_t index)

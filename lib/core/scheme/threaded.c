@@ -37,9 +37,10 @@ static stc_status arrange(stc_link *link, stc_error *error)
 
 const stc_scheme stc_tstc = {
     .info = {"tstc", "Threaded space-time code: interleaved words that each visit all antennas", "",
-             "mmse-ic mfb"},
+             "mmse-ic"},
     .code = "23,35",
     .mod = "qpsk",
+    .interleaves = true,
     .geometry = {.family = STC_INTERLEAVED, .threaded = true},
     .complete = stc_any_antennas,
     .size = size,
@@ -49,9 +50,10 @@ const stc_scheme stc_tstc = {
 
 const stc_scheme stc_pi_nstc = {
     .info = {"pi-nstc", "Natural space-time code with an interleaver for each antenna", "",
-             "mmse-ic mfb"},
+             "mmse-ic"},
     .code = "23,35",
     .mod = "qpsk",
+    .interleaves = true,
     .geometry = {.family = STC_INTERLEAVED},
     .complete = stc_any_antennas,
     .size = size,

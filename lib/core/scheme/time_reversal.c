@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "scheme/time_reversal.h"
 
-#include "base/error.h"
-
 #include <stdlib.h>
 
 stc_reversal stc_reversal_of(const stc_link_config *config)
@@ -13,25 +11,6 @@ stc_reversal stc_reversal_of(const stc_link_config *config)
                           .depth = config->depth > 0 ? (size_t)config->depth : design.blocks,
                           .guard = config->guard > 0 ? (size_t)config->guard : 0,
                           .sps = (size_t)config->sps};
-}
-
-stc_status stc_reversal_check(const stc_reversal *layout, stc_decoder_config *config,
-                              stc_error *error)
-{
-    const size_t tail = ((size_t)config->taps - 1) / layout->sps;
-    if (config->rx == STC_DEFAULT)
-        config->rx = 1;
-    if (tail > layout->guard)
-        return stc_fail(error,
-                        "guard=%zu is too short for a response of taps=%d samples at sps=%zu; it "
-                        "must be at least %zu",
-                        layout->guard, config->taps, layout->sps, tail);
-    return STC_OK;
-}
-
-size_t stc_reversal_order(const stc_reversal *layout, size_t taps)
-{
-    return stc_min((taps - 1) / layout->sps, layout->block - 1);
 }
 
 double stc_reversal_rate(const stc_link_config *config)

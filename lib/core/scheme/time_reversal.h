@@ -6,8 +6,9 @@
  * arrays as it needs, and what is left of the last is silent. */
 #pragma once
 
-#include "receiver/back/search_back_end.h"
+#include "base/numbers.h"
 #include "scheme/design.h"
+#include "scheme/scheme.h"
 
 typedef struct {
     stc_design design;
@@ -35,13 +36,3 @@ double stc_reversal_rate(const stc_link_config *config);
 uint64_t stc_reversal_uses(const stc_link_config *config, size_t count);
 void stc_reversal_format(const stc_link *link, const stc_complex *symbols, size_t count,
                          stc_complex *x, size_t uses);
-
-/* Checks that the guard covers the response. rx is by default 1. */
-stc_status stc_reversal_check(const stc_reversal *layout, stc_decoder_config *config,
-                              stc_error *error);
-
-/* The earlier symbols of its block that disturb a symbol. */
-size_t stc_reversal_order(const stc_reversal *layout, size_t taps);
-
-/* Matched filters, combining, and the banded MMSE-DFE. NULL if there is no memory. */
-stc_front_end *stc_reversal_front_end(stc_decoder *decoder, stc_criterion criterion);

@@ -42,50 +42,27 @@ static stc_status complete_alamouti(stc_link_config *config, const stc_code *cod
     return stc_require_antennas(config, 2, error);
 }
 
-static stc_status complete_decoder(const stc_link *link, stc_decoder_config *config,
-                                   stc_error *error)
-{
-    const stc_reversal layout = stc_reversal_of(&link->info.config);
-    const size_t taps = (size_t)config->taps;
-    if (link->info.config.guard == STC_DEFAULT)
-        STC_TRY(stc_require_flat(link, config, 1, error));
-    STC_TRY(stc_reversal_check(&layout, config, error));
-    return stc_psp_check(link, config, stc_reversal_order(&layout, taps) * layout.depth, error);
-}
-
-static stc_status open_receiver(stc_decoder *decoder, stc_error *error)
-{
-    const stc_decoder_config *config = &decoder->info.config;
-    const stc_reversal layout = stc_reversal_of(&decoder->link->info.config);
-    const size_t order = stc_reversal_order(&layout, (size_t)config->taps);
-    stc_front_end *front = stc_reversal_front_end(decoder, stc_psp_criterion(config, order));
-    return stc_psp_open(decoder, front, error);
-}
-
 const stc_scheme stc_trstbc = {
     .info = {"tcm-trstbc", "Trellis-coded time-reversal STBC: full diversity in multipath",
-             "block depth guard sps", "mmse-psp list-psp genie mfb ml"},
+             "block depth guard sps", "mmse-psp"},
     .code = "tcm4",
     .mod = "8psk",
+    .layout = STC_LAYOUT_REVERSED,
     .geometry = {.family = STC_ORTHOGONAL, .layered = true},
     .complete = complete,
     .rate = stc_reversal_rate,
     .uses = stc_reversal_uses,
     .format = stc_reversal_format,
-    .complete_decoder = complete_decoder,
-    .open = open_receiver,
 };
 
 const stc_scheme stc_alamouti = {
-    .info = {"alamouti", "Alamouti's code for two transmit antennas, as a baseline", "",
-             "ml mmse-psp"},
+    .info = {"alamouti", "Alamouti's code for two transmit antennas, as a baseline", "", "ml"},
     .code = "none",
     .mod = "qpsk",
+    .layout = STC_LAYOUT_REVERSED,
     .geometry = {.family = STC_ORTHOGONAL, .layered = true},
     .complete = complete_alamouti,
     .rate = stc_reversal_rate,
     .uses = stc_reversal_uses,
     .format = stc_reversal_format,
-    .complete_decoder = complete_decoder,
-    .open = open_receiver,
 };

@@ -10,7 +10,8 @@
  * can be fed back. Those above it count as noise. With delay 0 a column is filled from below. */
 #pragma once
 
-#include "receiver/back/search_back_end.h"
+#include "base/numbers.h"
+#include "scheme/scheme.h"
 
 #define STC_MOST_DELAY 4096
 
@@ -56,25 +57,13 @@ static inline size_t stc_wrapped_stride(stc_wrapping code)
     return code.delay ? code.tx * code.delay - 1 : 1;
 }
 
-/* The filters of Caire and Colavolpe, for y[rx][columns] and h[rx][tx], or one h per column if it
- * varies. The criterion is that of the decoder's receiver. NULL if there is no memory. */
-stc_front_end *stc_wrapped_front_end(stc_decoder *decoder, stc_wrapping code, size_t rx,
-                                     bool varying);
-
-/* Whether such a front end and its search are possible. */
-stc_status stc_wrapped_check(const stc_link *link, const stc_decoder_config *config,
-                             stc_wrapping code, size_t rx, stc_error *error);
-
-/* The parts of a stc_scheme that sends its symbols in this way. The receivers are those of
- * psp_receiver.h, the successive cancellers, mmse-ic and mfb. */
+/* The parts of a stc_scheme that sends its symbols in this way. */
 double stc_wrapped_rate(const stc_link_config *config);
 uint64_t stc_wrapped_uses(const stc_link_config *config, size_t count);
 void stc_wrapped_format(const stc_link *link, const stc_complex *symbols, size_t count,
                         stc_complex *x, size_t uses);
-stc_status stc_wrapped_complete_decoder(const stc_link *link, stc_decoder_config *config,
-                                        stc_error *error);
-stc_status stc_wrapped_open(stc_decoder *decoder, stc_error *error);
+size_t stc_wrapped_locate(const stc_link *link, size_t symbol);
 
 #define STC_WRAPPED_PARTS                                                                          \
-    .rate = stc_wrapped_rate, .uses = stc_wrapped_uses, .format = stc_wrapped_format,              \
-    .complete_decoder = stc_wrapped_complete_decoder, .open = stc_wrapped_open
+    .layout = STC_LAYOUT_WRAPPED, .rate = stc_wrapped_rate, .uses = stc_wrapped_uses,              \
+    .format = stc_wrapped_format, .locate = stc_wrapped_locate

@@ -7,7 +7,7 @@
 #define LONGEST_FRAME (1 << 14) /* bits */
 #define MOST_PAIRED_STATES 1024
 
-static stc_status make_stage(stc_stage *stage, const stc_trellis_step *const *sections,
+static stc_status make_stage(stc_stage *stage, const stc_trellis_section *const *sections,
                              size_t width, stc_pool *pool, stc_error *error)
 {
     const size_t branches = sections[0]->states << sections[0]->input_bits;
@@ -65,9 +65,9 @@ stc_status stc_cycle_make(stc_cycle *cycle, const stc_code *code, stc_cut cut, s
     *cycle = (stc_cycle){.symbols = period,
                          .stage = STC_TAKE(pool, stc_stage, period),
                          .constellation = alphabet,
-                         .linear = code->family == STC_CONVOLUTIONAL && !cut.real};
+                         .linear = stc_is_convolutional(code) && !cut.real};
     STC_TRY(stc_check_pool(pool, error));
-    const stc_trellis_step *const *sections = trellis.at + first;
+    const stc_trellis_section *const *sections = trellis.at + first;
     for (size_t step = 0; step < period;) {
         size_t width = 1;
         while (step + width < period && sections[step + width]->input_bits == 0 &&

@@ -73,7 +73,7 @@ stc_status stc_probe_precoder(const stc_link *link, const stc_layout *layout, st
 bool stc_binary_code(const stc_link *link, stc_code *code)
 {
     *code = link->code;
-    return code->family == STC_CONVOLUTIONAL &&
+    return stc_is_convolutional(code) &&
            stc_constellation_make(&code->constellation, "bpsk", STC_GRAY, NULL) == STC_OK;
 }
 

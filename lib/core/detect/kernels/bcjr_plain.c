@@ -28,7 +28,7 @@ static double channel_cost(const stc_bcjr_task *task, const stc_causal *channel,
     const stc_complex *taps = stc_row_taps(task->shape, channel, place.row);
     const stc_complex *points = task->constellation->points;
     stc_complex residual = channel->z[place.sample] - crealf(taps[0]) * points[label];
-    for (size_t lag = 1; lag <= place.lags; lag++, state >>= task->label_bits)
+    for (size_t lag = 1; lag <= place.terms; lag++, state >>= task->label_bits)
         residual -= taps[lag] * points[state % (1U << task->label_bits)];
     return stc_power(residual) - (task->shape->biased ? stc_power(points[label]) : 0);
 }
@@ -36,7 +36,7 @@ static double channel_cost(const stc_bcjr_task *task, const stc_causal *channel,
 static double branch_cost(const stc_bcjr_task *task, const stc_bcjr_frame *frame, size_t step,
                           size_t branch)
 {
-    const stc_trellis_step *section = task->trellis->at[step];
+    const stc_trellis_section *section = task->trellis->at[step];
     const size_t label = section->label[branch], state = branch >> section->input_bits;
     double cost = task->shape ? channel_cost(task, &frame->channel, step, state, label) : 0;
     for (unsigned bit = 0; bit < task->label_bits; bit++)
@@ -47,7 +47,7 @@ static double branch_cost(const stc_bcjr_task *task, const stc_bcjr_frame *frame
 
 static void go_forward(const plain *self, const stc_bcjr_frame *frame, size_t step)
 {
-    const stc_trellis_step *section = self->task.trellis->at[step];
+    const stc_trellis_section *section = self->task.trellis->at[step];
     double *before = self->forward + step * self->task.trellis->most_states;
     double *after = before + self->task.trellis->most_states;
     rule_out(after, section->next_states);
@@ -67,7 +67,7 @@ static void add_to_bits(double (*totals)[2], size_t word, unsigned bits, double 
 static void go_backward(const plain *self, const stc_bcjr_frame *frame, size_t step,
                         size_t first_bit)
 {
-    const stc_trellis_step *section = self->task.trellis->at[step];
+    const stc_trellis_section *section = self->task.trellis->at[step];
     const size_t states = self->task.trellis->most_states;
     const unsigned label_bits = self->task.label_bits;
     const double *after = self->backward + (step + 1) % 2 * states;

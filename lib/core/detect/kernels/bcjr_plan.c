@@ -49,7 +49,7 @@ static stc_summation sum_by_bits(planner *job, size_t kinds, unsigned lowest, un
     return finish(job);
 }
 
-static stc_summation sum_by_kind(planner *job, const stc_trellis_step *section)
+static stc_summation sum_by_kind(planner *job, const stc_trellis_section *section)
 {
     uint32_t kinds = 0;
     for (uint32_t branch = 0; branch < section->states << section->input_bits; branch++) {
@@ -65,8 +65,8 @@ static stc_summation sum_by_kind(planner *job, const stc_trellis_step *section)
     return finish(job);
 }
 
-static void plan_section(planner *job, const stc_trellis_step *section, unsigned label_bits,
-                         stc_bcjr_step_plan *plan)
+static void plan_section(planner *job, const stc_trellis_section *section, unsigned label_bits,
+                         stc_bcjr_section *plan)
 {
     const size_t branches = section->states << section->input_bits;
     for (size_t branch = 0; branch < branches; branch++)
@@ -80,11 +80,11 @@ static void plan_section(planner *job, const stc_trellis_step *section, unsigned
     plan->inputs = sum_by_bits(job, plan->kinds.firsts, 0, section->input_bits);
 }
 
-stc_bcjr_step_plan *stc_bcjr_plan(const stc_bcjr_task *task, stc_pool *pool)
+stc_bcjr_section *stc_bcjr_plan(const stc_bcjr_task *task, stc_pool *pool)
 {
     const stc_trellis *trellis = task->trellis;
     const size_t most = 8 * (trellis->most_states << trellis->most_input_bits);
-    stc_bcjr_step_plan *plans = STC_TAKE(pool, stc_bcjr_step_plan, trellis->sections);
+    stc_bcjr_section *plans = STC_TAKE(pool, stc_bcjr_section, trellis->sections);
     stc_pool scratch = {0};
     planner job = {.list = STC_TAKE(&scratch, stc_addition, most),
                    .ranks = STC_TAKE(&scratch, uint32_t, most),

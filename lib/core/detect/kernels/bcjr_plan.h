@@ -20,7 +20,7 @@ typedef struct {
     stc_summation forward, backward; /* branches -> the states that they reach, and leave */
     stc_summation kinds;             /* branches -> kinds */
     stc_summation labels, inputs;    /* kinds -> [bit, the top one first][its value] */
-} stc_bcjr_step_plan;
+} stc_bcjr_section;
 
 /* By the sections' numbers. NULL if there is no memory. */
-stc_bcjr_step_plan *stc_bcjr_plan(const stc_bcjr_task *task, stc_pool *pool);
+stc_bcjr_section *stc_bcjr_plan(const stc_bcjr_task *task, stc_pool *pool);

@@ -8,7 +8,7 @@
 typedef struct {
     stc_bcjr bcjr;
     stc_bcjr_task task;
-    const stc_bcjr_step_plan *plan;
+    const stc_bcjr_section *plan;
     vfloat *labels;        /* [steps][label_bits]: the priors, and later the extrinsic LLRs */
     vfloat *information;   /* [bits] */
     vfloat *forward;       /* [1 + steps][most_states] */
@@ -80,7 +80,7 @@ static vfloat subtract_feedback(const engine *self, const stc_bcjr_frame *frames
         self->residuals[2 * state] = re;
         self->residuals[2 * state + 1] = im;
     }
-    for (size_t lag = 1; lag <= place.lags; lag++) {
+    for (size_t lag = 1; lag <= place.terms; lag++) {
         for (size_t f = 0; f < count; f++) {
             re[f] = crealf(stc_row_taps(shape, &frames[f].channel, place.row)[lag]);
             im[f] = cimagf(stc_row_taps(shape, &frames[f].channel, place.row)[lag]);
@@ -99,7 +99,7 @@ static vfloat subtract_feedback(const engine *self, const stc_bcjr_frame *frames
 INLINE void weigh_branches(engine *self, const stc_bcjr_frame *frames, size_t count, size_t step,
                            const vfloat *costs, bool leaving)
 {
-    const stc_trellis_step section = *self->task.trellis->at[step];
+    const stc_trellis_section section = *self->task.trellis->at[step];
     const size_t branches = section.states << section.input_bits;
     vfloat *terms = self->terms;
     weigh_labels(self, step);
@@ -148,8 +148,8 @@ static void go_backward(engine *self, const stc_bcjr_frame *frames, size_t count
     vfloat *terms = self->terms, *information = self->information + trellis->bits;
     memset(self->backward, 0, trellis->most_states * sizeof(vfloat));
     for (size_t step = trellis->steps; step-- > 0;) {
-        const stc_trellis_step section = *trellis->at[step];
-        const stc_bcjr_step_plan *plan = &self->plan[section.number];
+        const stc_trellis_section section = *trellis->at[step];
+        const stc_bcjr_section *plan = &self->plan[section.number];
         weigh_branches(self, frames, count, step, self->backward, false);
         if (trellis->most_states > 1) {
             add_up(&plan->backward, terms, self->backward);

@@ -31,9 +31,9 @@ static bool is_gray_qpsk(const stc_constellation *constellation)
 
 /* Whether a step is the part of the shift register `whole` that the frame's ends leave of it. The
  * trellis's state numbers leave out the zeros of the tail. */
-static bool is_part_of(const stc_trellis *trellis, size_t step, const stc_trellis_step *whole)
+static bool is_part_of(const stc_trellis *trellis, size_t step, const stc_trellis_section *whole)
 {
-    const stc_trellis_step *section = trellis->at[step];
+    const stc_trellis_section *section = trellis->at[step];
     const size_t zeros = step - stc_min(step, trellis->bits), inputs = step < trellis->bits ? 2 : 1;
     if ((size_t)1 << section->input_bits != inputs)
         return false;
@@ -47,7 +47,7 @@ static bool is_part_of(const stc_trellis *trellis, size_t step, const stc_trelli
     return true;
 }
 
-static bool read_butterflies(stc_butterfly_plan *plan, const stc_trellis_step *whole)
+static bool read_butterflies(stc_butterfly_plan *plan, const stc_trellis_section *whole)
 {
     for (size_t b = 0; b < whole->states / 2; b++) {
         const uint8_t *low = whole->label + 2 * b, *high = low + whole->states;
@@ -69,7 +69,7 @@ bool stc_butterfly_recognise(stc_butterfly_plan *plan, const stc_search_task *ta
         trellis->bits <= memory || trellis->steps != trellis->bits + memory)
         return false;
 
-    const stc_trellis_step *whole = trellis->at[memory];
+    const stc_trellis_section *whole = trellis->at[memory];
     if (whole->states != (size_t)1 << memory || whole->input_bits != 1)
         return false;
     for (size_t step = 0; step < trellis->steps; step++) {
@@ -89,7 +89,7 @@ static size_t join_runs(stc_sample_run *by_sample, size_t samples)
         if (next.count == 0)
             continue;
         if (last && last->first + last->count == sample && last->row == next.row &&
-            last->lags == next.lags) {
+            last->terms == next.terms) {
             last->count++;
         } else {
             last = last ? last + 1 : by_sample;
@@ -110,8 +110,8 @@ bool stc_butterfly_plan_make(stc_butterfly_plan *plan, const stc_search_task *ta
         return false;
     for (size_t step = 0; step < shape->steps; step++) {
         const stc_place place = shape->at[step];
-        runs[place.sample] = (stc_sample_run){place.sample, 1, place.row, place.lags};
-        plan->row_taps[place.row] = (uint32_t)stc_max(plan->row_taps[place.row], 1 + place.lags);
+        runs[place.sample] = (stc_sample_run){place.sample, 1, place.row, place.terms};
+        plan->row_taps[place.row] = (uint32_t)stc_max(plan->row_taps[place.row], 1 + place.terms);
     }
     plan->run_count = join_runs(runs, shape->samples);
     plan->runs = STC_TAKE(pool, stc_sample_run, plan->run_count);
@@ -131,11 +131,11 @@ static float greater(float a, float b)
 }
 
 /* The largest scale at which even a path whose feedback is all wrong stays in range. */
-static float row_limit(const stc_complex *taps, size_t lags)
+static float row_limit(const stc_complex *taps, size_t terms)
 {
     float signal = crealf(taps[0]);
-    for (size_t lag = 1; lag <= lags; lag++)
-        signal += 2 * sqrtf(crealf(taps[lag] * conjf(taps[lag])));
+    for (size_t m = 1; m <= terms; m++)
+        signal += 2 * sqrtf(crealf(taps[m] * conjf(taps[m])));
     return MOST_SIGNAL / greater(signal, crealf(taps[0]) * (MOST_SIGNAL / MOST_GAIN));
 }
 

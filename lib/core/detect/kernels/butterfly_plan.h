@@ -6,9 +6,9 @@
 
 #define STC_MOST_BUTTERFLIES 128
 
-/* Neighbouring samples with the same row and lags. */
+/* Neighbouring samples with the same row and number of terms. */
 typedef struct {
-    uint32_t first, count, row, lags;
+    uint32_t first, count, row, terms;
 } stc_sample_run;
 
 /* A state is the last `memory` inputs, the newest in its lowest bit. Butterfly b leads from the

@@ -37,7 +37,7 @@ typedef struct {
 
 /* A step, in the form that the loop reads fastest. */
 typedef struct {
-    uint32_t sample, tables, lags;
+    uint32_t sample, tables, terms, list;
     uint32_t word, shift; /* where its label is kept; word 0, the cost, stands for nowhere */
     uint32_t mask;        /* of that field, in both halves */
 } planned_step;
@@ -53,7 +53,8 @@ typedef struct {
     vshort sample[MOST_TURNS]; /* re, im, re, im, ... */
     const table *tables;
     const planned_step *plan;
-    size_t lags, stride, words;
+    const uint32_t *lags;
+    size_t terms, words;
     vshort trace_bit;
 } step;
 
@@ -106,10 +107,10 @@ INLINE void add_costs(const step *now, const butterflies *labels, const vshort *
         re[turn][0] = re[turn][1] = s_look_up(now->sample[turn], s_splat(0x0100));
         im[turn][0] = im[turn][1] = s_look_up(now->sample[turn], s_splat(0x0302));
     }
-    const planned_step *field = now->plan;
+    const uint32_t *lag = now->lags;
     const table *tap = now->tables;
     do {
-        field -= now->stride;
+        const planned_step *field = now->plan - *++lag;
         tap++;
         EACH_TURN (turn) {
             UNROLL
@@ -120,7 +121,7 @@ INLINE void add_costs(const step *now, const butterflies *labels, const vshort *
                 im[turn][half] -= s_look_up(load_table(tap->im, turn, layout), index);
             }
         }
-    } while (tap < now->tables + now->lags);
+    } while (tap < now->tables + now->terms);
 
     EACH_TURN (turn) {
         const vshort points = load_table(now->tables->re, turn, layout);
@@ -184,13 +185,13 @@ INLINE void take_step(step *now, const butterflies *labels, const vshort *before
                       lane_layout layout)
 {
     const size_t record = (HISTORY + now->words) * layout.turns, pairs = layout.vectors / 2;
-    if (now->lags == 0)
+    if (now->terms == 0)
         tabulate_costs(now, layout);
     for (size_t pair = 0; pair < pairs; pair++) {
         const vshort *low = before + pair * record, *high = low + pairs * record;
         vshort *first = after + 2 * pair * record;
         branches costs[MOST_TURNS];
-        if (now->lags == 0)
+        if (now->terms == 0)
             add_tabulated_costs(now, labels + pair, low, high, costs, layout);
         else
             add_costs(now, labels + pair, low, high, costs, layout);

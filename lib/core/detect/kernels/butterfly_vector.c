@@ -90,7 +90,7 @@ static bool load_frame(const engine *self, const stc_causal *frame, size_t slot)
         const stc_sample_run run = self->plan.runs[i];
         const stc_complex *taps = stc_row_taps(shape, frame, run.row);
         stc_complex sum = 0;
-        for (size_t lag = 1; lag <= run.lags; lag++)
+        for (size_t lag = 1; lag <= run.terms; lag++)
             sum += taps[lag];
         largest = quantise(frame->z + run.first, run.count,
                            sum * self->task.constellation->points[0], self->scales[run.row],
@@ -156,8 +156,8 @@ INLINE void run_trellis(engine *self, size_t words, lane_layout layout)
         for (vushort bit = (vushort)s_splat(INT16_MIN); plan < end; plan++, bit >>= 1) {
             step now = {.tables = tables + plan->tables,
                         .plan = plan,
-                        .lags = words ? plan->lags : 0,
-                        .stride = shape.stride,
+                        .lags = shape.lags + plan->list,
+                        .terms = words ? plan->terms : 0,
                         .words = words,
                         .trace_bit = (vshort)bit};
             EACH_TURN (turn) {
@@ -284,9 +284,13 @@ static planned_step *plan_steps(const stc_causal_shape *shape, const stc_history
     for (size_t index = 0; steps && index < shape->steps; index++) {
         const stc_place place = shape->at[index];
         const stc_field field = history->fields[index];
-        steps[index] = (planned_step){place.sample, place.row * (1 + (uint32_t)shape->order),
-                                      place.lags,   field.kept ? HISTORY + field.word : COST,
-                                      field.shift,  0x30003U << field.shift};
+        steps[index] = (planned_step){place.sample,
+                                      place.row * (1 + (uint32_t)shape->order),
+                                      place.terms,
+                                      place.list,
+                                      field.kept ? HISTORY + field.word : COST,
+                                      field.shift,
+                                      0x30003U << field.shift};
     }
     return steps;
 }

@@ -9,14 +9,15 @@ static void assign_fields(stc_history *history, const stc_search_task *task, siz
     const stc_causal_shape *shape = task->shape;
     const size_t label_bits = task->constellation->bits, per_word = word_bits / label_bits;
     for (size_t step = 0; step < shape->steps; step++)
-        for (size_t lag = 1; lag <= shape->at[step].lags; lag++)
-            last_use[step - lag * shape->stride] = (uint32_t)step;
+        for (size_t m = 1; m <= shape->at[step].terms; m++)
+            last_use[step - stc_lags_of(shape, shape->at[step])[m]] = (uint32_t)step;
 
     size_t vacancies = 0, fields = 0;
     for (size_t step = 0; step < shape->steps; step++) {
-        for (size_t lag = 1; lag <= shape->at[step].lags; lag++)
-            if (last_use[step - lag * shape->stride] == step)
-                vacant[vacancies++] = history->fields[step - lag * shape->stride];
+        const uint32_t *lags = stc_lags_of(shape, shape->at[step]);
+        for (size_t m = 1; m <= shape->at[step].terms; m++)
+            if (last_use[step - lags[m]] == step)
+                vacant[vacancies++] = history->fields[step - lags[m]];
         if (last_use[step] == 0)
             continue;
         if (vacancies == 0) {

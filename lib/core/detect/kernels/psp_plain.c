@@ -35,15 +35,15 @@ static void offer(const plain *self, size_t state, path candidate)
 static void extend(const plain *self, const stc_causal *channel, size_t step, size_t p)
 {
     const stc_causal_shape *shape = self->task.shape;
-    const stc_trellis_step *section = self->task.trellis->at[step];
+    const stc_trellis_section *section = self->task.trellis->at[step];
     const stc_complex *points = self->task.constellation->points;
     const stc_place place = shape->at[step];
     const stc_complex *taps = stc_row_taps(shape, channel, place.row);
     const uint8_t *past = self->labels[step % 2] + p * self->memory;
 
     stc_complex residual = channel->z[place.sample];
-    for (size_t lag = 1; lag <= place.lags; lag++)
-        residual -= taps[lag] * points[past[(step - lag * shape->stride) % self->memory]];
+    for (size_t m = 1; m <= place.terms; m++)
+        residual -= taps[m] * points[past[(step - stc_lags_of(shape, place)[m]) % self->memory]];
 
     for (size_t input = 0; input >> section->input_bits == 0; input++) {
         const size_t branch = p % self->states << section->input_bits | input;
@@ -120,7 +120,7 @@ stc_search *stc_psp_plain(const stc_search_task *task, stc_pool *pool)
         return NULL;
     const size_t states = task->trellis->most_states, paths = states * task->survivors;
     const size_t steps = task->trellis->steps;
-    const size_t memory = stc_min(steps, 1 + task->shape->order * task->shape->stride);
+    const size_t memory = stc_min(steps, 1 + task->shape->memory);
     *self = (plain){{STC_SEARCH_BATCH, run},
                     *task,
                     states,

@@ -5,7 +5,7 @@
 
 typedef struct {
     const stc_search_task *task;
-    const stc_trellis_step *section;
+    const stc_trellis_section *section;
     size_t lanes, part_lanes;
 } bundler;
 
@@ -18,7 +18,7 @@ typedef struct {
 
 static void put_branch(const bundler *job, size_t branch, stc_bundle *bundle)
 {
-    const stc_trellis_step *section = job->section;
+    const stc_trellis_section *section = job->section;
     const size_t lane = section->next[branch] % job->lanes, state = branch >> section->input_bits;
     const size_t input = branch - (state << section->input_bits), label = section->label[branch];
     const stc_complex point = job->task->constellation->points[label];
@@ -34,7 +34,7 @@ static void put_branch(const bundler *job, size_t branch, stc_bundle *bundle)
  * count starts at its first bundle; without `bundles` this only counts. */
 static void deal(const bundler *job, progress *targets, stc_bundle *bundles)
 {
-    const stc_trellis_step *section = job->section;
+    const stc_trellis_section *section = job->section;
     for (size_t branch = 0; branch < section->states << section->input_bits; branch++) {
         progress *target = &targets[section->next[branch] / job->lanes];
         const size_t source = (branch >> section->input_bits) / job->part_lanes;
@@ -50,7 +50,8 @@ static void deal(const bundler *job, progress *targets, stc_bundle *bundles)
     }
 }
 
-static bool plan_section(stc_step_plan *plan, const bundler *job, progress *targets, stc_pool *pool)
+static bool plan_section(stc_psp_section *plan, const bundler *job, progress *targets,
+                         stc_pool *pool)
 {
     plan->source_vectors = stc_divide_up(job->section->states, job->lanes);
     plan->target_vectors = stc_divide_up(job->section->next_states, job->lanes);
@@ -82,14 +83,14 @@ bool stc_psp_plan_make(stc_psp_plan *plan, const stc_search_task *task, size_t l
 {
     const stc_trellis *trellis = task->trellis;
     plan->vectors = stc_divide_up(trellis->most_states, lanes);
-    plan->sections = STC_TAKE(pool, stc_step_plan, trellis->sections);
+    plan->sections = STC_TAKE(pool, stc_psp_section, trellis->sections);
 
     stc_pool scratch = {0};
     progress *targets = STC_TAKE(&scratch, progress, plan->vectors);
     bool made = plan->sections && targets && stc_history_plan(&plan->history, task, 32, pool);
     for (size_t step = 0; made && step < trellis->steps; step++) {
         const bundler job = {task, trellis->at[step], lanes, part_lanes};
-        stc_step_plan *section = &plan->sections[job.section->number];
+        stc_psp_section *section = &plan->sections[job.section->number];
         made = section->bundles || plan_section(section, &job, targets, pool);
     }
     stc_release(&scratch);

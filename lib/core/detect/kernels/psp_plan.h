@@ -8,7 +8,7 @@
 #define STC_LABEL_SHIFT 24
 
 /* A decision is 16 bits: the path that it extends, and above that the step's input. */
-static inline unsigned stc_path_bits(const stc_trellis_step *section)
+static inline unsigned stc_path_bits(const stc_trellis_section *section)
 {
     return STC_MAX_BRANCH_BITS - section->input_bits;
 }
@@ -26,12 +26,12 @@ typedef struct {
     size_t source_vectors, target_vectors;
     stc_bundle *bundles; /* by target vector, then by source */
     size_t *ends;        /* [target_vectors]: one past each one's last bundle */
-} stc_step_plan;
+} stc_psp_section;
 
 typedef struct {
     size_t vectors; /* per rank; a path is rank * vectors * lanes + state */
     stc_history history;
-    stc_step_plan *sections; /* by their number */
+    stc_psp_section *sections; /* by their number */
 } stc_psp_plan;
 
 /* False if there is no memory. */

@@ -38,7 +38,7 @@ typedef struct {
 typedef struct {
     const engine *self;
     size_t index, vectors, record; /* the step; vectors per rank; vfloats per vector of paths */
-    const stc_step_plan *section;
+    const stc_psp_section *section;
     const stc_complex *taps[BATCH];
     vfloat *before, *after;
 } step;
@@ -80,20 +80,21 @@ INLINE void subtract_feedback(const step *now, const stc_search_frame *frame, vf
 {
     const stc_causal_shape *shape = now->self->task.shape;
     const stc_place place = shape->at[now->index];
-    const stc_field *field = now->self->plan.history.fields + now->index;
+    const stc_field *newest = now->self->plan.history.fields + now->index;
+    const uint32_t *lags = stc_lags_of(shape, place);
     vfloat re[BATCH], im[BATCH];
     EACH_FRAME (f) {
         re[f] = v_splat(crealf(frame[f].channel.z[place.sample]));
         im[f] = v_splat(cimagf(frame[f].channel.z[place.sample]));
     }
-    for (size_t lag = 1; lag <= place.lags; lag++) {
-        field -= shape->stride;
+    for (size_t m = 1; m <= place.terms; m++) {
+        const stc_field *field = newest - lags[m];
         const vfloat *word = paths + (HISTORY + field->word) * frames;
         EACH_FRAME (f) {
             vfloat x_re, x_im;
             look_up_points(now->self, (vint)word[f] >> field->shift, &x_re, &x_im, one_table);
-            const vfloat tap_re = v_splat(crealf(now->taps[f][lag]));
-            const vfloat tap_im = v_splat(cimagf(now->taps[f][lag]));
+            const vfloat tap_re = v_splat(crealf(now->taps[f][m]));
+            const vfloat tap_im = v_splat(cimagf(now->taps[f][m]));
             re[f] = v_fma_minus(tap_re, x_re, v_fma(tap_im, x_im, re[f]));
             im[f] = v_fma_minus(tap_re, x_im, v_fma_minus(tap_im, x_re, im[f]));
         }
@@ -287,7 +288,7 @@ INLINE void search_frames(const engine *self, stc_search_frame *frame, size_t ra
 
     size_t next_decision = stc_decision_interval(&self->task);
     for (size_t index = 0; index < trellis->steps; index++) {
-        const stc_trellis_step *section = trellis->at[index];
+        const stc_trellis_section *section = trellis->at[index];
         step now = {self,   index,  vectors, record, &self->plan.sections[section->number],
                     {NULL}, before, after};
         EACH_FRAME (f)

@@ -53,7 +53,7 @@ static void list_texts(const stc_link_config *link, link_texts *texts)
 {
     texts->of_kind[CODE] = link->code;
     texts->of_kind[PUNCTURE] = link->puncture;
-    texts->of_kind[LABELS] = link->labels;
+    texts->of_kind[LABELS] = link->asked_for_gray ? "gray" : link->labels;
     texts->of_kind[PRECODER] = link->precoder;
     texts->of_kind[TRELLIS_HASH] = stc_hash_trellis(&link->trellis, texts->hashes[0]);
     texts->of_kind[DISPERSION_HASH] = stc_hash_dispersion(&link->dispersion, texts->hashes[1]);

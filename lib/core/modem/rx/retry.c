@@ -23,7 +23,7 @@ bool stc_retry_granted(stc_retrier *retrier, const stc_section_reader *reader,
     if (debt > LONGEST_CREDIT)
         return false;
     /* Estimating again costs about as much as 16 states. */
-    const size_t work = reader->layout.frames * link->symbols * (link->states * STC_SURVIVORS + 16);
+    const size_t work = reader->layout.frames * link->symbols * (link->states * 4 + 16);
     retrier->paid_until = now + debt + (int64_t)(work / ((size_t)link->config.tx * ALLOWANCE));
     return true;
 }

@@ -178,8 +178,11 @@ stc_status stc_section_decode(const stc_section_reader *reader, const stc_respon
                               double noise, bool list, stc_frames *frames, stc_error *error)
 {
     stc_decoder *decoder = NULL;
-    STC_TRY(
-        stc_codec_decoder(reader->codec, response->rx, reader->window.taps, list, &decoder, error));
+    stc_decoder_config config = stc_decoder_defaults();
+    config.rx = (int32_t)response->rx;
+    config.taps = (int32_t)reader->window.taps;
+    config.receiver = list ? stc_stronger_receiver(reader->codec->link, &config) : NULL;
+    STC_TRY(stc_codec_decoder(reader->codec, &config, &decoder, error));
     const stc_link_info *link = reader->codec->info;
     const size_t count = reader->layout.frames, layers = stc_decoder_describe(decoder)->layers;
     STC_TRY(describe_channel(reader, response, noise, frames, error));

@@ -1,10 +1,18 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "receiver/back/soft_loop.h"
-
+/* The back end that passes LLRs around a loop:
+ *
+ *     front end --> BCJR on the symbols --> deinterleaver --> the code's soft decoder --> bits
+ *         ^                  ^                                       |
+ *         '-- means, --------'--------------- interleaver <----------'
+ *             variances
+ *
+ * A front end without feedback is linear, and runs again in each iteration to cancel the symbols'
+ * means. One with feedback runs once, and the BCJR is then the MAP equaliser. A receiver that is
+ * told the symbols takes them as the means. Of the code, the loop knows only code/bit_code.h. */
 #include "base/error.h"
-#include "base/numbers.h"
 #include "code/augment.h"
 #include "detect/bcjr.h"
+#include "receiver/front/front_end.h"
 
 #include <string.h>
 
@@ -15,36 +23,42 @@ typedef struct {
     stc_decoder *decoder;
     const stc_link *link;
     stc_front_end *front;
-    size_t batch, places, code_bits;
+    size_t batch, bits, places, code_bits;
     stc_trellis uncoded, augmented;
-    stc_bcjr *demapper, *code;
-    stc_bcjr_frame symbol_side[STC_BCJR_BATCH], code_side[STC_BCJR_BATCH];
+    stc_bcjr *demapper;
+    stc_soft_decoder *code;
+    stc_bcjr_frame symbol_side[STC_SOFT_BATCH];
+    stc_soft_word code_side[STC_SOFT_BATCH];
     float *symbol_priors, *code_priors; /* [batch][places], [batch][code_bits] */
-    size_t frames[STC_BCJR_BATCH];      /* those being decoded, by their number in the call */
-    bool usable[STC_BCJR_BATCH];
+    size_t frames[STC_SOFT_BATCH];      /* those being decoded, by their number in the call */
+    bool usable[STC_SOFT_BATCH];
     bool cancels_fillers;
     float *known;      /* [places]: the priors before the first iteration */
     stc_complex *mean; /* [symbols] */
     float *variance;   /* [symbols] */
     float *unwanted_sinr;
-} soft_receiver;
+} soft_loop;
 
-stc_status stc_soft_check(const stc_link *link, const stc_decoder_config *config, stc_error *error)
+static stc_status check(const stc_decoder *decoder, stc_error *error)
 {
-    if (!stc_bcjr_fits(link->trellis.steps, link->trellis.most_states))
-        return stc_fail(error, "bits=%d is too many for receiver=%s on a trellis of %zu states",
-                        link->info.config.bits, config->receiver, link->trellis.most_states);
+    const stc_bit_code *code = decoder->link->bit_code;
+    stc_error reason;
+    if (code->check(code, &reason) != STC_OK)
+        return stc_fail(error, "the frame is too large for receiver=%s: %s",
+                        decoder->info.config.receiver, reason.message);
     return STC_OK;
 }
 
-bool stc_map_equaliser_fits(const stc_link *link, size_t order)
+/* Feedback needs a MAP equaliser, which must be small. */
+static bool takes(const stc_link *link, const stc_feedback *feedback)
 {
-    const size_t bits = link->code.constellation.bits;
-    return bits * (1 + order) <= MOST_MAP_BITS &&
-           stc_bcjr_fits(link->info.symbols, (size_t)1 << bits * order);
+    const size_t bits = link->code.constellation.bits, order = feedback->order;
+    return order == 0 ||
+           (feedback->in_blocks && !feedback->cyclic && bits * (1 + order) <= MOST_MAP_BITS &&
+            stc_bcjr_fits(link->info.symbols, (size_t)1 << bits * order));
 }
 
-static uint32_t place_of(const soft_receiver *self, size_t code_bit)
+static uint32_t place_of(const soft_loop *self, size_t code_bit)
 {
     const uint32_t *places = self->link->interleaver.places;
     return places ? places[code_bit] : (uint32_t)code_bit;
@@ -56,7 +70,7 @@ static float clip(float llr)
 }
 
 /* Each symbol's mean and variance, from the LLRs of its bits. */
-static void believe(const soft_receiver *self, const float *llrs)
+static void find_moments(const soft_loop *self, const float *llrs)
 {
     const stc_constellation *constellation = &self->link->code.constellation;
     const size_t points = (size_t)1 << constellation->bits;
@@ -90,17 +104,17 @@ static bool is_in_range(const stc_causal_shape *shape, const stc_causal *channel
     return power < 1e-3 * STC_CERTAIN;
 }
 
-static void run_front_end(soft_receiver *self, const stc_received *received,
-                          const stc_decoded *decoded, size_t slot, size_t iteration)
+static void run_front_end(soft_loop *self, const stc_received *received, const stc_decoded *decoded,
+                          size_t slot, size_t iteration)
 {
     const size_t number = self->frames[slot];
     const bool told = self->decoder->info.needs_sent;
     const bool informed = iteration > 0 || self->cancels_fillers;
     stc_frame frame = stc_frame_of(self->decoder, received, number);
     if (told) /* the variances stay zeros */
-        stc_code_frame(self->link, received->sent + number * self->link->trellis.bits, self->mean);
+        stc_code_frame(self->link, received->sent + number * self->bits, self->mean);
     else if (informed)
-        believe(self, self->symbol_side[slot].prior);
+        find_moments(self, self->symbol_side[slot].prior);
     if (told || informed) {
         frame.mean = self->mean;
         frame.variance = self->variance;
@@ -112,7 +126,7 @@ static void run_front_end(soft_receiver *self, const stc_received *received,
                          is_in_range(&self->front->shape, channel);
 }
 
-static void deinterleave(const soft_receiver *self, size_t slot)
+static void deinterleave(const soft_loop *self, size_t slot)
 {
     float *priors = self->code_priors + slot * self->code_bits;
     for (size_t bit = 0; bit < self->code_bits; bit++)
@@ -120,7 +134,7 @@ static void deinterleave(const soft_receiver *self, size_t slot)
             priors[bit] = clip(self->symbol_side[slot].extrinsic[place_of(self, bit)]);
 }
 
-static void interleave(const soft_receiver *self, size_t slot)
+static void interleave(const soft_loop *self, size_t slot)
 {
     float *priors = self->symbol_priors + slot * self->places;
     for (size_t bit = 0; bit < self->code_bits; bit++)
@@ -128,17 +142,17 @@ static void interleave(const soft_receiver *self, size_t slot)
             priors[place_of(self, bit)] = clip(self->code_side[slot].extrinsic[bit]);
 }
 
-static void decide(const soft_receiver *self, size_t slot, uint8_t *bits)
+static void decide(const soft_loop *self, size_t slot, uint8_t *bits)
 {
     const float *llrs = self->code_side[slot].information;
-    for (size_t bit = 0, count = self->link->trellis.bits; bit < count; bit++)
+    for (size_t bit = 0, count = self->bits; bit < count; bit++)
         bits[bit] = llrs[bit] < 0;
 }
 
-static void report(const soft_receiver *self, const stc_decoded *decoded, size_t slot)
+static void report(const soft_loop *self, const stc_decoded *decoded, size_t slot)
 {
     const size_t frame = self->frames[slot];
-    uint8_t *bits = decoded->bits + frame * self->link->trellis.bits;
+    uint8_t *bits = decoded->bits + frame * self->bits;
     decide(self, slot, bits);
     if (decoded->usable)
         decoded->usable[frame] = 1;
@@ -149,36 +163,63 @@ static void report(const soft_receiver *self, const stc_decoded *decoded, size_t
     }
 }
 
-static void decode_batch(soft_receiver *self, const stc_received *received,
-                         const stc_decoded *decoded, size_t count)
+/* One iteration, for the frames whose words have not converged. */
+static void iterate(soft_loop *self, const stc_received *received, const stc_decoded *decoded,
+                    size_t count, size_t iteration)
 {
-    const int32_t asked = self->decoder->info.config.iterations;
-    const size_t iterations = asked == STC_DEFAULT ? 1 : (size_t)asked;
-    const size_t bits = self->link->trellis.bits;
-    for (size_t iteration = 0; iteration < iterations; iteration++) {
-        for (size_t slot = 0; slot < count; slot++) {
-            if (iteration > 0)
-                interleave(self, slot);
-            if (iteration == 0 || (self->usable[slot] && self->front->shape.order == 0))
-                run_front_end(self, received, decoded, slot, iteration);
-        }
-        self->demapper->run(self->demapper, self->symbol_side, count);
-        for (size_t slot = 0; slot < count; slot++)
+    stc_bcjr_frame demapped[STC_SOFT_BATCH];
+    stc_soft_word *words[STC_SOFT_BATCH] = {NULL};
+    size_t active = 0;
+    for (size_t slot = 0; slot < count; slot++) {
+        if (self->code_side[slot].converged)
+            continue;
+        if (iteration > 0)
+            interleave(self, slot);
+        if (iteration == 0 || (self->usable[slot] && self->front->shape.order == 0))
+            run_front_end(self, received, decoded, slot, iteration);
+        demapped[active++] = self->symbol_side[slot];
+        words[slot] = &self->code_side[slot];
+        words[slot]->first = iteration == 0;
+    }
+    if (active == 0)
+        return;
+    for (size_t first = 0; first < active; first += self->demapper->batch)
+        self->demapper->run(self->demapper, demapped + first,
+                            stc_min(self->demapper->batch, active - first));
+    for (size_t slot = 0; slot < count; slot++)
+        if (words[slot])
             deinterleave(self, slot);
-        self->code->run(self->code, self->code_side, count);
-        for (size_t slot = 0; slot < count && decoded->iteration_bits && asked > 0; slot++)
+    self->code->run(self->code, words, count);
+}
+
+static size_t count_iterations(const stc_decoder_config *config)
+{
+    return config->iterations == STC_DEFAULT ? 1 : (size_t)config->iterations;
+}
+
+static void decode_batch(soft_loop *self, const stc_received *received, const stc_decoded *decoded,
+                         size_t count)
+{
+    const stc_decoder_config *config = &self->decoder->info.config;
+    const size_t iterations = count_iterations(config);
+    for (size_t iteration = 0; iteration < iterations; iteration++) {
+        iterate(self, received, decoded, count, iteration);
+        for (size_t slot = 0; slot < count && decoded->iteration_bits && config->iterations > 0;
+             slot++)
             decide(self, slot,
-                   decoded->iteration_bits + (self->frames[slot] * iterations + iteration) * bits);
+                   decoded->iteration_bits +
+                       (self->frames[slot] * iterations + iteration) * self->bits);
     }
 }
 
-static void decode(void *receiver, const stc_received *received, const stc_decoded *decoded)
+static void decode(void *state, const stc_received *received, const stc_decoded *decoded)
 {
-    soft_receiver *self = receiver;
+    soft_loop *self = state;
     for (size_t first = 0; first < received->frames; first += self->batch) {
         const size_t count = stc_min(self->batch, received->frames - first);
         for (size_t slot = 0; slot < count; slot++) {
             self->frames[slot] = first + slot;
+            self->code_side[slot].converged = false;
             memcpy(self->symbol_priors + slot * self->places, self->known,
                    self->places * sizeof *self->known);
         }
@@ -192,7 +233,7 @@ static void decode(void *receiver, const stc_received *received, const stc_decod
     }
 }
 
-static stc_status make_engines(soft_receiver *self, stc_error *error)
+static stc_status make_engines(soft_loop *self, stc_error *error)
 {
     const stc_link *link = self->link;
     const stc_constellation *constellation = &link->code.constellation;
@@ -201,13 +242,16 @@ static stc_status make_engines(soft_receiver *self, stc_error *error)
     STC_TRY(stc_uncoded_trellis(&self->uncoded, constellation->bits, shape->steps, pool, error));
     STC_TRY(stc_augment(&self->augmented, &self->uncoded, shape->order, pool, error));
     const stc_bcjr_task symbols = {&self->augmented, constellation->bits, shape, constellation};
-    const stc_bcjr_task code = {.trellis = &link->trellis, .label_bits = link->chain.label_bits};
     self->demapper = STC_PICK(self->decoder->isa, stc_bcjr)(&symbols, pool);
-    self->code = STC_PICK(self->decoder->isa, stc_bcjr)(&code, pool);
-    return self->demapper && self->code ? STC_OK : stc_no_memory(error);
+    self->code = link->bit_code->open(link->bit_code, self->decoder->isa, pool);
+    if (!self->demapper || !self->code)
+        return stc_no_memory(error);
+    self->decoder->work = (double)count_iterations(&self->decoder->info.config) *
+                          (stc_bcjr_work(&symbols) + self->code->work);
+    return STC_OK;
 }
 
-static stc_status take_buffers(soft_receiver *self, stc_pool *pool, stc_error *error)
+static stc_status take_buffers(soft_loop *self, stc_pool *pool, stc_error *error)
 {
     const size_t symbols = self->link->info.symbols;
     self->symbol_priors = STC_TAKE(pool, float, self->batch * self->places);
@@ -222,15 +266,14 @@ static stc_status take_buffers(soft_receiver *self, stc_pool *pool, stc_error *e
             (stc_bcjr_frame){.prior = self->symbol_priors + slot * self->places,
                              .channel = stc_take_channel(&self->front->shape, pool),
                              .extrinsic = STC_TAKE(pool, float, self->places)};
-        self->code_side[slot] =
-            (stc_bcjr_frame){.prior = self->code_priors + slot * self->code_bits,
-                             .extrinsic = STC_TAKE(pool, float, self->code_bits),
-                             .information = STC_TAKE(pool, float, self->link->trellis.bits)};
+        self->code_side[slot] = (stc_soft_word){.prior = self->code_priors + slot * self->code_bits,
+                                                .extrinsic = STC_TAKE(pool, float, self->code_bits),
+                                                .information = STC_TAKE(pool, float, self->bits)};
     }
     return STC_OK;
 }
 
-static void note_fillers(soft_receiver *self)
+static void note_fillers(soft_loop *self)
 {
     const uint8_t *fillers = self->link->interleaver.fillers;
     const size_t width = self->link->code.constellation.bits;
@@ -245,25 +288,27 @@ static void note_fillers(soft_receiver *self)
     self->cancels_fillers &= self->decoder->info.config.iterations != STC_DEFAULT;
 }
 
-stc_status stc_soft_open(stc_decoder *decoder, stc_front_end *front, stc_error *error)
+static stc_status open_loop(stc_decoder *decoder, stc_front_end *front, stc_error *error)
 {
     const stc_link *link = decoder->link;
-    soft_receiver *self = STC_TAKE(&decoder->pool, soft_receiver, 1);
-    if (!self || !front)
+    soft_loop *self = STC_TAKE(&decoder->pool, soft_loop, 1);
+    if (!self)
         return stc_no_memory(error);
-    *self = (soft_receiver){.decoder = decoder,
-                            .link = link,
-                            .front = front,
-                            .places = link->info.symbols * link->code.constellation.bits,
-                            .code_bits = link->trellis.steps * link->chain.label_bits};
+    *self = (soft_loop){.decoder = decoder,
+                        .link = link,
+                        .front = front,
+                        .places = link->info.symbols * link->code.constellation.bits,
+                        .bits = link->bit_code->bits,
+                        .code_bits = link->bit_code->length};
     STC_TRY(make_engines(self, error));
     self->batch = self->code->batch;
     STC_TRY(take_buffers(self, &decoder->pool, error));
     note_fillers(self);
 
-    decoder->info.layers = front->layers;
-    decoder->info.states = link->trellis.most_states;
-    decoder->receiver = self;
+    decoder->info.states = self->code->states;
+    decoder->state = self;
     decoder->decode = decode;
     return STC_OK;
 }
+
+const stc_back_end stc_soft_loop = {false, takes, check, open_loop};

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The block DFE's front end. With the biased cost, a path's costs add up to Ungerboeck's metric,
  * which is (39) of Zhou and Giannakis, but for its sign and a constant. */
-#include "scheme/blocks.h"
+#include "receiver/front/block_front_end.h"
 
 typedef struct {
     stc_block_front_end base;
@@ -42,11 +42,25 @@ static bool run(stc_front_end *front, const stc_frame *frame, const stc_causal *
     return true;
 }
 
-stc_front_end *stc_block_dfe(stc_decoder *decoder)
+static stc_status outline(const stc_link *link, const stc_decoder_config *config,
+                          stc_criterion criterion, stc_feedback *feedback, stc_error *error)
+{
+    (void)criterion;
+    const stc_blocks blocks = stc_blocks_of(&link->info.config);
+    feedback->order = feedback->memory = stc_blocks_order(&blocks, (size_t)config->taps);
+    feedback->in_blocks = true;
+    feedback->cyclic = blocks.cyclic;
+    return stc_check_guard(link, config, error);
+}
+
+/* Where no symbol disturbs another, as in OFDM, there is nothing to factor. */
+static stc_front_end *make(stc_decoder *decoder)
 {
     const stc_blocks blocks = stc_blocks_of(&decoder->link->info.config);
-    const size_t order = stc_blocks_order(&blocks, (size_t)decoder->info.config.taps);
-    const stc_criterion criterion = stc_psp_criterion(&decoder->info.config, order);
+    const size_t order = decoder->feedback.order;
+    const stc_criterion criterion = decoder->criterion;
+    if (order == 0)
+        return stc_make_block_filter(decoder);
     block_dfe *self = STC_TAKE(&decoder->pool, block_dfe, 1);
     if (!self || !stc_block_front_end_make(&self->base, decoder, order))
         return NULL;
@@ -55,3 +69,5 @@ stc_front_end *stc_block_dfe(stc_decoder *decoder)
     self->base.front.run = run;
     return decoder->pool.failed ? NULL : &self->base.front;
 }
+
+const stc_front_end_type stc_block_dfe = {outline, make};

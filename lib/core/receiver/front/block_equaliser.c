@@ -2,7 +2,7 @@
 /* The linear block equalisers. A circulant G is one division per FFT bin; a banded one is solved
  * exactly, at about the same cost. All symbols of a frame are given their mean variance. */
 #include "detect/linear.h"
-#include "scheme/blocks.h"
+#include "receiver/front/block_front_end.h"
 
 #define DEEPEST_NULL 1e-6 /* of the mean power; below, a bin is only the rounding of floats */
 
@@ -142,7 +142,15 @@ static bool run(stc_front_end *front, const stc_frame *frame, const stc_causal *
     return true;
 }
 
-stc_front_end *stc_block_equaliser(stc_decoder *decoder)
+static stc_status outline(const stc_link *link, const stc_decoder_config *config,
+                          stc_criterion criterion, stc_feedback *feedback, stc_error *error)
+{
+    (void)criterion;
+    feedback->in_blocks = true;
+    return stc_check_guard(link, config, error);
+}
+
+stc_front_end *stc_make_block_filter(stc_decoder *decoder)
 {
     stc_pool *pool = &decoder->pool;
     equaliser *self = STC_TAKE(pool, equaliser, 1);
@@ -150,7 +158,7 @@ stc_front_end *stc_block_equaliser(stc_decoder *decoder)
         return NULL;
     const stc_blocks *blocks = &self->base.blocks;
     self->base.front.run = run;
-    self->zero_forcing = stc_receiver_is(&decoder->info.config, "zf");
+    self->zero_forcing = decoder->criterion == STC_WHITENED;
     if (blocks->cyclic) {
         self->design = blocks->ofdm ? design_ofdm : design_cyclic;
         self->filter = blocks->ofdm ? filter_ofdm : filter_cyclic;
@@ -167,3 +175,5 @@ stc_front_end *stc_block_equaliser(stc_decoder *decoder)
     }
     return pool->failed ? NULL : &self->base.front;
 }
+
+const stc_front_end_type stc_block_filter = {outline, stc_make_block_filter};

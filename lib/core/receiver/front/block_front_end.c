@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "scheme/blocks.h"
+#include "receiver/front/block_front_end.h"
 
 #include <string.h>
 
@@ -20,12 +20,11 @@ bool stc_block_front_end_make(stc_block_front_end *self, stc_decoder *decoder, s
     const size_t reach = ((size_t)decoder->info.config.taps - 1) / blocks.layout.sps;
     const bool varying = decoder->info.config.varying;
     stc_pool *pool = &decoder->pool;
-    const stc_causal_shape shape = {.steps = symbols,
-                                    .stride = 1,
-                                    .order = order,
-                                    .samples = symbols,
-                                    .rows = data * (varying ? symbols / per_pass : 1),
-                                    .at = STC_TAKE(pool, stc_place, symbols)};
+    stc_causal_shape shape = {.steps = symbols,
+                              .samples = symbols,
+                              .rows = data * (varying ? symbols / per_pass : 1),
+                              .at = STC_TAKE(pool, stc_place, symbols)};
+    stc_space_lags_evenly(&shape, order, 1, pool);
     *self = (stc_block_front_end){.front = {shape, 1, data, NULL},
                                   .blocks = blocks,
                                   .link = link,
@@ -39,7 +38,7 @@ bool stc_block_front_end_make(stc_block_front_end *self, stc_decoder *decoder, s
     for (size_t step = 0; shape.at && step < symbols; step++) {
         const size_t n = step % data, first_row = varying ? step / per_pass * data : 0;
         shape.at[step] = (stc_place){(uint32_t)step, (uint32_t)(first_row + data - 1 - n),
-                                     (uint32_t)stc_min(n, order)};
+                                     (uint32_t)stc_min(n, order), 0};
     }
     return !pool->failed;
 }

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "base/error.h"
 #include "detect/linear.h"
 #include "dsp/kernels/mix.h"
 #include "receiver/front/layered.h"
@@ -8,12 +9,11 @@
 typedef struct {
     stc_front_end front;
     const stc_link *link;
-    size_t tx, rx, uses;
-    bool varying;
+    size_t tx, rx, uses, hold, stretches;
     stc_linear linear;
     stc_mix_kernel *mix;
     double variances[STC_MAX_ANTENNAS];
-    stc_complex *believed;   /* [tx][uses]: the means, as they would be sent */
+    stc_complex *means;      /* [tx][uses]: the means, as they would be sent */
     double complex *gram;    /* [tx][tx] */
     double complex *filters; /* [rx][tx] */
 } canceller;
@@ -68,7 +68,7 @@ static void filter(const canceller *self, const stc_frame *frame, const stc_comp
         double complex leak = 0;
         for (size_t r = 0; r < self->rx; r++)
             leak += self->filters[r * self->tx + antenna] * h[r * self->tx + other];
-        rows[terms] = self->believed + other * self->uses + first;
+        rows[terms] = self->means + other * self->uses + first;
         weights[terms++] = (stc_complex)-leak;
     }
     self->mix(z + antenna * self->uses + first, NULL, count, rows, weights, terms);
@@ -78,56 +78,70 @@ static bool run(stc_front_end *front, const stc_frame *frame, const stc_causal *
                 float *sinr)
 {
     canceller *self = (canceller *)front;
-    const size_t matrices = self->varying ? self->uses : 1, size = self->rx * self->tx;
+    const size_t matrices = self->stretches, size = self->rx * self->tx;
     const double precision =
         stc_noise_precision(frame->h, matrices * size, matrices * size, frame->noise_var);
     if (precision == 0)
         return false;
     average_variances(self, frame->variance);
     if (frame->mean)
-        stc_format_frame(self->link, frame->mean, front->shape.steps, self->believed, self->uses);
+        stc_format_frame(self->link, frame->mean, front->shape.steps, self->means, self->uses);
 
     memset(sinr, 0, self->tx * sizeof *sinr);
-    for (size_t column = 0; column < matrices; column++) {
-        const stc_complex *h = frame->h + column * size;
+    for (size_t stretch = 0; stretch < matrices; stretch++) {
+        const stc_complex *h = frame->h + stretch * size;
+        const size_t first = stretch * self->hold, count = stc_min(self->hold, self->uses - first);
         design_filters(self, h, precision);
         for (size_t antenna = 0; antenna < self->tx; antenna++) {
             const double gain = self->linear.gain[antenna];
-            channel->taps[column * self->tx + antenna] = (float)gain;
+            channel->taps[stretch * self->tx + antenna] = (float)gain;
             sinr[antenna] += (float)(gain * gain / (double)matrices);
-            filter(self, frame, h, antenna, column, self->uses / matrices, channel->z);
+            filter(self, frame, h, antenna, first, count, channel->z);
         }
     }
     return true;
 }
 
-stc_front_end *stc_canceller(stc_decoder *decoder, stc_locator *locate)
+stc_status stc_outline_layers(const stc_link *link, const stc_decoder_config *config,
+                              stc_criterion criterion, stc_feedback *feedback, stc_error *error)
+{
+    (void)feedback;
+    STC_TRY(stc_require_flat(link, config, error));
+    return stc_check_nulling(link, config, criterion, (size_t)link->info.config.tx,
+                             (size_t)config->rx, error);
+}
+
+stc_front_end *stc_make_layer_filter(stc_decoder *decoder)
 {
     const stc_link *link = decoder->link;
     const size_t tx = (size_t)link->info.config.tx, rx = (size_t)decoder->info.config.rx;
     const size_t symbols = link->info.symbols, uses = link->info.uses;
-    const bool varying = decoder->info.config.varying;
     stc_pool *pool = &decoder->pool;
     canceller *self = STC_TAKE(pool, canceller, 1);
     stc_place *at = STC_TAKE(pool, stc_place, symbols);
     if (!self || !at)
         return NULL;
     for (size_t symbol = 0; symbol < symbols; symbol++) {
-        const size_t sample = locate(link, symbol), column = varying ? sample % uses : 0;
-        at[symbol] = (stc_place){(uint32_t)sample, (uint32_t)(column * tx + sample / uses), 0};
+        const size_t sample = link->scheme->locate(link, symbol),
+                     stretch = sample % uses / decoder->hold;
+        at[symbol] = (stc_place){(uint32_t)sample, (uint32_t)(stretch * tx + sample / uses), 0, 0};
     }
-    const stc_causal_shape shape = {
-        .steps = symbols, .samples = tx * uses, .rows = tx * (varying ? uses : 1), .at = at};
+    stc_causal_shape shape = {
+        .steps = symbols, .samples = tx * uses, .rows = tx * decoder->stretches, .at = at};
+    stc_space_lags_evenly(&shape, 0, 1, pool);
     *self = (canceller){.front = {shape, tx, tx, run},
                         .link = link,
                         .tx = tx,
                         .rx = rx,
                         .uses = uses,
-                        .varying = varying,
+                        .hold = decoder->hold,
+                        .stretches = decoder->stretches,
                         .linear = stc_linear_make(tx, tx - 1, false, pool),
                         .mix = STC_PICK(decoder->isa, stc_mix),
-                        .believed = STC_TAKE(pool, stc_complex, shape.samples),
+                        .means = STC_TAKE(pool, stc_complex, shape.samples),
                         .gram = stc_take(pool, tx * tx, sizeof(double complex)),
                         .filters = stc_take(pool, rx * tx, sizeof(double complex))};
     return pool->failed ? NULL : &self->front;
 }
+
+const stc_front_end_type stc_layer_filter = {stc_outline_layers, stc_make_layer_filter};

@@ -1,7 +1,23 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "receiver/front/combiner.h"
 
+#include "base/error.h"
+
 #include <stdlib.h>
+
+stc_status stc_check_guard(const stc_link *link, const stc_decoder_config *config, stc_error *error)
+{
+    const stc_link_config *sender = &link->info.config;
+    if (sender->guard == STC_DEFAULT)
+        return stc_require_flat(link, config, error);
+    const int32_t tail = (config->taps - 1) / sender->sps;
+    if (tail > sender->guard)
+        return stc_fail(error,
+                        "guard=%d is too short for a response of taps=%d samples at sps=%d; it "
+                        "must be at least %d",
+                        sender->guard, config->taps, sender->sps, tail);
+    return STC_OK;
+}
 
 stc_combiner stc_combiner_make(stc_decoder *decoder, stc_reversal layout)
 {
@@ -15,6 +31,8 @@ stc_combiner stc_combiner_make(stc_decoder *decoder, stc_reversal layout)
         .taps = taps,
         .periods = uses / layout.sps,
         .response = response,
+        .hold = decoder->hold,
+        .stretches = decoder->stretches,
         .varying = config->varying,
         .mix = STC_PICK(decoder->isa, stc_mix),
         .phases = STC_TAKE(pool, stc_complex, layout.sps > 1 || layout.prefixed ? rx * uses : 0),
@@ -55,8 +73,7 @@ static const stc_complex *sort_phases(const stc_combiner *self, const stc_comple
 
 bool stc_combiner_start(stc_combiner *combiner, const stc_frame *frame)
 {
-    const size_t uses = combiner->periods * combiner->layout.sps;
-    const size_t size = combiner->response * (combiner->varying ? uses : 1);
+    const size_t size = combiner->response * combiner->stretches;
     combiner->precision = combiner->frame_precision =
         stc_noise_precision(frame->h, size, size / combiner->taps, frame->noise_var);
     combiner->h = combiner->frame_h = frame->h;
@@ -64,18 +81,29 @@ bool stc_combiner_start(stc_combiner *combiner, const stc_frame *frame)
     return combiner->precision > 0;
 }
 
-/* Fills mean_h from h[uses of a pass][response], and gives the rest as a noise variance. */
-static double average_channel(const stc_combiner *self, const stc_complex *h)
+/* The samples of a stretch that lie from `from` up to `until`. */
+static double overlap(const stc_combiner *self, size_t stretch, size_t from, size_t until)
 {
-    const size_t uses = stc_pass_length(&self->layout) * self->layout.sps;
+    return (double)(stc_min(until, (stretch + 1) * self->hold) -
+                    stc_max(from, stretch * self->hold));
+}
+
+/* Fills mean_h for the pass that starts with sample `from`, and gives the rest as a noise
+ * variance. */
+static double average_channel(const stc_combiner *self, size_t from)
+{
+    const size_t uses = stc_pass_length(&self->layout) * self->layout.sps, until = from + uses;
+    const size_t first = from / self->hold, end = stc_divide_up(until, self->hold);
     double variation = 0;
     for (size_t i = 0; i < self->response; i++) {
+        const stc_complex *h = self->frame_h + i;
         double complex sum = 0;
-        for (size_t use = 0; use < uses; use++)
-            sum += h[use * self->response + i];
+        for (size_t stretch = first; stretch < end; stretch++)
+            sum += overlap(self, stretch, from, until) * h[stretch * self->response];
         self->mean_h[i] = (stc_complex)(sum / (double)uses);
-        for (size_t use = 0; use < uses; use++)
-            variation += stc_power(h[use * self->response + i] - self->mean_h[i]);
+        for (size_t stretch = first; stretch < end; stretch++)
+            variation += overlap(self, stretch, from, until) *
+                         stc_power(h[stretch * self->response] - self->mean_h[i]);
     }
     return variation / (double)(uses * self->rx * self->layout.design.antennas * self->layout.sps);
 }
@@ -86,8 +114,7 @@ bool stc_combiner_enter(stc_combiner *combiner, size_t pass)
     combiner->samples = combiner->frame_samples + start;
     if (!combiner->varying)
         return pass == 0;
-    const double variation = average_channel(
-        combiner, combiner->frame_h + start * combiner->layout.sps * combiner->response);
+    const double variation = average_channel(combiner, start * combiner->layout.sps);
     combiner->h = combiner->mean_h;
     combiner->precision = 1 / (1 / combiner->frame_precision + variation);
     return true;

@@ -7,12 +7,14 @@
 #pragma once
 
 #include "dsp/kernels/mix.h"
+#include "receiver/front/front_end.h"
 #include "scheme/time_reversal.h"
 
 typedef struct {
     stc_reversal layout;
     size_t rx, taps, periods; /* periods: the frame's uses over sps */
     size_t response;          /* rx tx taps */
+    size_t hold, stretches;
     bool varying;
     stc_mix_kernel *mix;
 
@@ -26,6 +28,10 @@ typedef struct {
     const stc_complex *frame_samples, *frame_h, *samples, *h;
     double frame_precision, precision;
 } stc_combiner;
+
+/* Checks that the guard covers the response. */
+stc_status stc_check_guard(const stc_link *link, const stc_decoder_config *config,
+                           stc_error *error);
 
 /* The pool tells whether there was memory. */
 stc_combiner stc_combiner_make(stc_decoder *decoder, stc_reversal layout);

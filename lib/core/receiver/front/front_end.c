@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "receiver/front/front_end.h"
 
+#include "base/error.h"
+
 #include <string.h>
 
 stc_causal stc_take_channel(const stc_causal_shape *shape, stc_pool *pool)
@@ -15,7 +17,7 @@ stc_frame stc_frame_of(const stc_decoder *decoder, const stc_received *received,
     const stc_link_info *link = &decoder->link->info;
     const size_t rx = (size_t)config->rx;
     const size_t response =
-        rx * (size_t)link->config.tx * (size_t)config->taps * (config->varying ? link->uses : 1);
+        rx * (size_t)link->config.tx * (size_t)config->taps * decoder->stretches;
     return (stc_frame){.y = received->y + frame * rx * link->uses,
                        .h = received->h + frame * response,
                        .noise_var = received->noise_var[frame]};
@@ -37,4 +39,25 @@ void stc_give_up(const stc_decoder *decoder, const stc_decoded *decoded, size_t 
     clear_row(decoded->symbols, frame, link->symbols * sizeof *decoded->symbols);
     if (decoder->info.config.iterations != STC_DEFAULT)
         clear_row(decoded->iteration_bits, frame, (size_t)decoder->info.config.iterations * bits);
+}
+
+stc_status stc_require_flat(const stc_link *link, const stc_decoder_config *config,
+                            stc_error *error)
+{
+    if (config->taps > 1)
+        return stc_fail(error, "taps=%d, but scheme=%s needs a flat channel; use tcm-trstbc",
+                        config->taps, link->info.config.scheme);
+    return STC_OK;
+}
+
+stc_status stc_check_nulling(const stc_link *link, const stc_decoder_config *config,
+                             stc_criterion criterion, size_t layers, size_t outputs,
+                             stc_error *error)
+{
+    if (criterion == STC_WHITENED && outputs < layers)
+        return stc_fail(error,
+                        "receiver=%s needs rx >= tx, but rx=%d is too few for the symbols that "
+                        "tx=%d sends at a time",
+                        config->receiver, config->rx, link->info.config.tx);
+    return STC_OK;
 }

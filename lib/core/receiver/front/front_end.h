@@ -1,22 +1,19 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A front end turns what was received of one frame into a causal channel. The receivers of
- * psp_receiver.h and soft_receiver.h take it from there. */
+/* A front end turns what was received of one frame into a causal channel. A back end takes it from
+ * there. */
 #pragma once
 
-#include "detect/causal.h"
-#include "scheme/scheme.h"
+#include "receiver/receiver.h"
 
 typedef struct {
     const stc_complex *y, *h; /* one frame of stc_received's */
     double noise_var;
-    /* What is believed of each symbol, or NULL for nothing. Linear front ends cancel it. */
+    /* What is known of each symbol, or NULL for nothing. Linear front ends cancel it. */
     const stc_complex *mean;
     const float *variance;
 } stc_frame;
 
-typedef struct stc_front_end stc_front_end;
-
-/* A scheme's own front end starts with this. */
+/* Each front end's own state starts with this. */
 struct stc_front_end {
     stc_causal_shape shape;
     size_t layers;
@@ -33,3 +30,12 @@ stc_frame stc_frame_of(const stc_decoder *decoder, const stc_received *received,
 
 /* Marks a frame as not usable, and zeroes its results. */
 void stc_give_up(const stc_decoder *decoder, const stc_decoded *decoded, size_t frame);
+
+/* Refuses a channel with echoes. */
+stc_status stc_require_flat(const stc_link *link, const stc_decoder_config *config,
+                            stc_error *error);
+
+/* A filter that nulls the other layers needs as many outputs as there are layers. */
+stc_status stc_check_nulling(const stc_link *link, const stc_decoder_config *config,
+                             stc_criterion criterion, size_t layers, size_t outputs,
+                             stc_error *error);

@@ -104,16 +104,28 @@ static void place_symbols(const reversal_front_end *self)
             for (size_t n = 0, step = first; n < length; n++, step += layout->depth)
                 shape->at[step] = (stc_place){
                     (uint32_t)step, (uint32_t)(factor * self->front.factor_rows + length - 1 - n),
-                    (uint32_t)stc_min(n, shape->order)};
+                    (uint32_t)stc_min(n, shape->order), 0};
         }
 }
 
-stc_front_end *stc_reversal_front_end(stc_decoder *decoder, stc_criterion criterion)
+static stc_status outline(const stc_link *link, const stc_decoder_config *config,
+                          stc_criterion criterion, stc_feedback *feedback, stc_error *error)
 {
+    (void)criterion;
+    const stc_reversal layout = stc_reversal_of(&link->info.config);
+    feedback->order = stc_min(((size_t)config->taps - 1) / layout.sps, layout.block - 1);
+    feedback->memory = feedback->order * layout.depth;
+    feedback->toeplitz = true;
+    return stc_check_guard(link, config, error);
+}
+
+static stc_front_end *make(stc_decoder *decoder)
+{
+    const stc_criterion criterion = decoder->criterion;
     const stc_link_info *link = &decoder->link->info;
     const stc_decoder_config *config = &decoder->info.config;
     const stc_reversal layout = stc_reversal_of(&link->config);
-    const size_t order = stc_reversal_order(&layout, (size_t)config->taps);
+    const size_t order = decoder->feedback.order;
     const size_t periods = link->uses / layout.sps;
     const size_t rows = stc_min(layout.block, stc_divide_up(link->symbols, layout.depth));
     const size_t factors = config->varying ? periods / stc_pass_length(&layout) : 1;
@@ -122,13 +134,12 @@ stc_front_end *stc_reversal_front_end(stc_decoder *decoder, stc_criterion criter
     if (!self)
         return NULL;
 
-    const stc_causal_shape shape = {.steps = link->symbols,
-                                    .stride = layout.depth,
-                                    .order = order,
-                                    .samples = link->symbols,
-                                    .rows = factors * rows,
-                                    .biased = criterion == STC_BIASED,
-                                    .at = STC_TAKE(pool, stc_place, link->symbols)};
+    stc_causal_shape shape = {.steps = link->symbols,
+                              .samples = link->symbols,
+                              .rows = factors * rows,
+                              .biased = criterion == STC_BIASED,
+                              .at = STC_TAKE(pool, stc_place, link->symbols)};
+    stc_space_lags_evenly(&shape, order, layout.depth, pool);
     *self =
         (reversal_front_end){.front = {shape, 1, rows, run_front_end},
                              .layout = layout,
@@ -143,3 +154,5 @@ stc_front_end *stc_reversal_front_end(stc_decoder *decoder, stc_criterion criter
     place_symbols(self);
     return &self->front;
 }
+
+const stc_front_end_type stc_reversal_dfe = {outline, make};

@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Ordered successive cancellation: decides the antenna with the best SINR, cancels it, and goes on
+ * with the rest. Its word is decoded, or else its symbols are sliced, or taken from the frame's
+ * means if it has any. The channel that is left has each antenna as it was seen when its turn came.
+ * The whitened criterion nulls the antennas still to come. */
 #include "base/numbers.h"
 #include "detect/search.h"
 #include "receiver/front/layered.h"
@@ -67,7 +71,9 @@ static bool run(stc_front_end *front, const stc_frame *frame, const stc_causal *
                 float *sinr)
 {
     const successive *self = (const successive *)front;
-    const stc_frame believed = {frame->y, frame->h, frame->noise_var, self->mean, self->variance};
+    stc_frame informed = *frame;
+    informed.mean = self->mean;
+    informed.variance = self->variance;
     for (size_t symbol = 0; symbol < front->shape.steps; symbol++) {
         self->mean[symbol] = 0;
         self->variance[symbol] = self->first_variance;
@@ -75,7 +81,7 @@ static bool run(stc_front_end *front, const stc_frame *frame, const stc_causal *
     bool decided[STC_MAX_ANTENNAS] = {false};
     for (size_t stage = 0; stage < front->layers; stage++) {
         float present[STC_MAX_ANTENNAS];
-        if (!self->canceller->run(self->canceller, &believed, &self->seen, present))
+        if (!self->canceller->run(self->canceller, &informed, &self->seen, present))
             return false;
         size_t best = 0;
         for (size_t antenna = 0; antenna < front->layers; antenna++)
@@ -105,11 +111,11 @@ static void make_searches(successive *self, stc_decoder *decoder)
     }
 }
 
-stc_front_end *stc_successive_canceller(stc_decoder *decoder, stc_locator *locate, bool by_words)
+static stc_front_end *make(stc_decoder *decoder, bool by_words)
 {
     stc_pool *pool = &decoder->pool;
     successive *self = STC_TAKE(pool, successive, 1);
-    stc_front_end *canceller = stc_canceller(decoder, locate);
+    stc_front_end *canceller = stc_make_layer_filter(decoder);
     if (!self || !canceller)
         return NULL;
     *self = (successive){.front = *canceller,
@@ -119,9 +125,21 @@ stc_front_end *stc_successive_canceller(stc_decoder *decoder, stc_locator *locat
                          .mean = STC_TAKE(pool, stc_complex, canceller->shape.steps),
                          .variance = STC_TAKE(pool, float, canceller->shape.steps)};
     self->front.run = run;
-    self->first_variance =
-        stc_receiver_is(&decoder->info.config, "wmf-sic wmf-genie-sic") ? NULLED : 1;
+    self->first_variance = decoder->criterion == STC_WHITENED ? NULLED : 1;
     if (by_words)
         make_searches(self, decoder);
     return pool->failed ? NULL : &self->front;
 }
+
+static stc_front_end *make_for_symbols(stc_decoder *decoder)
+{
+    return make(decoder, false);
+}
+
+static stc_front_end *make_for_words(stc_decoder *decoder)
+{
+    return make(decoder, true);
+}
+
+const stc_front_end_type stc_symbol_canceller = {stc_outline_layers, make_for_symbols};
+const stc_front_end_type stc_word_canceller = {stc_outline_layers, make_for_words};

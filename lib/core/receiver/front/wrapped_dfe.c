@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "receiver/front/wrapped_dfe.h"
+
+#include "base/error.h"
 #include "dsp/kernels/mix.h"
-#include "scheme/wrapping.h"
 
 #include <string.h>
 
@@ -11,14 +13,14 @@ static size_t end_column(stc_wrapping code, size_t antenna)
            (code.symbols + code.tx - 1 - stc_first_symbol(code, antenna)) / code.tx;
 }
 
-/* One set of filters serves a segment of columns: the whole frame as in the paper; with the biased
- * cost, those in which the same antennas have fallen silent; on a varying channel, one column. */
+/* One set of filters serves a segment of columns: those for which the channel holds, and with the
+ * biased cost, those of them in which the same antennas have fallen silent. */
 typedef struct {
     stc_front_end front;
     stc_wrapping code;
-    size_t rx, columns, layer_length;
+    size_t rx, columns, hold, layer_length;
     size_t ends[STC_MAX_ANTENNAS]; /* each antenna's end_column */
-    bool varying, knows_corner;
+    bool knows_corner;
     stc_factor factor;
     stc_mix_kernel *mix;
     double complex *h;        /* [tx][rx], scaled to noise of variance 1 */
@@ -37,10 +39,9 @@ static segment segment_at(const wrapped_front_end *self, size_t column)
     size_t lowest = 0;
     while (self->knows_corner && self->ends[lowest] <= column)
         lowest++;
-    if (self->varying)
-        return (segment){column, column, column + 1, lowest};
-    return (segment){lowest, column, self->ends[self->knows_corner ? lowest : self->code.tx - 1],
-                     lowest};
+    const size_t stretch = column / self->hold;
+    const size_t end = self->ends[self->knows_corner ? lowest : self->code.tx - 1];
+    return (segment){stretch + lowest, column, stc_min(end, (stretch + 1) * self->hold), lowest};
 }
 
 /* Writes a layer's taps and its filter[rx]. */
@@ -100,14 +101,14 @@ static bool run_front_end(stc_front_end *front, const stc_frame *frame, const st
 {
     wrapped_front_end *self = (wrapped_front_end *)front;
     const size_t tx = self->code.tx, matrix = self->rx * tx;
-    const size_t responses = matrix * (self->varying ? self->columns : 1);
+    const size_t responses = matrix * stc_divide_up(self->columns, self->hold);
     const double precision = stc_noise_precision(frame->h, responses, responses, frame->noise_var);
     if (precision == 0)
         return false;
     memset(sinr, 0, tx * sizeof *sinr);
     for (size_t column = 0; column < self->ends[tx - 1];) {
         const segment part = segment_at(self, column);
-        filter_segment(self, part, frame->y, frame->h + (self->varying ? column * matrix : 0),
+        filter_segment(self, part, frame->y, frame->h + column / self->hold * matrix,
                        sqrt(precision), channel, sinr);
         column = part.until;
     }
@@ -124,15 +125,14 @@ static void place_symbols(const wrapped_front_end *self, stc_place *at)
             const size_t begun = code.delay ? index / code.delay : code.tx; /* of those below */
             at[step] = (stc_place){(uint32_t)(antenna * self->layer_length + index++),
                                    (uint32_t)(number * code.tx + antenna),
-                                   (uint32_t)stc_min(code.tx - 1 - antenna, begun)};
+                                   (uint32_t)stc_min(code.tx - 1 - antenna, begun), 0};
         }
     }
 }
 
-stc_front_end *stc_wrapped_front_end(stc_decoder *decoder, stc_wrapping code, size_t rx,
-                                     bool varying)
+stc_front_end *stc_make_wrapped_dfe(stc_decoder *decoder, stc_wrapping code, size_t rx, size_t hold)
 {
-    const stc_criterion criterion = stc_psp_criterion(&decoder->info.config, code.tx - 1);
+    const stc_criterion criterion = decoder->criterion;
     stc_pool *pool = &decoder->pool;
     wrapped_front_end *self = STC_TAKE(pool, wrapped_front_end, 1);
     stc_place *at = STC_TAKE(pool, stc_place, code.symbols);
@@ -145,7 +145,7 @@ stc_front_end *stc_wrapped_front_end(stc_decoder *decoder, stc_wrapping code, si
                                 .columns = stc_wrapped_columns(code),
                                 .layer_length =
                                     stc_round_up(stc_divide_up(code.symbols, code.tx), per_line),
-                                .varying = varying,
+                                .hold = hold,
                                 .knows_corner = criterion == STC_BIASED,
                                 .factor = stc_factor_make(criterion, code.tx, code.tx - 1, pool),
                                 .mix = STC_PICK(decoder->isa, stc_mix),
@@ -158,13 +158,39 @@ stc_front_end *stc_wrapped_front_end(stc_decoder *decoder, stc_wrapping code, si
     place_symbols(self, at);
 
     const size_t segments = segment_at(self, self->ends[code.tx - 1] - 1).number + 1;
-    const stc_causal_shape shape = {.steps = code.symbols,
-                                    .stride = stc_wrapped_stride(code),
-                                    .order = code.tx - 1,
-                                    .samples = code.tx * self->layer_length,
-                                    .rows = segments * code.tx,
-                                    .biased = criterion == STC_BIASED,
-                                    .at = at};
+    stc_causal_shape shape = {.steps = code.symbols,
+                              .samples = code.tx * self->layer_length,
+                              .rows = segments * code.tx,
+                              .biased = criterion == STC_BIASED,
+                              .at = at};
+    stc_space_lags_evenly(&shape, code.tx - 1, stc_wrapped_stride(code), pool);
     self->front = (stc_front_end){shape, code.tx, code.tx, run_front_end};
     return pool->failed ? NULL : &self->front;
 }
+
+stc_status stc_outline_wrapped_dfe(const stc_link *link, const stc_decoder_config *config,
+                                   stc_criterion criterion, stc_wrapping code, size_t rx,
+                                   stc_feedback *feedback, stc_error *error)
+{
+    STC_TRY(stc_require_flat(link, config, error));
+    feedback->order = code.tx - 1;
+    feedback->memory = feedback->order * stc_wrapped_stride(code);
+    return stc_check_nulling(link, config, criterion, code.tx, rx, error);
+}
+
+static stc_status outline(const stc_link *link, const stc_decoder_config *config,
+                          stc_criterion criterion, stc_feedback *feedback, stc_error *error)
+{
+    const stc_wrapping code = stc_wrap(&link->info.config, link->info.symbols);
+    return stc_outline_wrapped_dfe(link, config, criterion, code, (size_t)config->rx, feedback,
+                                   error);
+}
+
+static stc_front_end *make(stc_decoder *decoder)
+{
+    const stc_link_info *link = &decoder->link->info;
+    return stc_make_wrapped_dfe(decoder, stc_wrap(&link->config, link->symbols),
+                                (size_t)decoder->info.config.rx, decoder->hold);
+}
+
+const stc_front_end_type stc_wrapped_dfe = {outline, make};

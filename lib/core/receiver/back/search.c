@@ -1,69 +1,109 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "receiver/back/search_back_end.h"
-
+/* The back ends that look for the cheapest path through the code's trellis:
+ *
+ *   back end    feedback comes from
+ *   survivor    each of a state's survivors; or the symbols sent, if the receiver is told them
+ *   exact       the state itself, in the augmented trellis
+ *   sphere      the path being tried
+ *   bound       the symbols sent, and the energy of the interference is given back */
 #include "base/error.h"
 #include "code/augment.h"
 #include "detect/sphere.h"
+#include "receiver/front/front_end.h"
 
 #include <string.h>
+
+#define MOST_DENSE_BLOCK 512 /* a circulant G is factored whole, in K^3 / 6 steps */
+
+extern const stc_back_end stc_exact_search, stc_sphere_search, stc_bound_search;
 
 typedef struct {
     const stc_decoder *decoder;
     stc_front_end *front;
-    stc_causal_shape shape; /* what the search sees: for genie and mfb, no feedback */
+    stc_causal_shape shape; /* what the search sees: no feedback if the symbols are told */
     stc_trellis trellis;
     stc_search *search;
     stc_search_frame batch[STC_SEARCH_BATCH];
     stc_complex *symbols; /* [steps] */
     stc_complex *parts;   /* [steps], if those are not whole symbols */
     float *unwanted_sinr; /* [layers] */
-} psp_receiver;
+} searcher;
 
 static size_t survivors(const stc_decoder_config *config)
 {
     return config->survivors == STC_DEFAULT ? 1 : (size_t)config->survivors;
 }
 
-stc_criterion stc_psp_criterion(const stc_decoder_config *config, size_t order)
+/* The steps that the search must remember. */
+static size_t memory_of(const stc_decoder *decoder)
 {
-    if (stc_receiver_is(config, "wmf-psp mfb"))
-        return STC_WHITENED;
-    return order > 0 && stc_receiver_is(config, "list-psp ml sphere turbo") ? STC_BIASED
-                                                                            : STC_UNBIASED;
+    return decoder->info.needs_sent
+               ? 0
+               : stc_min(decoder->feedback.memory, decoder->link->searched->steps);
 }
 
-static bool augments(const stc_link *link, const stc_decoder_config *config, size_t memory)
+/* Without feedback the sphere decoder is a slicer. */
+static bool uses_sphere(const stc_decoder *decoder)
 {
-    return memory > 0 && !link->merges_by_column && stc_receiver_is(config, "ml");
+    return decoder->method->back == &stc_sphere_search ||
+           (decoder->feedback.in_blocks && decoder->feedback.order == 0);
 }
 
-stc_status stc_psp_check(const stc_link *link, const stc_decoder_config *config, size_t memory,
-                         stc_error *error)
+static bool augments(const stc_decoder *decoder)
 {
-    const stc_trellis *code = link->searched;
+    return decoder->method->back == &stc_exact_search && memory_of(decoder) > 0 &&
+           !decoder->link->merges_by_column;
+}
+
+/* What makes the feedback reach as far as it does. */
+static const char *cure_for_memory(const stc_decoder *decoder)
+{
+    const stc_link_config *link = &decoder->link->info.config;
+    const bool delayed = link->delay > 0 && link->tx > 1;
+    if (decoder->info.config.taps == 1)
+        return delayed ? "shorten the delay" : "take fewer antennas or a smaller constellation";
+    if (link->depth > 1)
+        return "lower depth, or shorten the channel";
+    return delayed ? "shorten the delay or the channel" : "shorten the channel";
+}
+
+static stc_status check(const stc_decoder *decoder, stc_error *error)
+{
+    const stc_decoder_config *config = &decoder->info.config;
+    const stc_trellis *code = decoder->link->searched;
+    const size_t memory = memory_of(decoder);
+    if (decoder->feedback.in_blocks && decoder->feedback.order >= MOST_DENSE_BLOCK)
+        return stc_fail(error, "block=%d is too long for receiver=%s, whose limit is %d",
+                        decoder->link->info.config.block, config->receiver, MOST_DENSE_BLOCK);
+    if (uses_sphere(decoder))
+        return STC_OK;
     size_t states = code->most_states;
-    memory = stc_receiver_is(config, "genie mfb") ? 0 : stc_min(memory, code->steps);
-    if (augments(link, config, memory)) {
+    if (augments(decoder)) {
         const size_t state_bits = stc_augmented_state_bits(code, memory);
         if (state_bits + code->most_input_bits > STC_MAX_BRANCH_BITS)
-            return stc_fail(error,
-                            "receiver=ml needs a trellis of 2^%zu states here, and the limit is "
-                            "2^%u; shorten the delay or the channel, or use another receiver",
-                            state_bits, STC_MAX_BRANCH_BITS - code->most_input_bits);
+            return stc_fail(
+                error,
+                "receiver=%s needs a trellis of 2^%zu states here, and the limit is 2^%u; %s",
+                config->receiver, state_bits, STC_MAX_BRANCH_BITS - code->most_input_bits,
+                cure_for_memory(decoder));
         states = (size_t)1 << state_bits;
     }
+    if (memory > STC_MOST_HISTORY)
+        return stc_fail(
+            error, "feedback reaches back %zu symbols, and the search remembers at most %d; %s",
+            memory, STC_MOST_HISTORY, cure_for_memory(decoder));
     return stc_search_check(code->steps, states, (size_t)1 << code->most_input_bits,
-                            survivors(config), memory, error);
+                            survivors(config), error);
 }
 
-static void encode(const psp_receiver *self, const uint8_t *bits, stc_complex *symbols)
+static void encode(const searcher *self, const uint8_t *bits, stc_complex *symbols)
 {
     const stc_link *link = self->decoder->link;
     stc_trellis_encode(link->searched, link->alphabet->points, bits, symbols);
 }
 
 /* Gives every symbol the gain of the last in its block, which is the matched filter's. */
-static void restore_energy(const psp_receiver *self, const stc_causal *channel, float *sinr)
+static void restore_energy(const searcher *self, const stc_causal *channel, float *sinr)
 {
     const stc_causal_shape *shape = &self->shape;
     const size_t run = self->front->factor_rows;
@@ -80,17 +120,17 @@ static void restore_energy(const psp_receiver *self, const stc_causal *channel, 
     *sinr = (float)(power / (double)shape->steps);
 }
 
-static void cancel_known(const psp_receiver *self, const stc_causal *channel, float *sinr)
+static void cancel_known(const searcher *self, const stc_causal *channel, float *sinr)
 {
     const stc_causal_shape *shape = &self->front->shape;
     for (size_t step = 0; step < shape->steps; step++)
         channel->z[shape->at[step].sample] =
             stc_causal_residual(shape, channel, self->symbols, step);
-    if (stc_receiver_is(&self->decoder->info.config, "mfb"))
+    if (self->decoder->method->back == &stc_bound_search)
         restore_energy(self, channel, sinr);
 }
 
-static bool run_front_end(const psp_receiver *self, const stc_received *received,
+static bool run_front_end(const searcher *self, const stc_received *received,
                           const stc_decoded *decoded, size_t frame, const stc_causal *channel)
 {
     const stc_decoder_info *info = &self->decoder->info;
@@ -108,7 +148,7 @@ static bool run_front_end(const psp_receiver *self, const stc_received *received
 }
 
 /* A trellis of real and imaginary parts has two steps for each symbol. */
-static void equalise(const psp_receiver *self, const stc_search_frame *result, stc_complex *symbols)
+static void equalise(const searcher *self, const stc_search_frame *result, stc_complex *symbols)
 {
     encode(self, result->bits, self->symbols);
     stc_causal_equalise(&self->shape, &result->channel, self->symbols,
@@ -117,8 +157,8 @@ static void equalise(const psp_receiver *self, const stc_search_frame *result, s
         symbols[step / 2] = CMPLXF(crealf(self->parts[step]), crealf(self->parts[step + 1]));
 }
 
-static void report(const psp_receiver *self, const stc_search_frame *result,
-                   const stc_decoded *decoded, size_t frame)
+static void report(const searcher *self, const stc_search_frame *result, const stc_decoded *decoded,
+                   size_t frame)
 {
     if (decoded->usable)
         decoded->usable[frame] = 1;
@@ -126,9 +166,9 @@ static void report(const psp_receiver *self, const stc_search_frame *result,
         equalise(self, result, decoded->symbols + frame * self->decoder->link->info.symbols);
 }
 
-static void decode(void *receiver, const stc_received *received, const stc_decoded *decoded)
+static void decode(void *state, const stc_received *received, const stc_decoded *decoded)
 {
-    psp_receiver *self = receiver;
+    searcher *self = state;
     for (size_t next = 0; next < received->frames;) {
         size_t frames[STC_SEARCH_BATCH], count = 0;
         for (; count < self->search->batch && next < received->frames; next++) {
@@ -148,53 +188,52 @@ static void decode(void *receiver, const stc_received *received, const stc_decod
     }
 }
 
-static stc_status choose_shape(psp_receiver *self, stc_decoder *decoder, stc_error *error)
+static stc_status choose_shape(searcher *self, stc_decoder *decoder, stc_error *error)
 {
     stc_causal_shape *shape = &self->shape;
     *shape = self->front->shape;
     if (!decoder->info.needs_sent)
         return STC_OK;
-    shape->stride = 0;
+    shape->memory = 0;
     shape->at = STC_TAKE(&decoder->pool, stc_place, shape->steps);
     STC_TRY(stc_check_pool(&decoder->pool, error));
     for (size_t step = 0; step < shape->steps; step++) {
         shape->at[step] = self->front->shape.at[step];
-        shape->at[step].lags = 0;
+        shape->at[step].terms = 0;
     }
     return STC_OK;
 }
 
-static stc_status make_search(psp_receiver *self, stc_decoder *decoder, bool sphere,
-                              stc_error *error)
+static stc_status make_search(searcher *self, stc_decoder *decoder, stc_error *error)
 {
     const stc_link *link = decoder->link;
     const stc_decoder_config *config = &decoder->info.config;
-    const size_t memory = stc_min(self->shape.order * self->shape.stride, self->shape.steps);
     self->trellis = *link->searched;
-    if (!sphere && augments(link, config, memory))
-        STC_TRY(stc_augment(&self->trellis, link->searched, memory, &decoder->pool, error));
+    if (augments(decoder))
+        STC_TRY(
+            stc_augment(&self->trellis, link->searched, memory_of(decoder), &decoder->pool, error));
 
     stc_search_task task = {&self->trellis, link->alphabet, &self->shape, survivors(config), 0, 0};
     if (config->decision_depth != STC_DEFAULT) {
         task.column = (size_t)link->info.config.tx;
         task.depth = (size_t)config->decision_depth;
     }
-    self->search = sphere ? stc_sphere_create(&task, &decoder->pool)
-                          : stc_search_create(&task, decoder->isa, &decoder->pool);
+    decoder->work = stc_search_work(&task);
+    self->search = uses_sphere(decoder) ? stc_sphere_create(&task, &decoder->pool)
+                                        : stc_search_create(&task, decoder->isa, &decoder->pool);
     return self->search ? STC_OK : stc_no_memory(error);
 }
 
-static stc_status open_with(stc_decoder *decoder, stc_front_end *front, bool sphere,
-                            stc_error *error)
+static stc_status open_search(stc_decoder *decoder, stc_front_end *front, stc_error *error)
 {
     stc_pool *pool = &decoder->pool;
-    psp_receiver *self = STC_TAKE(pool, psp_receiver, 1);
-    if (!self || !front)
+    searcher *self = STC_TAKE(pool, searcher, 1);
+    if (!self)
         return stc_no_memory(error);
     self->decoder = decoder;
     self->front = front;
     STC_TRY(choose_shape(self, decoder, error));
-    STC_TRY(make_search(self, decoder, sphere, error));
+    STC_TRY(make_search(self, decoder, error));
 
     const size_t steps = self->shape.steps;
     for (size_t f = 0; f < self->search->batch; f++)
@@ -204,19 +243,30 @@ static stc_status open_with(stc_decoder *decoder, stc_front_end *front, bool sph
         self->parts = STC_TAKE(pool, stc_complex, steps);
     self->unwanted_sinr = STC_TAKE(pool, float, front->layers);
 
-    decoder->info.layers = front->layers;
     decoder->info.states = self->trellis.most_states;
-    decoder->receiver = self;
+    decoder->state = self;
     decoder->decode = decode;
     return STC_OK;
 }
 
-stc_status stc_psp_open(stc_decoder *decoder, stc_front_end *front, stc_error *error)
+static bool has_short_trellis(const stc_link *link, const stc_feedback *feedback)
 {
-    return open_with(decoder, front, false, error);
+    (void)link;
+    return !feedback->cyclic;
 }
 
-stc_status stc_sphere_open(stc_decoder *decoder, stc_front_end *front, stc_error *error)
+static bool has_blocks(const stc_link *link, const stc_feedback *feedback)
 {
-    return open_with(decoder, front, true, error);
+    return feedback->in_blocks && stc_is_uncoded(&link->code);
 }
+
+static bool has_matched_row(const stc_link *link, const stc_feedback *feedback)
+{
+    (void)link;
+    return feedback->toeplitz;
+}
+
+const stc_back_end stc_survivor_search = {true, NULL, check, open_search};
+const stc_back_end stc_exact_search = {true, has_short_trellis, check, open_search};
+const stc_back_end stc_sphere_search = {true, has_blocks, check, open_search};
+const stc_back_end stc_bound_search = {true, has_matched_row, check, open_search};

@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Codes that are tables: a user's own trellis, and the systematic space-time trellis codes. */
+#include "base/error.h"
+#include "base/names.h"
+#include "code/code.h"
+
+static bool recognises(const stc_link_config *config)
+{
+    return !config->code || stc_same_name(config->code, "systematic");
+}
+
+static stc_status outline(stc_code *code, stc_link_config *config, stc_pool *pool, stc_error *error)
+{
+    stc_table_code *table = &code->table;
+    if (config->code) {
+        config->code = "systematic";
+        STC_TRY(stc_settle("tx", &config->tx, 2, 1, STC_MAX_ANTENNAS, error));
+        STC_TRY(stc_systematic_outline(table, (size_t)config->tx, &code->constellation, error));
+    } else {
+        STC_TRY(stc_table_code_make(table, &config->trellis, &code->constellation, pool, error));
+        config->trellis = table->fsm;
+    }
+    code->states = (size_t)table->fsm.states;
+    code->rate = (double)table->input_bits / (double)table->symbols;
+    return STC_OK;
+}
+
+static stc_status finish(stc_code *code, stc_pool *pool, stc_error *error)
+{
+    return code->table.fsm.next ? STC_OK : stc_systematic_finish(&code->table, pool, error);
+}
+
+static size_t length(const stc_code *code, size_t bits)
+{
+    return stc_table_code_symbols(&code->table, bits) * code->constellation.bits;
+}
+
+static void rhythm(const stc_code *code, size_t *period, size_t *input_bits)
+{
+    *period = code->table.symbols;
+    *input_bits = code->table.input_bits;
+}
+
+static stc_status make_trellis(stc_trellis *trellis, const stc_code *code, size_t bits,
+                               stc_pool *pool, stc_error *error)
+{
+    return stc_table_code_trellis(trellis, &code->table, bits, pool, error);
+}
+
+const stc_code_family stc_table_codes = {
+    .choices = "systematic",
+    .labelling = STC_PARTITION,
+    .recognises = recognises,
+    .outline = outline,
+    .finish = finish,
+    .length = length,
+    .rhythm = rhythm,
+    .trellis = make_trellis,
+};

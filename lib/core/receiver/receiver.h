@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A receiver is a front end, which turns what was received into a causal channel, and a back end,
+ * which finds the bits on that channel. table.c lists the receivers. */
+#pragma once
+
+#include "detect/causal.h"
+#include "detect/factor.h"
+#include "scheme/scheme.h"
+
+#include <spacetime/decoder.h>
+
+typedef struct stc_front_end stc_front_end;
+typedef struct stc_receiver stc_receiver;
+
+/* What a front end will leave, known before it is made. */
+typedef struct {
+    size_t order;   /* the most terms of feedback */
+    size_t memory;  /* the largest lag */
+    bool in_blocks; /* the lags are 1, 2, 3, ..., within blocks that do not disturb each other */
+    bool cyclic;    /* and each block wraps around, so that no short trellis describes it */
+    bool toeplitz;  /* the first row of each factorisation has the matched filter's gain */
+} stc_feedback;
+
+/* A front end for one layout. */
+typedef struct {
+    /* Checks the channel that `config` describes, and fills in `feedback`. */
+    stc_status (*outline)(const stc_link *link, const stc_decoder_config *config,
+                          stc_criterion criterion, stc_feedback *feedback, stc_error *error);
+    /* From the decoder's pool. NULL if there is no memory. */
+    stc_front_end *(*make)(stc_decoder *decoder);
+} stc_front_end_type;
+
+/* One idea of a front end, for each layout that has it. */
+typedef struct {
+    const stc_front_end_type *of_layout[STC_LAYOUTS];
+} stc_front_ends;
+
+typedef struct {
+    bool needs_trellis; /* the symbols must come in the order of a trellis, with no interleaver */
+    /* Optional: whether it can take such feedback. */
+    bool (*takes)(const stc_link *link, const stc_feedback *feedback);
+    /* Whether it stays within its limits. */
+    stc_status (*check)(const stc_decoder *decoder, stc_error *error);
+    /* Sets the decoder's state, decode, work and info.states. */
+    stc_status (*open)(stc_decoder *decoder, stc_front_end *front, stc_error *error);
+} stc_back_end;
+
+typedef struct {
+    const stc_front_ends *front;
+    stc_criterion criterion;
+    const stc_back_end *back;
+} stc_method;
+
+struct stc_receiver {
+    stc_receiver_info info;
+    const char *schemes; /* that offer it, besides as their default; NULL for all that it fits */
+    /* A few receivers take another form where the first cannot work, such as with an interleaver.
+     */
+    stc_method methods[2];
+    int32_t iterations;   /* by default, if that is one of its options */
+    const char *stronger; /* optional: a slower receiver that may succeed where this one fails */
+};
+
+struct stc_decoder {
+    stc_decoder_info info;
+    const stc_link *link;
+    const stc_receiver *receiver;
+    const stc_method *method;
+    stc_criterion criterion; /* the method's, but unbiased where that is exact too */
+    stc_feedback feedback;
+    size_t hold, stretches; /* a frame has `stretches` responses, each for `hold` samples */
+    stc_isa isa;
+    stc_pool pool;
+    /* Set by the back end. The arguments of `decode` have been checked. */
+    void *state;
+    void (*decode)(void *state, const stc_received *received, const stc_decoded *decoded);
+    double work; /* per frame, in the units of stc_search_work */
+};
+
+/* Counts from 0, and gives NULL past the last. */
+const stc_receiver *stc_receiver_row(size_t index);
+
+/* NULL if there is none of that name. */
+const stc_receiver *stc_find_receiver(const char *name);
+
+/* Whether a scheme offers a receiver. `layout` is the scheme's own, or that of a variant. */
+bool stc_is_offered(const stc_receiver *receiver, const stc_scheme *scheme, stc_layout_kind layout);
+
+/* Completes the decoder's config, and fills in all up to `isa`. It takes no memory. */
+stc_status stc_outline_decoder(stc_decoder *decoder, stc_error *error);
