@@ -187,7 +187,7 @@ static void the_adapter_climbs_slowly_and_falls_at_once(UNUSED_STATE)
     stc_error error;
     assert_null(stc_adapter_create(&(stc_adapter_config){"23,35", 0.1}, &error));
     assert_non_null(strstr(error.message, "tcm64"));
-    assert_null(stc_adapter_create(&(stc_adapter_config){NULL, NAN}, &error));
+    assert_null(stc_adapter_create(&(stc_adapter_config){.code = NULL, .target_per = NAN}, &error));
     assert_non_null(strstr(error.message, "target_per"));
 }
 
@@ -196,7 +196,8 @@ static void the_adapter_learns_the_margin_for_its_target(UNUSED_STATE)
 {
     const char *mods[] = {"qpsk", "8psk", "16qam", "32cross"};
     const double needs_db[] = {7.7, 11.9, 15.6, 18.7};
-    stc_adapter *adapter = stc_adapter_create(&(stc_adapter_config){"tcm16", 0.05}, NULL);
+    stc_adapter *adapter =
+        stc_adapter_create(&(stc_adapter_config){.code = "tcm16", .target_per = 0.05}, NULL);
     uint64_t seed = 4;
     size_t lost = 0;
     for (int packet = 0; packet < 20000; packet++) {

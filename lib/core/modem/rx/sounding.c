@@ -26,11 +26,11 @@ static double strength_at(const stc_complex *spectrum, size_t size, double delay
 /* Its gain is the squared correlation. */
 static stc_arrival find_peak(const stc_complex *spectrum, size_t size, size_t max_delay)
 {
-    stc_arrival best = {0, 0};
+    stc_arrival best = {0};
     for (size_t n = 0; n <= GRID * max_delay; n++) {
         const double delay = (double)n / GRID, strength = strength_at(spectrum, size, delay);
         if (strength > best.gain)
-            best = (stc_arrival){strength, delay};
+            best = (stc_arrival){.gain = strength, .delay = delay};
     }
     for (int halving = 1; halving <= HALVINGS; halving++) {
         const double centre = best.delay, step = ldexp(1.0 / GRID, -halving);
@@ -38,7 +38,7 @@ static stc_arrival find_peak(const stc_complex *spectrum, size_t size, size_t ma
             const double delay = fmax(0, fmin(centre + side * step, (double)max_delay));
             const double strength = strength_at(spectrum, size, delay);
             if (strength > best.gain)
-                best = (stc_arrival){strength, delay};
+                best = (stc_arrival){.gain = strength, .delay = delay};
         }
     }
     return best;
