@@ -111,6 +111,10 @@ static void a_paths_cost_is_the_ml_cost_but_for_a_constant(UNUSED_STATE)
     check_costs("wstc", 4, 4, 2, 1);
     check_costs("wstc", 4, 2, 3, 1);
     check_costs("wstc", 5, 3, 0, 1);
+    check_costs("wstc", 2, 2, 4, 4);
+    check_costs("wstc", 4, 3, 2, 3);
+    check_costs("wstc", 3, 2, 0, 5);
+    check_costs("wstc", 1, 1, 1, 9);
     check_costs("tcm-trstbc", 2, 1, STC_DEFAULT, 4);
     check_costs("tcm-trstbc", 3, 2, STC_DEFAULT, 3);
 }

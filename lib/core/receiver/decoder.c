@@ -30,6 +30,7 @@ static stc_status build(stc_decoder *decoder, stc_error *error)
         return stc_no_memory(error);
     decoder->info.layers = front->layers;
     STC_TRY(method->back->open(decoder, front, error));
+    decoder->work += decoder->feedback.work;
     return stc_check_pool(&decoder->pool, error);
 }
 

@@ -19,6 +19,8 @@ typedef struct {
     bool in_blocks; /* the lags are 1, 2, 3, ..., within blocks that do not disturb each other */
     bool cyclic;    /* and each block wraps around, so that no short trellis describes it */
     bool toeplitz;  /* the first row of each factorisation has the matched filter's gain */
+    bool follows_echoes; /* from column to column, so it can take a stc_timeline */
+    double work;         /* per frame, in the units of stc_search_work */
 } stc_feedback;
 
 /* A front end for one layout. */
@@ -57,9 +59,21 @@ struct stc_receiver {
     /* A few receivers take another form where the first cannot work, such as with an interleaver.
      */
     stc_method methods[2];
-    int32_t iterations;   /* by default, if that is one of its options */
-    const char *stronger; /* optional: a slower receiver that may succeed where this one fails */
+    int32_t iterations;     /* by default, if that is one of its options */
+    const char *stronger;   /* optional: a slower receiver that may succeed where this one fails */
+    const char *for_echoes; /* optional: its stand-in, for a modem that meets unforeseen echoes */
 };
+
+/* Where a frame lies in a longer signal, for the front ends that follow echoes from one column to
+ * the next. What else was sent there must have been subtracted, but for the next frame. */
+typedef struct {
+    /* [uses + taps - 1], rising from 0: the sample at which each column is sent. The last ones are
+     * the first columns of the next frame. */
+    const uint32_t *times;
+    bool followed;          /* whether there is such a frame; its symbols count as noise */
+    size_t samples, stride; /* of y: [rx][stride] */
+    size_t hold, phase;     /* sample n has the response h[(n + phase) / hold] */
+} stc_timeline;
 
 struct stc_decoder {
     stc_decoder_info info;
@@ -71,6 +85,7 @@ struct stc_decoder {
     size_t hold, stretches; /* a frame has `stretches` responses, each for `hold` samples */
     stc_isa isa;
     stc_pool pool;
+    const stc_timeline *timeline; /* NULL, or that of the one frame that is decoded next */
     /* Set by the back end. The arguments of `decode` have been checked. */
     void *state;
     void (*decode)(void *state, const stc_received *received, const stc_decoded *decoded);

@@ -30,7 +30,8 @@ static const stc_receiver receivers[] = {
     {{"ml", "Maximum likelihood", "", "mmse", false, false},
      .schemes = "wstc tcm-trstbc " BLOCKS,
      .methods = {{&stc_decision_feedback, STC_BIASED, &stc_exact_search},
-                 {&stc_decision_feedback, STC_BIASED, &stc_sphere_search}}},
+                 {&stc_decision_feedback, STC_BIASED, &stc_sphere_search}},
+     .for_echoes = "mmse-psp"},
 
     {{"zf", "Linear zero forcing", "", "wmf", false, false},
      .schemes = BLOCKS,

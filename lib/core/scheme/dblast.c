@@ -38,7 +38,7 @@ static stc_frame_size size(const stc_link *link)
 
 const stc_scheme stc_dblast = {
     .info = {"dblast", "D-BLAST: short code words on diagonals, decoded and cancelled in turn",
-             "delay", "mmse-sic"},
+             "delay guard", "mmse-sic"},
     .code = "23,35",
     .mod = "qpsk",
     .geometry = {.family = STC_WRAPPED, .layered = true},

@@ -61,6 +61,10 @@ static stc_status complete_config(stc_link *link, stc_error *error)
     config->mod = config->mod ? config->mod : scheme->mod;
     STC_TRY(stc_code_outline(&link->code, config, scheme->codes, &link->pool, error));
     STC_TRY(stc_settle("sps", &config->sps, 1, 1, 16, error));
+    if (config->guard != STC_DEFAULT)
+        STC_TRY(stc_settle("guard", &config->guard, 0, 0, STC_MAX_TAPS, error));
+    if (config->guard != STC_DEFAULT && link->scheme != scheme)
+        return stc_fail(error, "guard=%d does not apply with active or a precoder", config->guard);
     if (config->words != STC_DEFAULT)
         STC_TRY(stc_settle("words", &config->words, 1, 1, MOST_WORDS, error));
     STC_TRY(link->scheme->complete(config, &link->code, error));

@@ -25,8 +25,8 @@ const stc_scheme stc_nstc = {
 };
 
 const stc_scheme stc_nstc_dd = {
-    .info = {"nstc-dd", "Natural space-time code with delay diversity, for full rank", "delay",
-             "ml mmse-psp"},
+    .info = {"nstc-dd", "Natural space-time code with delay diversity, for full rank",
+             "delay guard", "ml mmse-psp"},
     .code = "23,35",
     .mod = "qpsk",
     .geometry = {.family = STC_WRAPPED, .by_columns = true, .by_bits = true},

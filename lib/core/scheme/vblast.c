@@ -12,20 +12,21 @@ static stc_frame_size size(const stc_link *link)
 static void format(const stc_link *link, const stc_complex *symbols, size_t count, stc_complex *x,
                    size_t uses)
 {
-    (void)uses;
+    const size_t columns = uses - stc_guard_columns(&link->info.config);
     const float amplitude = 1 / sqrtf((float)link->info.config.tx);
-    for (size_t symbol = 0; symbol < count; symbol++)
-        x[symbol] = amplitude * symbols[symbol];
+    for (size_t first = 0; first < count; first += columns, x += uses)
+        for (size_t column = 0; column < stc_min(columns, count - first); column++)
+            x[column] = amplitude * symbols[first + column];
 }
 
 static size_t locate(const stc_link *link, size_t symbol)
 {
-    (void)link;
-    return symbol;
+    const size_t columns = link->size.word_symbols;
+    return symbol / columns * link->info.uses + symbol % columns;
 }
 
 const stc_scheme stc_vblast = {
-    .info = {"vblast", "V-BLAST: a code word per antenna, decoded and cancelled in turn", "",
+    .info = {"vblast", "V-BLAST: a code word per antenna, decoded and cancelled in turn", "guard",
              "mmse-sic"},
     .code = "23,35",
     .mod = "qpsk",

@@ -8,7 +8,7 @@ double stc_wrapped_rate(const stc_link_config *config)
 
 uint64_t stc_wrapped_uses(const stc_link_config *config, size_t count)
 {
-    return stc_wrapped_columns(stc_wrap(config, count));
+    return stc_wrapped_columns(stc_wrap(config, count)) + stc_guard_columns(config);
 }
 
 void stc_wrapped_format(const stc_link *link, const stc_complex *symbols, size_t count,

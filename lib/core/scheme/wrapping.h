@@ -52,6 +52,12 @@ static inline size_t stc_wrapped_columns(stc_wrapping code)
     return stc_divide_up(code.symbols, code.tx) + stc_first_column(code, code.tx - 1);
 }
 
+/* The silent columns at a frame's end, which catch its last echoes. */
+static inline size_t stc_guard_columns(const stc_link_config *config)
+{
+    return config->guard > 0 ? (size_t)config->guard : 0;
+}
+
 static inline size_t stc_wrapped_stride(stc_wrapping code)
 {
     return code.delay ? code.tx * code.delay - 1 : 1;

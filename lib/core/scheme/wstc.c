@@ -27,7 +27,7 @@ static stc_status complete_siso(stc_link_config *config, const stc_code *code, s
 
 const stc_scheme stc_wstc = {
     .info = {"wstc", "Wrapped space-time code: one code word over all antennas, at full rate",
-             "delay words active precoder dispersion", "mmse-psp"},
+             "delay guard words active precoder dispersion", "mmse-psp"},
     .code = "23,35",
     .mod = "qpsk",
     .geometry = {.family = STC_WRAPPED, .layered = true},
@@ -38,7 +38,7 @@ const stc_scheme stc_wstc = {
 
 /* With one antenna there is no feedback, and the search is Viterbi's. */
 const stc_scheme stc_siso = {
-    .info = {"siso", "One transmit antenna, as a baseline", "", "ml"},
+    .info = {"siso", "One transmit antenna, as a baseline", "guard", "ml"},
     .code = "none",
     .mod = "qpsk",
     .codes = "none, octal generators (such as 23,35), rate2/3, wyner-ash, tcm4, tcm8, tcm16, "

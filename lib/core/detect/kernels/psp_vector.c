@@ -349,7 +349,8 @@ stc_search *STC_VARIANT(stc_psp)(const stc_search_task *task, stc_pool *pool)
     }
 
     const size_t steps = task->trellis->steps, vectors = self->plan.vectors * task->survivors;
-    const bool batched = task->survivors == 1 && steps * vectors * sizeof(vdecision) <= 1 << 24;
+    const bool batched = task->survivors == 1 && steps * vectors * sizeof(vdecision) <= 1 << 24 &&
+                         task->shape->rows * task->shape->order <= 1 << 15;
     const size_t batch = batched ? BATCH : 1;
     self->search = (stc_search){batch, task->survivors == 1 ? run : run_list};
     for (size_t turn = 0; turn < 2; turn++)

@@ -52,7 +52,7 @@ static bool uses_sphere(const stc_decoder *decoder)
 static bool augments(const stc_decoder *decoder)
 {
     return decoder->method->back == &stc_exact_search && memory_of(decoder) > 0 &&
-           !decoder->link->merges_by_column;
+           !(decoder->link->merges_by_column && decoder->info.config.taps == 1);
 }
 
 /* What makes the feedback reach as far as it does. */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "base/error.h"
 #include "detect/linear.h"
-#include "dsp/kernels/mix.h"
+#include "receiver/front/echoes.h"
 #include "receiver/front/layered.h"
 
 #include <string.h>
@@ -105,14 +105,16 @@ static bool run(stc_front_end *front, const stc_frame *frame, const stc_causal *
 stc_status stc_outline_layers(const stc_link *link, const stc_decoder_config *config,
                               stc_criterion criterion, stc_feedback *feedback, stc_error *error)
 {
-    (void)feedback;
-    STC_TRY(stc_require_flat(link, config, error));
+    if (config->taps > 1)
+        return stc_echo_filter.outline(link, config, criterion, feedback, error);
     return stc_check_nulling(link, config, criterion, (size_t)link->info.config.tx,
                              (size_t)config->rx, error);
 }
 
 stc_front_end *stc_make_layer_filter(stc_decoder *decoder)
 {
+    if (decoder->info.config.taps > 1)
+        return stc_echo_filter.make(decoder);
     const stc_link *link = decoder->link;
     const size_t tx = (size_t)link->info.config.tx, rx = (size_t)decoder->info.config.rx;
     const size_t symbols = link->info.symbols, uses = link->info.uses;

@@ -20,7 +20,8 @@ stc_frame stc_frame_of(const stc_decoder *decoder, const stc_received *received,
         rx * (size_t)link->config.tx * (size_t)config->taps * decoder->stretches;
     return (stc_frame){.y = received->y + frame * rx * link->uses,
                        .h = received->h + frame * response,
-                       .noise_var = received->noise_var[frame]};
+                       .noise_var = received->noise_var[frame],
+                       .timeline = decoder->timeline};
 }
 
 static void clear_row(void *rows, size_t row, size_t bytes)
@@ -45,8 +46,10 @@ stc_status stc_require_flat(const stc_link *link, const stc_decoder_config *conf
                             stc_error *error)
 {
     if (config->taps > 1)
-        return stc_fail(error, "taps=%d, but scheme=%s needs a flat channel; use tcm-trstbc",
-                        config->taps, link->info.config.scheme);
+        return stc_fail(
+            error, "taps=%d, but scheme=%s%s needs a flat channel; use %s", config->taps,
+            link->info.config.scheme, link->scheme == link->row ? "" : " with active or a precoder",
+            link->scheme == link->row ? "tcm-trstbc" : "it without them, or tcm-trstbc");
     return STC_OK;
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     /* What is known of each symbol, or NULL for nothing. Linear front ends cancel it. */
     const stc_complex *mean;
     const float *variance;
+    const stc_timeline *timeline; /* may be NULL */
 } stc_frame;
 
 /* Each front end's own state starts with this. */

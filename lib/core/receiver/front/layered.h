@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Front ends for a flat channel on which every symbol is sent once, by one antenna. They leave a
- * channel without feedback, whose row is the stretch times tx plus the antenna. */
+/* Front ends for layouts in which every symbol is sent once, by one antenna. They leave a
+ * channel without feedback, in which a row's number mod tx is its antenna. */
 #pragma once
 
 #include "receiver/front/front_end.h"

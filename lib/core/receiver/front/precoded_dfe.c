@@ -35,7 +35,7 @@ static stc_front_end *make(stc_decoder *decoder, stc_wrapping code, size_t rx, b
     stc_pool *pool = &decoder->pool;
     const size_t columns = stc_wrapped_columns(code);
     precoded *self = STC_TAKE(pool, precoded, 1);
-    stc_front_end *inner = stc_make_wrapped_dfe(decoder, code, rx, varying ? 1 : columns);
+    stc_front_end *inner = stc_make_wrapped_dfe(decoder, code, rx, columns, varying ? 1 : columns);
     if (!self || !inner)
         return NULL;
     *self = (precoded){.front = *inner,

@@ -2,7 +2,7 @@
 #include "receiver/front/wrapped_dfe.h"
 
 #include "base/error.h"
-#include "dsp/kernels/mix.h"
+#include "receiver/front/echoes.h"
 
 #include <string.h>
 
@@ -130,7 +130,8 @@ static void place_symbols(const wrapped_front_end *self, stc_place *at)
     }
 }
 
-stc_front_end *stc_make_wrapped_dfe(stc_decoder *decoder, stc_wrapping code, size_t rx, size_t hold)
+stc_front_end *stc_make_wrapped_dfe(stc_decoder *decoder, stc_wrapping code, size_t rx,
+                                    size_t columns, size_t hold)
 {
     const stc_criterion criterion = decoder->criterion;
     stc_pool *pool = &decoder->pool;
@@ -142,7 +143,7 @@ stc_front_end *stc_make_wrapped_dfe(stc_decoder *decoder, stc_wrapping code, siz
     const size_t per_line = STC_ALIGNMENT / sizeof(stc_complex);
     *self = (wrapped_front_end){.code = code,
                                 .rx = rx,
-                                .columns = stc_wrapped_columns(code),
+                                .columns = columns,
                                 .layer_length =
                                     stc_round_up(stc_divide_up(code.symbols, code.tx), per_line),
                                 .hold = hold,
@@ -181,6 +182,8 @@ stc_status stc_outline_wrapped_dfe(const stc_link *link, const stc_decoder_confi
 static stc_status outline(const stc_link *link, const stc_decoder_config *config,
                           stc_criterion criterion, stc_feedback *feedback, stc_error *error)
 {
+    if (config->taps > 1)
+        return stc_echo_dfe.outline(link, config, criterion, feedback, error);
     const stc_wrapping code = stc_wrap(&link->info.config, link->info.symbols);
     return stc_outline_wrapped_dfe(link, config, criterion, code, (size_t)config->rx, feedback,
                                    error);
@@ -189,8 +192,10 @@ static stc_status outline(const stc_link *link, const stc_decoder_config *config
 static stc_front_end *make(stc_decoder *decoder)
 {
     const stc_link_info *link = &decoder->link->info;
+    if (decoder->info.config.taps > 1)
+        return stc_echo_dfe.make(decoder);
     return stc_make_wrapped_dfe(decoder, stc_wrap(&link->config, link->symbols),
-                                (size_t)decoder->info.config.rx, decoder->hold);
+                                (size_t)decoder->info.config.rx, link->uses, decoder->hold);
 }
 
 const stc_front_end_type stc_wrapped_dfe = {outline, make};

@@ -12,4 +12,4 @@ stc_status stc_outline_wrapped_dfe(const stc_link *link, const stc_decoder_confi
 
 /* NULL if there is no memory. */
 stc_front_end *stc_make_wrapped_dfe(stc_decoder *decoder, stc_wrapping code, size_t rx,
-                                    size_t hold);
+                                    size_t columns, size_t hold);
