@@ -185,7 +185,8 @@ static void the_adapter_climbs_slowly_and_falls_at_once(UNUSED_STATE)
     stc_adapter_destroy(adapter);
 
     stc_error error;
-    assert_null(stc_adapter_create(&(stc_adapter_config){"23,35", 0.1}, &error));
+    assert_null(
+        stc_adapter_create(&(stc_adapter_config){.code = "23,35", .target_per = 0.1}, &error));
     assert_non_null(strstr(error.message, "tcm64"));
     assert_null(stc_adapter_create(&(stc_adapter_config){.code = NULL, .target_per = NAN}, &error));
     assert_non_null(strstr(error.message, "target_per"));

@@ -81,7 +81,9 @@ class Experiment:
             link_settings = {"tx": measured.tx, "rx": measured.rx, **link_settings}
         link = Link(**link_settings)
         channel = Channel(tx=link.tx, rx=link.rx, sps=link.sps, **channel_settings)
-        if "guard" in next(scheme.options for scheme in schemes() if scheme.name == link.scheme):
+        options = next(scheme.options for scheme in schemes() if scheme.name == link.scheme)
+        precoded = link.active or link.precoder or link.dispersion is not None
+        if link.block or ("guard" in options and channel.span > 1 and not precoded):
             link = Link(**{"guard": channel.span - 1, **link_settings})
         return cls(link, channel)
 
