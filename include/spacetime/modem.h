@@ -47,15 +47,21 @@ STC_API stc_status stc_modulate(stc_modulator *modulator, const stc_link_config 
 /* The demodulator. Its results do not depend on how the stream is cut into calls. */
 
 typedef struct {
-    int32_t tx;   /* by default 2 */
-    int32_t rx;   /* by default as many as tx */
-    int32_t sps;  /* by default 2 */
-    bool retry;   /* after a bad CRC, estimate again and decode with a list; by default true */
+    int32_t tx;  /* by default 2 */
+    int32_t rx;  /* by default as many as tx */
+    int32_t sps; /* by default 2 */
+    bool
+        retry; /* after a bad CRC, take further passes as far as `effort` allows; by default true */
     bool symbols; /* whether packets come with their equalised symbols; by default false */
     /* Users' own tables, as the sender's link has them. Other links are still received. */
     stc_fsm trellis;
     stc_dispersion dispersion;
-    STC_RESERVED(16);
+    /* The work that further passes may take, per sample received. 1 pays for a second pass on about
+     * one in 17 of the default link's packets, back to back; INFINITY gives every burst all its
+     * passes. 0 stands for the default: about half a core at `samp_rate`, and at least 1. */
+    double effort;
+    double samp_rate; /* in Hz, for a stream that comes in real time; 0 if it is not known */
+    STC_RESERVED(14);
 } stc_demodulator_config;
 
 /* A burst whose header was valid. Levels are those of the input: the matched filter's output is
@@ -78,7 +84,34 @@ typedef struct {
     const float *noise_var;      /* [rx], per sample */
     const stc_complex *symbols;  /* [symbol_count], equalised; NULL unless asked for */
     size_t symbol_count;
+    int32_t passes; /* of estimating and decoding that the payload took */
 } stc_packet;
+
+/* What became of a burst that was found, whether or not it gave a packet. */
+typedef struct {
+    uint64_t number; /* counts the reports from 0 */
+    uint64_t start;  /* as in stc_packet */
+    /* "ok", "bad-payload", "bad-header", "unsupported" or "broken", as it was counted */
+    const char *outcome;
+    const char *cause;        /* NULL if it is ok, or else a name of stc_cause_at */
+    double evidence;          /* the figure that shows the cause; NAN if there is none */
+    double snr_db, cfo;       /* as in stc_packet */
+    double sinr_db;           /* likewise, of the last section that was decoded; NAN if none was */
+    int32_t passes;           /* that that section took */
+    const stc_packet *packet; /* NULL unless the packet handler gets it too */
+} stc_burst_report;
+
+/* Why a burst was lost. The receiver names a cause only where it has measured it. */
+typedef struct {
+    /* weak, motion, multipath, interference, clipping, gain-change, low-rank, cut-short,
+     * unsupported or unknown */
+    const char *name;
+    const char *summary;
+    const char *evidence, *unit; /* what its figure is, and in what; both "" if it has none */
+} stc_cause_info;
+
+/* Counts from 0, and gives NULL past the last. */
+STC_API const stc_cause_info *stc_cause_at(size_t index);
 
 typedef struct {
     uint64_t samples;     /* per antenna */
@@ -88,14 +121,17 @@ typedef struct {
     uint64_t headers_bad; /* a preamble, but a header with a bad CRC */
     uint64_t unsupported; /* a valid header that announces what this receiver cannot decode */
     uint64_t broken;      /* cut short by a gap, by another burst or by the end of the stream */
-    uint64_t retries;
-    uint64_t rescued; /* retries that gave a valid CRC */
+    uint64_t retries;     /* payloads that got more than one pass */
+    uint64_t rescued;     /* those of them that then had a valid CRC */
     STC_RESERVED(24);
 } stc_demodulator_counts;
 
 /* The packet and all that it points to last until the handler returns. The handler must not call
  * the demodulator. */
 typedef void stc_packet_handler(void *context, const stc_packet *packet);
+
+/* Likewise. */
+typedef void stc_burst_handler(void *context, const stc_burst_report *report);
 
 typedef struct stc_demodulator stc_demodulator;
 
@@ -107,6 +143,19 @@ STC_API void stc_demodulator_destroy(stc_demodulator *demodulator);
 /* These results live as long as the demodulator. */
 STC_API const stc_demodulator_config *stc_demodulator_describe(const stc_demodulator *demodulator);
 STC_API const stc_demodulator_counts *stc_demodulator_count(const stc_demodulator *demodulator);
+
+/* From now on, calls `handler` once for each burst that is found, when its outcome is settled:
+ * within stc_demodulate, stc_demodulator_flush or stc_demodulator_reset, and after the packet
+ * handler. NULL ends that. */
+STC_API void stc_demodulator_watch(stc_demodulator *demodulator, stc_burst_handler *handler,
+                                   void *context);
+
+/* For a stream that tells its rate only once it runs. A default effort follows it. */
+STC_API stc_status stc_demodulator_set_samp_rate(stc_demodulator *demodulator, double samp_rate,
+                                                 stc_error *error);
+
+/* The effort in force. The config keeps the one that was given. */
+STC_API double stc_demodulator_effort(const stc_demodulator *demodulator);
 
 /* Takes the next `count` samples of each antenna, y[rx] -> [count], and calls `handler` for each
  * burst that they complete. No content of the samples is an error; lack of memory is. */

@@ -160,7 +160,8 @@ static void the_modems_caches_are_bounded_in_bytes(UNUSED_STATE)
             config.taps = taps;
             assert_int_equal(stc_make_plan(&link, 100, &plan, NULL), STC_OK);
             assert_int_equal(stc_codecs_find(&codecs, &plan, &codec, NULL), STC_OK);
-            assert_int_equal(stc_codec_decoder(codec, &config, &decoder, NULL), STC_OK);
+            assert_int_equal(stc_codec_decoder(codec, codec->link, &config, &decoder, NULL),
+                             STC_OK);
             assert_in_range(bytes_beside(&codecs, decoder), 0, 2 * STC_CACHE_BYTES);
             made += decoder->pool.bytes;
         }

@@ -9,14 +9,13 @@ static void decode_payload(const stc_plan *plan, stc_codec *codec, size_t rx, si
 {
     const stc_link_info *link = codec->info;
     REQUIRE(link->uses == plan->payload.uses);
-    taps = stc_min(taps, plan->payload.taps);
     for (int list = 0; list < 2 && is_small(link); list++) {
         stc_decoder *decoder = NULL;
         stc_decoder_config config = stc_decoder_defaults();
         config.rx = (int32_t)rx;
         config.taps = (int32_t)taps;
-        config.receiver = list ? stc_stronger_receiver(codec->link, &config) : NULL;
-        if (stc_codec_decoder(codec, &config, &decoder, NULL) == STC_OK)
+        if (stc_choose_receiver(codec->link, list, &config) &&
+            stc_codec_decoder(codec, codec->link, &config, &decoder, NULL) == STC_OK)
             (void)cross_clear_channel(codec->link, decoder, 1);
     }
 }

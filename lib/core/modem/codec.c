@@ -3,6 +3,10 @@
 
 #include "base/error.h"
 #include "receiver/receiver.h"
+#include "scheme/blocks.h"
+
+/* Per symbol. No header and channel may ask for an equaliser that costs more. */
+#define MOST_FRONT_END_WORK 20000
 
 stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_error *error)
 {
@@ -25,12 +29,36 @@ void stc_codec_close(stc_codec *codec)
     for (size_t n = 0; n < STC_COUNT(codec->decoders); n++)
         forget_decoder(&codec->decoders[n]);
     stc_link_destroy(codec->link);
+    stc_link_destroy(codec->widened);
     *codec = (stc_codec){0};
+}
+
+bool stc_has_silent_guard(const stc_link *link)
+{
+    const stc_link_config *config = &link->info.config;
+    if (link->scheme->layout == STC_LAYOUT_BLOCKS)
+        return !stc_blocks_of(config).layout.prefixed;
+    return config->block != STC_DEFAULT;
+}
+
+stc_status stc_codec_link(stc_codec *codec, size_t taps, const stc_link **link, stc_error *error)
+{
+    stc_link_config config = codec->info->config;
+    *link = codec->link;
+    if (!stc_has_silent_guard(codec->link) || taps <= (size_t)config.guard + 1)
+        return STC_OK;
+    config.guard = STC_MODEM_TAPS - 1;
+    stc_error reason = {0};
+    if (!codec->widened)
+        codec->widened = stc_link_create(&config, &reason);
+    *link = codec->widened;
+    return *link ? STC_OK : stc_pass_on(&reason, error);
 }
 
 static size_t codec_bytes(const stc_codec *codec)
 {
     size_t bytes = codec->link ? codec->link->pool.bytes : 0;
+    bytes += codec->widened ? codec->widened->pool.bytes : 0;
     for (size_t n = 0; n < STC_COUNT(codec->decoders); n++)
         bytes += codec->decoders[n].decoder ? codec->decoders[n].decoder->pool.bytes : 0;
     return bytes;
@@ -49,16 +77,17 @@ static stc_kept_decoder *idlest_decoder(stc_codec *codec, bool filled)
 
 static bool is_same_decoder(const stc_decoder *made, const stc_decoder *outline)
 {
-    return made && made->receiver == outline->receiver && made->hold == outline->hold &&
-           made->info.config.rx == outline->info.config.rx &&
+    return made && made->link == outline->link && made->receiver == outline->receiver &&
+           made->hold == outline->hold && made->info.config.rx == outline->info.config.rx &&
            made->info.config.taps == outline->info.config.taps &&
            made->info.config.survivors == outline->info.config.survivors;
 }
 
-stc_status stc_codec_decoder(stc_codec *codec, const stc_decoder_config *config,
-                             stc_decoder **decoder, stc_error *error)
+stc_status stc_codec_decoder(stc_codec *codec, const stc_link *link,
+                             const stc_decoder_config *config, stc_decoder **decoder,
+                             stc_error *error)
 {
-    stc_decoder outline = {.info.config = *config, .link = codec->link};
+    stc_decoder outline = {.info.config = *config, .link = link};
     STC_TRY(stc_outline_decoder(&outline, error));
     stc_kept_decoder *kept = idlest_decoder(codec, false);
     for (size_t n = 0; n < STC_COUNT(codec->decoders); n++)
@@ -69,7 +98,7 @@ stc_status stc_codec_decoder(stc_codec *codec, const stc_decoder_config *config,
         while (codec_bytes(codec) > STC_CACHE_BYTES && idlest_decoder(codec, true))
             forget_decoder(idlest_decoder(codec, true));
         stc_error reason = {0};
-        kept->decoder = stc_decoder_create(codec->link, config, &reason);
+        kept->decoder = stc_decoder_create(link, config, &reason);
         if (!kept->decoder)
             return stc_pass_on(&reason, error);
     }
@@ -78,14 +107,23 @@ stc_status stc_codec_decoder(stc_codec *codec, const stc_decoder_config *config,
     return STC_OK;
 }
 
-const char *stc_stronger_receiver(const stc_link *link, const stc_decoder_config *config)
+bool stc_choose_receiver(const stc_link *link, bool stronger, stc_decoder_config *config)
 {
-    stc_decoder usual = {.info.config = *config, .link = link}, stronger = usual;
-    if (stc_outline_decoder(&usual, NULL) != STC_OK || !usual.receiver->stronger)
-        return config->receiver;
-    stronger.info.config.receiver = usual.receiver->stronger;
-    return stc_outline_decoder(&stronger, NULL) == STC_OK ? usual.receiver->stronger
-                                                          : config->receiver;
+    stc_decoder outline = {.info.config = stc_decoder_defaults(), .link = link};
+    outline.info.config.rx = config->rx;
+    if (stc_outline_decoder(&outline, NULL) != STC_OK)
+        return false;
+    const stc_receiver *usual = outline.receiver;
+    if (config->taps > 1 && usual->for_echoes)
+        usual = stc_find_receiver(usual->for_echoes);
+    const char *const choices[] = {stronger ? usual->stronger : NULL, usual->info.name};
+    for (size_t n = 0; n < STC_COUNT(choices); n++) {
+        config->receiver = choices[n];
+        outline.info.config = *config;
+        if (choices[n] && stc_outline_decoder(&outline, NULL) == STC_OK)
+            return outline.feedback.work <= MOST_FRONT_END_WORK * (double)link->info.symbols;
+    }
+    return false;
 }
 
 static bool serves(const stc_cached_codec *entry, const stc_plan *plan)

@@ -18,6 +18,9 @@ typedef struct {
 typedef struct {
     stc_link *link;
     const stc_link_info *info;
+    /* The same with a guard as long as any response, made when echoes outlast a silent guard. Its
+     * slots are then filled with overlapping samples. */
+    stc_link *widened;
     stc_kept_decoder decoders[32];
     uint64_t uses;
 } stc_codec;
@@ -37,12 +40,20 @@ typedef struct {
 stc_status stc_codec_open(stc_codec *codec, const stc_link_config *config, stc_error *error);
 void stc_codec_close(stc_codec *codec);
 
-/* The result lives until the next call for this codec. */
-stc_status stc_codec_decoder(stc_codec *codec, const stc_decoder_config *config,
-                             stc_decoder **decoder, stc_error *error);
+/* Whether a link's blocks are each followed by silence, so that it can be widened. */
+bool stc_has_silent_guard(const stc_link *link);
 
-/* The receiver for a second attempt: a stronger one where that fits, or else the same. */
-const char *stc_stronger_receiver(const stc_link *link, const stc_decoder_config *config);
+/* The link that decodes a response of so many taps: the codec's own, or the widened one. */
+stc_status stc_codec_link(stc_codec *codec, size_t taps, const stc_link **link, stc_error *error);
+
+/* For one of those two links. The result lives until the next call for this codec. */
+stc_status stc_codec_decoder(stc_codec *codec, const stc_link *link,
+                             const stc_decoder_config *config, stc_decoder **decoder,
+                             stc_error *error);
+
+/* Sets the config's receiver to the link's usual one for that channel, or to a `stronger` one where
+ * that fits. False if none does. */
+bool stc_choose_receiver(const stc_link *link, bool stronger, stc_decoder_config *config);
 
 /* That of the plan's payload. It lives until the next call. */
 stc_status stc_codecs_find(stc_codecs *codecs, const stc_plan *plan, stc_codec **codec,

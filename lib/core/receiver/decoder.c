@@ -77,3 +77,13 @@ stc_status stc_decode(stc_decoder *decoder, const stc_received *received,
     decoder->decode(decoder->state, received, decoded);
     return STC_OK;
 }
+
+stc_status stc_decode_on_timeline(stc_decoder *decoder, const stc_timeline *timeline,
+                                  const stc_received *received, const stc_decoded *decoded,
+                                  stc_error *error)
+{
+    decoder->timeline = timeline;
+    const stc_status status = stc_decode(decoder, received, decoded, error);
+    decoder->timeline = NULL;
+    return status;
+}

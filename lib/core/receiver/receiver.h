@@ -85,7 +85,7 @@ struct stc_decoder {
     size_t hold, stretches; /* a frame has `stretches` responses, each for `hold` samples */
     stc_isa isa;
     stc_pool pool;
-    const stc_timeline *timeline; /* NULL, or that of the one frame that is decoded next */
+    const stc_timeline *timeline; /* NULL, or that of the frame being decoded */
     /* Set by the back end. The arguments of `decode` have been checked. */
     void *state;
     void (*decode)(void *state, const stc_received *received, const stc_decoded *decoded);
@@ -103,3 +103,8 @@ bool stc_is_offered(const stc_receiver *receiver, const stc_scheme *scheme, stc_
 
 /* Completes the decoder's config, and fills in all up to `isa`. It takes no memory. */
 stc_status stc_outline_decoder(stc_decoder *decoder, stc_error *error);
+
+/* stc_decode for one frame, and a decoder whose front end follows echoes. */
+stc_status stc_decode_on_timeline(stc_decoder *decoder, const stc_timeline *timeline,
+                                  const stc_received *received, const stc_decoded *decoded,
+                                  stc_error *error);

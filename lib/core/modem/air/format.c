@@ -59,12 +59,11 @@ void stc_write_pilots(size_t tx, size_t count, stc_complex *x, size_t stride)
 /* Pilots never split a block from its guard, and outlast the echoes that the guard allows. */
 stc_section_layout stc_lay_out(const stc_link_info *link, size_t frames, size_t start)
 {
-    stc_section_layout section = {start, frames, link->uses, LONGEST_SEGMENT, FEWEST_PILOTS, 1};
+    stc_section_layout section = {start, frames, link->uses, LONGEST_SEGMENT, FEWEST_PILOTS};
     if (link->config.block != STC_DEFAULT) {
         const size_t guard = (size_t)link->config.guard, slot = link->slot;
         section.segment = stc_max(1, LONGEST_SEGMENT / slot) * slot;
         section.pilots = stc_min(FEWEST_PILOTS + guard, STC_MOST_PILOTS);
-        section.taps = guard + 1;
     }
     return section;
 }
@@ -85,6 +84,11 @@ size_t stc_section_end(const stc_section_layout *section)
     return stc_pilots_at(section, stc_segments(section) - 1) + section->pilots;
 }
 
+size_t stc_data_at(const stc_section_layout *section, size_t column)
+{
+    return section->start + column + column / section->segment * section->pilots;
+}
+
 bool stc_next_piece(const stc_section_layout *section, size_t most, stc_piece *piece)
 {
     piece->use += piece->count;
@@ -93,9 +97,9 @@ bool stc_next_piece(const stc_section_layout *section, size_t most, stc_piece *p
         piece->use = 0;
     }
     const size_t data = piece->frame * section->uses + piece->use;
-    piece->at = section->start + data + data / section->segment * section->pilots;
-    piece->since_pilots = data % section->segment;
-    const size_t room = stc_min(section->uses - piece->use, section->segment - piece->since_pilots);
+    piece->at = stc_data_at(section, data);
+    const size_t room =
+        stc_min(section->uses - piece->use, section->segment - data % section->segment);
     piece->count = stc_min(room, most);
     return piece->frame < section->frames;
 }

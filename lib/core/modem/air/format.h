@@ -28,7 +28,6 @@ typedef struct {
     size_t frames, uses;
     size_t segment; /* the last may be shorter */
     size_t pilots;
-    size_t taps; /* of the response, that the link can use */
 } stc_section_layout;
 
 /* A run of data that lies within one frame and one segment. */
@@ -36,7 +35,6 @@ typedef struct {
     size_t frame, use; /* where it starts among the frames */
     size_t at;         /* and in the burst */
     size_t count;
-    size_t since_pilots; /* data symbols between it and the known symbols before it */
 } stc_piece;
 
 size_t stc_training_length(size_t tx);
@@ -52,6 +50,9 @@ stc_section_layout stc_lay_out(const stc_link_info *link, size_t frames, size_t 
 size_t stc_segments(const stc_section_layout *section);
 size_t stc_pilots_at(const stc_section_layout *section, size_t segment);
 size_t stc_section_end(const stc_section_layout *section);
+
+/* Where in the burst a column of the data is, counted over all frames. */
+size_t stc_data_at(const stc_section_layout *section, size_t column);
 
 /* Steps from a piece of all zeros through the section's data, `most` symbols or fewer at a time. */
 bool stc_next_piece(const stc_section_layout *section, size_t most, stc_piece *piece);

@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-#define CARRIER_RANGE 0.035 /* cycles per sample, to either side */
-
 /* The log-likelihood ratio that confirms a burst. One within another needs more: data gives false
  * peaks more often than noise does, and a mistake there could cost a packet. */
 #define EVIDENCE 14.0
@@ -29,24 +27,26 @@ static double carrier_offset(const stc_acquirer *acquirer, size_t carrier)
     return ((double)carrier - (double)(acquirer->carriers - 1) / 2) * 2 * STC_PI / STC_PERIOD;
 }
 
-void stc_acquirer_open(stc_acquirer *acquirer, size_t tx, size_t sps, stc_pool *pool)
+void stc_acquirer_open(stc_acquirer *acquirer, size_t tx, size_t rx, size_t sps, stc_pool *pool)
 {
     const size_t length = stc_training_length(tx), known_length = stc_known_length(tx);
-    const double reach = fmin(CARRIER_RANGE * (double)sps * STC_PERIOD, STC_PERIOD / 2.0 - 1);
+    const double reach = fmin(STC_CARRIER_RANGE * (double)sps * STC_PERIOD, STC_PERIOD / 2.0 - 1);
     const size_t carriers = 2 * (size_t)lround(reach) + 1;
     *acquirer = (stc_acquirer){.tx = tx,
                                .length = length,
+                               .stride = length + STC_LAGS,
                                .carriers = carriers,
                                .references = STC_TAKE(pool, stc_complex, carriers * tx * length),
-                               .symbols = STC_TAKE(pool, stc_complex, length + STC_LAGS),
-                               .lagged = STC_TAKE(pool, const stc_complex *, length),
+                               .symbols = STC_TAKE(pool, stc_complex, (length + STC_LAGS) * rx),
+                               .lagged = STC_TAKE(pool, const stc_complex *, (rx * length)),
                                .profiles = STC_TAKE(pool, float, (carriers * STC_LAGS))};
     stc_complex *known = STC_TAKE(pool, stc_complex, tx * known_length);
     if (pool->failed)
         return;
     stc_write_known(tx, known, known_length);
     for (size_t n = 0; n < length; n++) {
-        acquirer->lagged[n] = acquirer->symbols + n;
+        for (size_t r = 0; r < rx; r++)
+            acquirer->lagged[r * length + n] = acquirer->symbols + r * acquirer->stride + n;
         for (size_t carrier = 0; carrier < carriers; carrier++) {
             const double complex turn = cexp(I * carrier_offset(acquirer, carrier) * (double)n);
             for (size_t t = 0; t < tx; t++)
@@ -61,8 +61,8 @@ static void read_antenna(stc_acquirer *acquirer, const stc_stream *stream, size_
                          const stc_sighting *candidate, stc_tuning *tuning)
 {
     const size_t count = acquirer->length + STC_LAGS;
-    stc_complex *symbols = acquirer->symbols;
-    stc_stream_average(stream, antenna, candidate->end - STC_LAGS / 2, count, symbols);
+    stc_complex *symbols = acquirer->symbols + antenna * acquirer->stride;
+    stc_stream_lowpass(stream, antenna, candidate->end - STC_LAGS / 2, count, symbols);
     double complex sum = 0;
     for (size_t n = 0; n < count; n++)
         sum += symbols[n];
@@ -74,17 +74,28 @@ static void read_antenna(stc_acquirer *acquirer, const stc_stream *stream, size_
     const double power = energy / (double)count;
     const float gain = power > 1e-12 * stc_power(dc) + 1e-36 ? (float)(1 / sqrt(power)) : 0;
     stream->kernels->spin(symbols, count, -dc, gain, (stc_complex)cexp(-I * candidate->carrier));
-    tuning->dc[antenna] = dc;
-    tuning->gain[antenna] = gain;
+    tuning->dc[antenna] = dc / stream->lowpass_gain;
+    tuning->whitener.gain[antenna] = gain;
 }
 
-static void add_profiles(stc_acquirer *acquirer, const stc_stream *stream)
+static void whiten_antennas(const stc_acquirer *acquirer, const stc_stream *stream)
+{
+    stc_covariance covariance;
+    stc_whitener whitener;
+    memset(covariance, 0, stream->rx * stream->rx * sizeof *covariance);
+    stc_add_covariance(covariance, stream->rx, acquirer->symbols, acquirer->stride,
+                       acquirer->stride, 1 / (double)acquirer->stride);
+    stc_design_whitener(&whitener, covariance, stream->rx, 0);
+    stc_whiten(&whitener, stream->mix, acquirer->symbols, acquirer->stride, acquirer->stride);
+}
+
+static void add_profiles(stc_acquirer *acquirer, const stc_stream *stream, size_t antenna)
 {
     const size_t length = acquirer->length;
     for (size_t row = 0; row < acquirer->carriers * acquirer->tx; row++) {
         stc_complex sums[STC_LAGS];
-        stream->mix(sums, NULL, STC_LAGS, acquirer->lagged, acquirer->references + row * length,
-                    length);
+        stream->mix(sums, NULL, STC_LAGS, acquirer->lagged + antenna * length,
+                    acquirer->references + row * length, length);
         float *profile = acquirer->profiles + row / acquirer->tx * STC_LAGS;
         for (size_t lag = 0; lag < STC_LAGS; lag++)
             profile[lag] += crealf(sums[lag] * conjf(sums[lag]));
@@ -144,11 +155,14 @@ bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_sig
     size_t live = 0;
     for (size_t antenna = 0; antenna < stream->rx; antenna++) {
         read_antenna(acquirer, stream, antenna, candidate, tuning);
-        add_profiles(acquirer, stream);
-        live += tuning->gain[antenna] > 0;
+        live += tuning->whitener.gain[antenna] > 0;
     }
     if (!live)
         return false;
+    if (candidate->whitened)
+        whiten_antennas(acquirer, stream);
+    for (size_t antenna = 0; antenna < stream->rx; antenna++)
+        add_profiles(acquirer, stream, antenna);
     for (size_t cell = 0; cell < cells; cell++)
         acquirer->profiles[cell] /= (float)(live * acquirer->length);
 
@@ -162,6 +176,8 @@ bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_sig
     const long lag = lround(fmax(0, fmin(centre, STC_LAGS - 1)));
     tuning->origin = candidate->end - STC_LAGS / 2 + lag - STC_PREAMBLE - EARLY_TAPS;
     tuning->delay = 0;
+    tuning->whitener.rx = stream->rx;
+    tuning->whitener.nulls = false;
     stc_tune(stream, tuning, candidate->carrier + carrier_offset(acquirer, found->carrier));
     return true;
 }

@@ -12,16 +12,16 @@ enum {
 };
 
 typedef struct {
-    size_t tx, length;
+    size_t tx, length, stride;
     size_t carriers;            /* tried, 2 pi / STC_PERIOD apart and centred on the candidate's */
     stc_complex *references;    /* [carriers][tx][length]: the training, conjugated */
-    stc_complex *symbols;       /* [length + STC_LAGS] */
-    const stc_complex **lagged; /* [length] views of `symbols` */
+    stc_complex *symbols;       /* [rx][stride]: length + STC_LAGS of them */
+    const stc_complex **lagged; /* [rx][length] views of `symbols` */
     float *profiles; /* [carriers][STC_LAGS]: power by lag; 1 on average without a burst */
 } stc_acquirer;
 
 /* The caller checks the pool. */
-void stc_acquirer_open(stc_acquirer *acquirer, size_t tx, size_t sps, stc_pool *pool);
+void stc_acquirer_open(stc_acquirer *acquirer, size_t tx, size_t rx, size_t sps, stc_pool *pool);
 
 /* If a burst is there, tunes to it roughly, with its paths in the middle of STC_MODEM_TAPS.
  * One that `intrudes` on a burst being received needs more evidence. */

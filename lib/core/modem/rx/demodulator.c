@@ -6,12 +6,9 @@
  * The search never pauses. A valid header within a payload shows that the earlier burst was cut
  * short, so no header, however long a burst it announces, can hide later ones. A link is
  * built only once its payload has arrived, so no header alone can cost more than a packet. */
-#include "base/numbers.h"
-#include "modem/air/bits.h"
-#include "modem/air/plan.h"
 #include "modem/rx/acquire.h"
+#include "modem/rx/diagnosis.h"
 #include "modem/rx/report.h"
-#include "modem/rx/retry.h"
 
 #include <string.h>
 
@@ -22,9 +19,13 @@ enum {
 
 typedef struct {
     bool active;
-    stc_burst_channel path;
-    stc_section_reader reader;
+    bool intrudes; /* it began within another, and so may be a false alarm */
+    stc_sighting sighting;
+    stc_burst_channel channel;
+    stc_pilot_reader pilots;
 } burst;
+
+typedef enum { OK, BAD_PAYLOAD, BAD_HEADER, UNSUPPORTED, BROKEN } outcome;
 
 struct stc_demodulator {
     stc_pool pool;
@@ -45,10 +46,13 @@ struct stc_demodulator {
     stc_tables tables;
     stc_codec header_codec;
     stc_codecs codecs;
-    stc_frames header_frames, frames;
-    stc_retrier retrier;
+    stc_section_receiver receiver;
     stc_packet_arrays arrays;
     uint8_t payload[STC_MAX_PAYLOAD];
+
+    stc_burst_handler *watcher;
+    void *watcher_context;
+    uint64_t reports;
 };
 
 typedef struct {
@@ -68,16 +72,19 @@ static stc_status set_up(stc_demodulator *self, stc_error *error)
     STC_TRY(stc_settle("tx", &config->tx, 2, 1, STC_MODEM_MAX_TX, error));
     STC_TRY(stc_settle("rx", &config->rx, config->tx, 1, STC_MAX_ANTENNAS, error));
     STC_TRY(stc_settle("sps", &config->sps, 2, 2, STC_MODEM_MAX_SPS, error));
+    if (!(config->effort >= 0))
+        return stc_fail(error, "effort=%g must be above 0; retry=false turns further passes off",
+                        config->effort);
+    STC_TRY(stc_demodulator_set_samp_rate(self, config->samp_rate, error));
     const size_t tx = (size_t)config->tx, rx = (size_t)config->rx, sps = (size_t)config->sps;
     self->in_header = &self->bursts[0];
     self->in_payload = &self->bursts[1];
-    self->frames.with_symbols = config->symbols;
     self->tables = (stc_tables){config->trellis, config->dispersion};
     STC_TRY(stc_copy_tables(&self->tables, &self->pool, error));
     config->trellis = self->tables.trellis;
     config->dispersion = self->tables.dispersion;
     STC_TRY(stc_stream_open(&self->stream, rx, sps, error));
-    stc_acquirer_open(&self->acquirer, tx, sps, &self->pool);
+    stc_acquirer_open(&self->acquirer, tx, rx, sps, &self->pool);
     STC_TRY(stc_trainer_open(&self->trainer, tx, rx, &self->pool, error));
     const stc_link_config header_link = stc_header_link(tx);
     return stc_codec_open(&self->header_codec, &header_link, error);
@@ -102,13 +109,11 @@ void stc_demodulator_destroy(stc_demodulator *demodulator)
     if (!demodulator)
         return;
     stc_stream_close(&demodulator->stream);
-    free(demodulator->bursts[0].path.track.memory.data);
-    free(demodulator->bursts[1].path.track.memory.data);
+    free(demodulator->bursts[0].channel.track.memory.data);
+    free(demodulator->bursts[1].channel.track.memory.data);
     stc_codec_close(&demodulator->header_codec);
     stc_codecs_close(&demodulator->codecs);
-    stc_frames_free(&demodulator->header_frames);
-    stc_frames_free(&demodulator->frames);
-    stc_retrier_free(&demodulator->retrier);
+    stc_section_receiver_free(&demodulator->receiver);
     stc_release(&demodulator->pool);
 }
 
@@ -122,30 +127,126 @@ const stc_demodulator_counts *stc_demodulator_count(const stc_demodulator *demod
     return &demodulator->counts;
 }
 
-/* Ends a burst, if there is one, and counts it as `outcome`. */
-static stc_status end_burst(stc_demodulator *self, burst *ended, uint64_t *outcome)
+void stc_demodulator_watch(stc_demodulator *demodulator, stc_burst_handler *handler, void *context)
 {
-    *outcome += ended->active;
-    ended->active = false;
-    if (ended == self->in_payload && self->detector.busy_until > ended->reader.due)
-        self->detector.busy_until = ended->reader.due;
+    demodulator->watcher = handler;
+    demodulator->watcher_context = context;
+}
+
+stc_status stc_demodulator_set_samp_rate(stc_demodulator *demodulator, double samp_rate,
+                                         stc_error *error)
+{
+    if (!(samp_rate >= 0 && isfinite(samp_rate)))
+        return stc_fail(error, "samp_rate=%g must be finite, and not negative", samp_rate);
+    demodulator->config.samp_rate = samp_rate;
+    stc_set_ration(&demodulator->receiver.ration, &demodulator->config);
     return STC_OK;
 }
 
-static stc_status begin_section(stc_demodulator *self, burst *now, const stc_trainer *after,
+double stc_demodulator_effort(const stc_demodulator *demodulator)
+{
+    return demodulator->receiver.ration.effort;
+}
+
+/* How a burst ends. */
+typedef struct {
+    outcome outcome;
+    stc_cause cause;           /* STC_UNKNOWN has it diagnosed */
+    const stc_link_info *link; /* of the section that it ends in, for that */
+    bool decoded;              /* the receiver has just read that section */
+    const stc_packet *packet;
+} ending;
+
+static stc_finding find_cause(stc_demodulator *self, const burst *ended, const ending *how,
+                              double snr_db)
+{
+    if (how->cause != STC_UNKNOWN || (ended->intrudes && ended == self->in_header))
+        return (stc_finding){how->cause, NAN};
+    const stc_loss loss = {&self->stream,
+                           &ended->channel,
+                           how->decoded
+                               ? ended->pilots.due
+                               : ended->channel.tuning.origin + (int64_t)self->trainer.length,
+                           how->link,
+                           how->decoded ? &self->receiver : NULL,
+                           snr_db};
+    const stc_finding finding = stc_diagnose(&self->trainer, &loss);
+    return finding.cause == STC_UNKNOWN && !how->decoded ? (stc_finding){STC_CUT_SHORT, NAN}
+                                                         : finding;
+}
+
+static void report_burst(stc_demodulator *self, const burst *ended, const ending *how)
+{
+    static const char *const names[] = {[OK] = "ok",
+                                        [BAD_PAYLOAD] = "bad-payload",
+                                        [BAD_HEADER] = "bad-header",
+                                        [UNSUPPORTED] = "unsupported",
+                                        [BROKEN] = "broken"};
+    stc_packet figures = how->packet ? *how->packet : (stc_packet){0};
+    if (!how->packet)
+        stc_measure_burst(&ended->channel, how->decoded ? &self->receiver : NULL, self->stream.sps,
+                          self->first_sample, &self->arrays, &figures);
+    stc_burst_report report = {.number = self->reports,
+                               .start = figures.start,
+                               .outcome = names[how->outcome],
+                               .evidence = NAN,
+                               .snr_db = figures.snr_db,
+                               .cfo = figures.cfo,
+                               .sinr_db = how->decoded ? self->receiver.frames.sinr_db : NAN,
+                               .passes = how->decoded ? self->receiver.passes : 0,
+                               .packet = how->packet};
+    if (how->outcome != OK) {
+        const stc_finding finding = find_cause(self, ended, how, figures.snr_db);
+        report.cause = stc_cause_at(finding.cause)->name;
+        report.evidence = finding.evidence;
+    }
+    self->watcher(self->watcher_context, &report);
+}
+
+/* Ends a burst, if there is one, and counts and reports it. */
+static stc_status end_burst(stc_demodulator *self, burst *ended, ending how)
+{
+    stc_demodulator_counts *counts = &self->counts;
+    uint64_t *const counters[] = {[OK] = &counts->packets_ok,
+                                  [BAD_PAYLOAD] = &counts->packets_bad,
+                                  [BAD_HEADER] = &counts->headers_bad,
+                                  [UNSUPPORTED] = &counts->unsupported,
+                                  [BROKEN] = &counts->broken};
+    if (ended == self->in_payload && self->detector.busy_until > ended->pilots.due)
+        self->detector.busy_until = ended->pilots.due;
+    if (!ended->active)
+        return STC_OK;
+    ended->active = false;
+    ++*counters[how.outcome];
+    if (self->watcher)
+        report_burst(self, ended, &how);
+    self->reports++;
+    return STC_OK;
+}
+
+static void cut_short(stc_demodulator *self, burst *ended)
+{
+    end_burst(self, ended, (ending){.outcome = BROKEN, .cause = STC_CUT_SHORT});
+}
+
+static stc_status refuse(stc_demodulator *self, burst *ended)
+{
+    return end_burst(self, ended, (ending){.outcome = UNSUPPORTED, .cause = STC_UNSUPPORTED});
+}
+
+static stc_status begin_section(stc_demodulator *self, burst *now, bool first,
                                 stc_section_layout layout, stc_error *error)
 {
-    const int64_t end = now->path.tuning.origin + (int64_t)stc_section_end(&layout);
+    const int64_t end = now->channel.tuning.origin + (int64_t)stc_section_end(&layout);
     if (end > self->detector.busy_until)
         self->detector.busy_until = end;
-    return stc_section_begin(&now->reader, &self->stream, &now->path, after, layout, error);
+    return stc_pilots_begin(&now->pilots, &self->stream, &now->channel, first, layout, error);
 }
 
 static stc_status begin_header_block(stc_demodulator *self, stc_error *error)
 {
-    burst *now = self->in_header;
     const size_t block = self->header.blocks;
-    return begin_section(self, now, block ? NULL : &self->trainer,
+    return begin_section(self, self->in_header, block == 0,
                          stc_header_section(self->header_codec.info, block), error);
 }
 
@@ -164,14 +265,19 @@ static stc_status search(stc_demodulator *self, stc_error *error)
         /* Judged only now, since the candidate before this one may have begun a burst. */
         const bool intrudes = candidates[n].end < self->detector.busy_until;
         stc_tuning tuning;
-        if (!stc_acquire(&self->acquirer, &self->stream, &candidates[n], intrudes, &tuning))
+        if (!stc_acquire(&self->acquirer, &self->stream, &candidates[n], intrudes, &tuning)) {
+            if (!intrudes)
+                stc_note_false_alarm(&self->detector, &candidates[n]);
             continue;
+        }
         burst *now = self->in_header;
-        end_burst(self, now, &self->counts.broken);
+        cut_short(self, now);
         now->active = true;
-        now->path.tuning = tuning;
+        now->intrudes = intrudes;
+        now->sighting = candidates[n];
+        now->channel.tuning = tuning;
         self->header.blocks = 0;
-        STC_TRY(stc_train(&self->trainer, &self->stream, &now->path, error));
+        STC_TRY(stc_train(&self->trainer, &self->stream, &now->channel, error));
         STC_TRY(begin_header_block(self, error));
     }
     return STC_OK;
@@ -195,89 +301,105 @@ static stc_status begin_payload(stc_demodulator *self, stc_error *error)
     if (status == STC_NO_MEMORY)
         return stc_no_memory(error);
     if (status != STC_OK)
-        return end_burst(self, now, &self->counts.unsupported);
+        return refuse(self, now);
     self->in_header = self->in_payload;
     self->in_payload = now;
-    return begin_section(self, now, NULL, self->plan.payload, error);
+    return begin_section(self, now, false, self->plan.payload, error);
 }
 
-static stc_status decode(stc_demodulator *self, burst *now, stc_frames *frames, stc_error *error)
+static stc_section_job job_for(stc_demodulator *self, burst *now, const stc_header *header)
 {
-    const stc_response *response = &now->path.response;
-    STC_TRY(stc_section_gather(&now->reader, &self->stream, &now->path, frames, error));
-    return stc_section_decode(&now->reader, response, stc_section_noise(&now->reader, response),
-                              false, frames, error);
+    return (stc_section_job){.stream = &self->stream,
+                             .channel = &now->channel,
+                             .pilots = &now->pilots,
+                             .header_link = self->header_codec.link,
+                             .header = header,
+                             .header_blocks = header->blocks};
 }
 
 static stc_status read_header(stc_demodulator *self, stc_error *error)
 {
     burst *now = self->in_header;
-    stc_section_follow(&now->reader, &self->stream, &now->path);
-    if (!stc_section_complete(&now->reader))
+    stc_pilots_follow(&now->pilots, &self->stream, &now->channel);
+    if (!stc_pilots_complete(&now->pilots))
         return STC_OK;
-    now->reader.codec = &self->header_codec;
-    STC_TRY(decode(self, now, &self->header_frames, error));
     stc_header *header = &self->header;
-    if (!stc_descramble_and_check(self->header_frames.bits.data,
-                                  header->bytes + header->blocks++ * STC_HEADER_BLOCK,
-                                  STC_HEADER_BLOCK))
-        return end_burst(self, now, &self->counts.headers_bad);
+    stc_section_job job = job_for(self, now, header);
+    job.codec = &self->header_codec;
+    job.data = header->bytes + header->blocks++ * STC_HEADER_BLOCK;
+    job.bytes = STC_HEADER_BLOCK;
+    STC_TRY(stc_receive_section(&self->receiver, &job, error));
+    if (!self->receiver.crc_ok) {
+        if (!now->intrudes)
+            stc_note_false_alarm(&self->detector, &now->sighting);
+        return end_burst(self, now, (ending){BAD_HEADER, STC_UNKNOWN, job.codec->info, true, NULL});
+    }
 
-    end_burst(self, self->in_payload, &self->counts.broken);
+    cut_short(self, self->in_payload);
     const size_t blocks = stc_header_blocks(header);
     if (!blocks)
-        return end_burst(self, now, &self->counts.unsupported);
+        return refuse(self, now);
     return header->blocks < blocks ? begin_header_block(self, error) : begin_payload(self, error);
 }
 
-static stc_status decode_payload(stc_demodulator *self, stc_packet *packet, stc_error *error)
+static stc_packet make_packet(stc_demodulator *self, const stc_link_info *link)
 {
-    burst *now = self->in_payload;
-    stc_frames *frames = &self->frames;
-    STC_TRY(stc_codecs_find(&self->codecs, &self->plan, &now->reader.codec, error));
-    STC_TRY(decode(self, now, frames, error));
-    packet->sinr_db = frames->sinr_db;
-    packet->crc_ok = stc_descramble_and_check(frames->bits.data, self->payload, self->plan.bytes);
-    packet->retried = !packet->crc_ok && self->config.retry &&
-                      stc_retry_granted(&self->retrier, &now->reader, frames, now->reader.due);
-    if (packet->retried) {
-        STC_TRY(stc_retry(&self->retrier, &now->reader, &self->stream, &now->path, frames, error));
-        packet->crc_ok =
-            stc_descramble_and_check(frames->bits.data, self->payload, self->plan.bytes);
-        self->counts.retries++;
-        self->counts.rescued += packet->crc_ok;
+    const stc_section_receiver *receiver = &self->receiver;
+    const stc_pilot_reader *pilots = &self->in_payload->pilots;
+    stc_packet packet = {.payload = self->payload,
+                         .bytes = self->plan.bytes,
+                         .crc_ok = receiver->crc_ok,
+                         .retried = receiver->passes > 1,
+                         .passes = receiver->passes,
+                         .link = link->config,
+                         .samples =
+                             stc_burst_samples(stc_section_end(&pilots->layout), self->stream.sps),
+                         .sinr_db = receiver->frames.sinr_db,
+                         .evm = fmin(sqrt(pilots->error / pilots->energy), 1e3)}; /* never NaN */
+    packet.link.sps = STC_DEFAULT;
+    stc_measure_burst(&self->in_payload->channel, receiver, self->stream.sps, self->first_sample,
+                      &self->arrays, &packet);
+    if (self->config.symbols) {
+        packet.symbols = receiver->frames.symbols.data;
+        packet.symbol_count = pilots->layout.frames * link->symbols;
     }
-    return STC_OK;
+    return packet;
 }
 
 static stc_status read_payload(stc_demodulator *self, const recipient *to, stc_error *error)
 {
     burst *now = self->in_payload;
-    if (!stc_section_follow(&now->reader, &self->stream, &now->path))
-        return end_burst(self, now, &self->counts.broken);
-    if (!stc_section_complete(&now->reader))
+    if (!stc_pilots_follow(&now->pilots, &self->stream, &now->channel))
+        return end_burst(self, now,
+                         (ending){BROKEN, STC_UNKNOWN, self->header_codec.info, false, NULL});
+    if (!stc_pilots_complete(&now->pilots))
         return STC_OK;
 
-    stc_packet packet = {.payload = self->payload, .bytes = self->plan.bytes};
-    const stc_status status = decode_payload(self, &packet, NULL);
+    stc_section_job job = job_for(self, now, &self->plan.header);
+    job.is_payload = true;
+    job.with_symbols = self->config.symbols;
+    job.data = self->payload;
+    job.bytes = self->plan.bytes;
+    stc_status status = stc_codecs_find(&self->codecs, &self->plan, &job.codec, NULL);
+    if (status == STC_OK)
+        status = stc_receive_section(&self->receiver, &job, NULL);
     if (status == STC_NO_MEMORY)
         return stc_no_memory(error);
     if (status != STC_OK) /* the settings make no link, or it has no decoder for these antennas */
-        return end_burst(self, now, &self->counts.unsupported);
-    stc_measure_packet(&now->path, &now->reader, self->stream.sps, self->first_sample,
-                       &self->arrays, &packet);
-    if (self->config.symbols) {
-        packet.symbols = self->frames.symbols.data;
-        packet.symbol_count = now->reader.layout.frames * now->reader.codec->info->symbols;
-    }
-    end_burst(self, now, packet.crc_ok ? &self->counts.packets_ok : &self->counts.packets_bad);
+        return refuse(self, now);
+
+    const stc_packet packet = make_packet(self, job.codec->info);
+    self->counts.retries += packet.retried;
+    self->counts.rescued += packet.retried && packet.crc_ok;
     to->handler(to->context, &packet);
-    return STC_OK;
+    return end_burst(
+        self, now,
+        (ending){packet.crc_ok ? OK : BAD_PAYLOAD, STC_UNKNOWN, job.codec->info, true, &packet});
 }
 
 static int64_t due(const burst *now)
 {
-    return now->active ? now->reader.due : INT64_MAX;
+    return now->active ? now->pilots.due : INT64_MAX;
 }
 
 static stc_status catch_up(stc_demodulator *self, const recipient *to, stc_error *error)
@@ -299,9 +421,10 @@ static stc_status catch_up(stc_demodulator *self, const recipient *to, stc_error
 static int64_t oldest_needed(const stc_demodulator *self)
 {
     int64_t oldest = self->detector.position - STC_HISTORY;
-    for (size_t n = 0; n < STC_COUNT(self->bursts); n++)
-        if (self->bursts[n].active && self->bursts[n].path.tuning.origin < oldest)
-            oldest = self->bursts[n].path.tuning.origin;
+    for (size_t n = 0; n < STC_COUNT(self->bursts); n++) {
+        const int64_t first = self->bursts[n].channel.tuning.origin - STC_MARGIN;
+        oldest = self->bursts[n].active && first < oldest ? first : oldest;
+    }
     return oldest;
 }
 
@@ -342,9 +465,9 @@ stc_status stc_demodulator_flush(stc_demodulator *demodulator, stc_packet_handle
 
 void stc_demodulator_reset(stc_demodulator *demodulator)
 {
-    end_burst(demodulator, demodulator->in_header, &demodulator->counts.broken);
-    end_burst(demodulator, demodulator->in_payload, &demodulator->counts.broken);
-    demodulator->retrier.paid_until -= demodulator->stream.end;
+    cut_short(demodulator, demodulator->in_payload);
+    cut_short(demodulator, demodulator->in_header);
+    demodulator->receiver.ration.paid_until -= (double)demodulator->stream.end;
     demodulator->first_sample = demodulator->counts.samples;
     memset(&demodulator->detector, 0, sizeof demodulator->detector);
     stc_stream_reset(&demodulator->stream);

@@ -4,19 +4,14 @@
 #include "base/numbers.h"
 #include "dsp/strongest.h"
 
-#include <volk/volk.h>
-
 double stc_evidence(double power)
 {
     return power > 1 ? power - 1 - log(power) : 0;
 }
 
-stc_complex stc_dot(const stc_complex *a, const stc_complex *b, size_t count)
+void stc_copy_response(stc_response *to, const stc_response *from)
 {
-    stc_complex sum = 0;
-    /* Always the unaligned variant, so that rounding does not depend on addresses. */
-    volk_32fc_x2_conjugate_dot_prod_32fc_u(&sum, b, a, (unsigned)count);
-    return sum;
+    memcpy(to, from, offsetof(stc_response, h) + from->rx * from->tx * sizeof *from->h);
 }
 
 void stc_sum_tap_powers(stc_response *response)
@@ -54,19 +49,51 @@ stc_window stc_best_window(const stc_response *response, size_t most)
     return (stc_window){first, end - first};
 }
 
-void stc_predict(const stc_response *response, stc_mix_kernel *mix, size_t antenna, uint32_t mask,
-                 const stc_complex *x, size_t stride, size_t count, stc_complex *m)
+size_t stc_strongest_tap(const stc_response *response)
+{
+    return stc_best_window(response, 1).first;
+}
+
+void stc_convolve_taps(stc_mix_kernel *mix, const stc_taps *h, uint32_t mask, float sign,
+                       stc_symbol_rows x, const stc_complex *start, size_t count, stc_complex *out)
 {
     const stc_complex *rows[STC_MODEM_MAX_TX * STC_MODEM_TAPS];
     stc_complex weights[STC_COUNT(rows)];
     size_t terms = 0;
-    for (mask &= response->kept; mask; mask &= mask - 1)
-        for (size_t t = 0; t < response->tx; t++, terms++) {
+    for (; mask; mask &= mask - 1)
+        for (size_t t = 0; t < x.tx; t++, terms++) {
             const int tap = __builtin_ctz(mask);
-            rows[terms] = x + t * stride - tap;
-            weights[terms] = response->h[antenna * response->tx + t][tap];
+            rows[terms] = x.x + t * x.stride - tap;
+            weights[terms] = sign * h[t][tap];
         }
-    mix(m, NULL, count, rows, weights, terms);
+    mix(out, start, count, rows, weights, terms);
+}
+
+void stc_predict(const stc_response *response, stc_mix_kernel *mix, size_t antenna,
+                 stc_symbol_rows x, size_t count, stc_complex *m)
+{
+    stc_convolve_taps(mix, response->h + antenna * response->tx, response->kept, 1, x, NULL, count,
+                      m);
+}
+
+/* Gauss-Seidel, for as long as it gains much. */
+double stc_fit_one_tap(stc_mix_kernel *mix, stc_symbol_rows x, size_t count, stc_complex *y,
+                       stc_complex *h)
+{
+    memset(h, 0, x.tx * sizeof *h);
+    double left = stc_energy(y, count), before = INFINITY;
+    for (int sweep = 0; sweep < 4 && left < before / 2; sweep++) {
+        for (size_t t = 0; t < x.tx; t++) {
+            const stc_complex *row = x.x + t * x.stride;
+            const stc_complex step =
+                -stc_dot(row, y, count) * (1 / (stc_energy(row, count) + 1e-6F));
+            mix(y, y, count, &row, &step, 1);
+            h[t] -= step;
+        }
+        before = left;
+        left = stc_energy(y, count);
+    }
+    return left;
 }
 
 void stc_compare(stc_comparison *sums, stc_mix_kernel *mix, const stc_complex *y,

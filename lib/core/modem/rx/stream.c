@@ -16,6 +16,19 @@ static size_t filter_taps(const stc_stream *stream)
     return stream->sps * 2 * STC_PULSE_REACH;
 }
 
+/* The pulse, shortened so that the band still passes at the largest carrier offset, and tapered. */
+static void design_lowpass(stc_stream *stream)
+{
+    const double sps = (double)stream->sps, taps = (double)filter_taps(stream);
+    for (size_t tap = 0; tap < filter_taps(stream); tap++) {
+        const double time = ((double)tap - (taps - 1) / 2) / sps;
+        const double taper = cos(STC_PI * time / (2 * STC_PULSE_REACH + 1));
+        stream->lowpass[tap] =
+            (float)(taper * stc_pulse(time * (0.93 + STC_CARRIER_RANGE * sps), stream->sps));
+        stream->lowpass_gain += crealf(stream->lowpass[tap]);
+    }
+}
+
 stc_status stc_stream_open(stc_stream *stream, size_t rx, size_t sps, stc_error *error)
 {
     stc_isa isa = STC_PLAIN;
@@ -36,6 +49,7 @@ stc_status stc_stream_open(stc_stream *stream, size_t rx, size_t sps, stc_error 
             stream->pulses[step * taps + tap] =
                 (float)stc_pulse(sample / (double)sps - STC_PULSE_REACH, sps);
         }
+    design_lowpass(stream);
     stc_stream_reset(stream);
     return STC_OK;
 }
@@ -116,6 +130,55 @@ void stc_stream_average(const stc_stream *stream, size_t antenna, int64_t at, si
     stream->mix(out, NULL, count, rows, weights, stream->sps);
 }
 
+/* A filter's rows, for a first tap that is `phase` samples into a period. */
+static void list_rows(const stc_stream *stream, size_t antenna, int64_t period, size_t phase,
+                      const stc_complex **rows)
+{
+    const stc_complex *first = row_at(stream, antenna, 0, period);
+    for (size_t tap = 0; tap < filter_taps(stream); tap++, phase++) {
+        if (phase == stream->sps) {
+            phase = 0;
+            first++;
+        }
+        rows[tap] = first + phase * stream->capacity;
+    }
+}
+
+void stc_stream_lowpass(const stc_stream *stream, size_t antenna, int64_t at, size_t count,
+                        stc_complex *out)
+{
+    const stc_complex *rows[STC_COUNT(stream->lowpass)];
+    list_rows(stream, antenna, at - STC_PULSE_REACH, stream->sps / 2, rows);
+    stream->mix(out, NULL, count, rows, stream->lowpass, filter_taps(stream));
+}
+
+/* A converter that uses only a few of its steps is often at the largest too, but is not clipping.
+ */
+static double clipped_share(const stc_stream *stream, size_t antenna, int64_t at, size_t count)
+{
+    float largest = 0, smallest = INFINITY;
+    size_t at_the_end = 0;
+    for (int counting = 0; counting < 2; counting++)
+        for (size_t phase = 0; phase < stream->sps; phase++) {
+            const float *parts = (const float *)row_at(stream, antenna, phase, at);
+            for (size_t n = 0; n < 2 * count; n++) {
+                const float size = fabsf(parts[n]);
+                largest = size > largest ? size : largest;
+                smallest = size > 0 && size < smallest ? size : smallest;
+                at_the_end += counting && size > 0.99F * largest;
+            }
+        }
+    return largest > 8 * smallest ? (double)at_the_end / (double)(2 * count * stream->sps) : 0;
+}
+
+double stc_stream_clipped(const stc_stream *stream, int64_t at, size_t count)
+{
+    double most = 0;
+    for (size_t antenna = 0; antenna < stream->rx; antenna++)
+        most = fmax(most, clipped_share(stream, antenna, at, count));
+    return most;
+}
+
 void stc_tune(const stc_stream *stream, stc_tuning *tuning, double carrier)
 {
     const double complex step = cexp(-I * carrier / (double)stream->sps);
@@ -151,13 +214,8 @@ void stc_stream_filter(const stc_stream *stream, const stc_tuning *tuning, const
 
     const stc_complex *rows[STC_COUNT(tuning->turns)];
     stc_complex weights[STC_COUNT(tuning->turns)], dc_gain = 0;
-    const stc_complex *period = row_at(stream, 0, 0, tuning->origin + whole);
-    for (size_t tap = 0, row = phase; tap < taps; tap++, row++) {
-        if (row == sps) {
-            row = 0;
-            period++;
-        }
-        rows[tap] = period + row * stream->capacity;
+    list_rows(stream, 0, tuning->origin + whole, phase, rows);
+    for (size_t tap = 0; tap < taps; tap++) {
         weights[tap] = pulse[tap] * tuning->turns[tap];
         dc_gain += weights[tap];
     }
@@ -170,8 +228,9 @@ void stc_stream_filter(const stc_stream *stream, const stc_tuning *tuning, const
             rows[tap] += sps * stream->capacity;
         stream->mix(y, NULL, run->count, rows, weights, taps);
         stream->kernels->spin(y, run->count, -dc_gain * tuning->dc[antenna],
-                              tuning->gain[antenna] * first, step);
+                              tuning->whitener.gain[antenna] * first, step);
     }
+    stc_null(&tuning->whitener, stream->mix, y - stream->rx * stride, stride, run->count);
     if (leak) {
         memset(leak, 0, run->count * sizeof *leak);
         stream->kernels->spin(leak, run->count, dc_gain, first, step);

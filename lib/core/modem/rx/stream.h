@@ -5,8 +5,10 @@
  * that a filter which keeps one output per symbol is a weighted sum of whole rows. */
 #pragma once
 
-#include "dsp/kernels/mix.h"
+#include "dsp/whitener.h"
 #include "modem/rx/kernels/front.h"
+
+#define STC_CARRIER_RANGE 0.035 /* cycles per sample, to either side */
 
 enum {
     STC_HISTORY = 512,     /* zeros before position 0 */
@@ -17,8 +19,10 @@ typedef struct {
     size_t rx, sps;
     stc_mix_kernel *mix;
     const stc_front_kernels *kernels;
-    float *pulses;     /* [STC_TIMING_STEPS][2 * STC_PULSE_REACH * sps] */
-    stc_complex *rows; /* [rx][sps][capacity] */
+    float *pulses; /* [STC_TIMING_STEPS][2 * STC_PULSE_REACH * sps] */
+    stc_complex lowpass[2 * STC_PULSE_REACH * STC_MODEM_MAX_SPS];
+    float lowpass_gain; /* for DC */
+    stc_complex *rows;  /* [rx][sps][capacity] */
     size_t capacity;
     int64_t first, end; /* the whole periods held */
     size_t partial;     /* samples held of the period at `end` */
@@ -31,7 +35,7 @@ typedef struct {
     double carrier; /* radians per symbol; set it with stc_tune */
     stc_complex turns[2 * STC_PULSE_REACH * STC_MODEM_MAX_SPS]; /* of the carrier, at each tap */
     stc_complex dc[STC_MAX_ANTENNAS];
-    float gain[STC_MAX_ANTENNAS];
+    stc_whitener whitener;
 } stc_tuning;
 
 /* A run of a burst's symbols, with what has drifted since it was tuned. */
@@ -58,12 +62,21 @@ size_t stc_stream_append(stc_stream *stream, const stc_complex *const *y, size_t
 void stc_stream_average(const stc_stream *stream, size_t antenna, int64_t at, size_t count,
                         stc_complex *out);
 
+/* The same with a sharp filter, which keeps out what lies beside the band. It reads STC_PULSE_REACH
+ * periods to either side. */
+void stc_stream_lowpass(const stc_stream *stream, size_t antenna, int64_t at, size_t count,
+                        stc_complex *out);
+
+/* The share of the samples' real and imaginary parts that lie at the end of their range, on the
+ * antenna where it is largest. */
+double stc_stream_clipped(const stc_stream *stream, int64_t at, size_t count);
+
 void stc_tune(const stc_stream *stream, stc_tuning *tuning, double carrier);
 
 /* The `end` that the stream must have reached before the run can be filtered. */
 int64_t stc_run_due(const stc_tuning *tuning, const stc_run *run);
 
-/* The matched filter, with DC, carrier and gain corrected: y[rx][stride]. If `leak` is not NULL, it
- * gets what a DC of 1 would add at a gain of 1. */
+/* The matched filter, with DC and carrier corrected and the noise whitened: y[rx][stride]. If
+ * `leak` is not NULL, it gets what a DC of 1 would add at a gain of 1. */
 void stc_stream_filter(const stc_stream *stream, const stc_tuning *tuning, const stc_run *run,
                        stc_complex *y, size_t stride, stc_complex *leak);

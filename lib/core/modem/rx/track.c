@@ -4,37 +4,44 @@
 #include "base/numbers.h"
 
 /* Before the first observation: variances of the value, and of its rate per symbol. */
-static const stc_belief priors[STC_TRACKED] = {
+static const stc_trend priors[STC_TRACKED] = {
     [STC_PHASE] = {.vv = 1, .rr = 1e-2 * 1e-2}, [STC_TIMING] = {.vv = 1e-2, .rr = 50e-6 * 50e-6}};
 
 /* Variances of the random walks per symbol: for predicting, and those tried for the phase. */
 static const double usual_walks[STC_TRACKED] = {[STC_PHASE] = 2e-5, [STC_TIMING] = 1e-9};
 static const double phase_walks[] = {1e-7, 4e-6, 3e-5, 3e-4};
 
+#define JOLT 0.7                 /* radians */
 #define LARGEST_TIMING_ERROR 0.5 /* symbols; the slope says nothing beyond it */
 #define LARGEST_DRIFT 1e-3       /* of the timing per symbol; keeps reads near the burst */
 
-static stc_belief advance(stc_belief belief, double span, double walk)
+static stc_trend advance(stc_trend trend, double span, double walk)
 {
-    belief.value += span * belief.rate;
-    belief.vv += span * (2 * belief.vr + span * belief.rr + walk);
-    belief.vr += span * belief.rr;
-    return belief;
+    trend.value += span * trend.rate;
+    trend.vv += span * (2 * trend.vr + span * trend.rr + walk);
+    trend.vr += span * trend.rr;
+    return trend;
 }
 
-static stc_belief update(stc_belief belief, double measured, double variance)
+static stc_trend update(stc_trend trend, double measured, double variance)
 {
-    const double weight = 1 / (belief.vv + variance), surprise = measured - belief.value;
-    return (stc_belief){.value = belief.value + belief.vv * weight * surprise,
-                        .rate = belief.rate + belief.vr * weight * surprise,
-                        .vv = belief.vv * weight * variance,
-                        .vr = belief.vr * weight * variance,
-                        .rr = belief.rr - belief.vr * weight * belief.vr};
+    const double weight = 1 / (trend.vv + variance), surprise = measured - trend.value;
+    return (stc_trend){.value = trend.value + trend.vv * weight * surprise,
+                       .rate = trend.rate + trend.vr * weight * surprise,
+                       .vv = trend.vv * weight * variance,
+                       .vr = trend.vr * weight * variance,
+                       .rr = trend.rr - trend.vr * weight * trend.vr};
 }
 
 static double clamp(double value, double limit)
 {
     return value > limit ? limit : value >= -limit ? value : -limit; /* NaN too */
+}
+
+void stc_track_clear(stc_track *track)
+{
+    track->count = 0;
+    track->jolted = false;
 }
 
 stc_status stc_track_reserve(stc_track *track, size_t more, stc_error *error)
@@ -67,13 +74,17 @@ stc_observation stc_observe(const stc_run *run, const stc_comparison *sums)
 void stc_track_add(stc_track *track, const stc_observation *observation)
 {
     for (int what = 0; what < STC_TRACKED; what++) {
-        stc_belief belief = priors[what];
+        stc_trend trend = priors[what];
         if (track->count)
-            belief = advance(track->latest[what],
-                             observation->time - track->observations[track->count - 1].time,
-                             usual_walks[what]);
+            trend = advance(track->latest[what],
+                            observation->time - track->observations[track->count - 1].time,
+                            usual_walks[what]);
+        const double surprise = observation->measured[what] - trend.value;
+        if (what == STC_PHASE && track->count)
+            track->jolted |=
+                surprise * surprise > fmax(JOLT * JOLT, 25 * observation->variance[what]);
         track->latest[what] =
-            update(belief, observation->measured[what], observation->variance[what]);
+            update(trend, observation->measured[what], observation->variance[what]);
     }
     track->observations[track->count++] = *observation;
 }
@@ -85,7 +96,7 @@ static double limit_timing(double timing, size_t at)
 
 stc_run stc_track_predict(const stc_track *track, size_t at, size_t count)
 {
-    const stc_belief *phase = &track->latest[STC_PHASE], *timing = &track->latest[STC_TIMING];
+    const stc_trend *phase = &track->latest[STC_PHASE], *timing = &track->latest[STC_TIMING];
     const double span = (double)at - track->observations[track->count - 1].time;
     return (stc_run){at, count, limit_timing(timing->value + span * timing->rate, at),
                      phase->value + span * phase->rate, phase->rate};
@@ -94,17 +105,17 @@ stc_run stc_track_predict(const stc_track *track, size_t at, size_t count)
 /* Runs the filter over all observations, and returns twice their negative log-likelihood. */
 static double filter(stc_track *track, int what, double walk)
 {
-    stc_belief belief = priors[what];
+    stc_trend trend = priors[what];
     double cost = 0;
     for (size_t n = 0; n < track->count; n++) {
         stc_observation *now = &track->observations[n];
         if (n)
-            belief = advance(belief, now->time - now[-1].time, walk);
-        const double surprise = now->measured[what] - belief.value;
-        const double spread = belief.vv + now->variance[what];
+            trend = advance(trend, now->time - now[-1].time, walk);
+        const double surprise = now->measured[what] - trend.value;
+        const double spread = trend.vv + now->variance[what];
         cost += surprise * surprise / spread + logf((float)spread);
-        belief = update(belief, now->measured[what], now->variance[what]);
-        now->filtered = belief;
+        trend = update(trend, now->measured[what], now->variance[what]);
+        now->filtered = trend;
     }
     return cost;
 }
@@ -118,10 +129,10 @@ static void smooth(stc_track *track, int what, double walk)
     const double rate = now->filtered.rate;
     now->smoothed[what] = now->filtered.value;
     while (now-- > track->observations) {
-        const stc_belief *belief = &now->filtered;
-        const double span = now[1].time - now->time, leverage = belief->vr / belief->rr;
-        const double value = belief->value + leverage * (rate - belief->rate);
-        const double variance = fmax(0, belief->vv - leverage * belief->vr);
+        const stc_trend *trend = &now->filtered;
+        const double span = now[1].time - now->time, leverage = trend->vr / trend->rr;
+        const double value = trend->value + leverage * (rate - trend->rate);
+        const double variance = fmax(0, trend->vv - leverage * trend->vr);
         const double gain = variance / (variance + span * walk);
         now->smoothed[what] = value + gain * (now[1].smoothed[what] - span * rate - value);
     }

@@ -15,13 +15,14 @@ enum { STC_PHASE, STC_TIMING, STC_TRACKED };
 typedef struct {
     double value, rate;
     double vv, vr, rr;
-} stc_belief;
+} stc_trend;
 
 typedef struct {
     double time; /* in symbols */
     double measured[STC_TRACKED], variance[STC_TRACKED];
+    double frequency, frequency_precision; /* of the phase within the run; 0 if not measured */
     double smoothed[STC_TRACKED];
-    stc_belief filtered; /* scratch for the smoother */
+    stc_trend filtered; /* scratch for the smoother */
 } stc_observation;
 
 /* Starts as all zeros; free `memory.data` at the end. */
@@ -29,8 +30,12 @@ typedef struct {
     stc_buffer memory;
     stc_observation *observations; /* in order of time */
     size_t count;
-    stc_belief latest[STC_TRACKED];
+    bool jolted; /* a phase was far from its prediction */
+    stc_trend latest[STC_TRACKED];
 } stc_track;
+
+/* Forgets all observations. */
+void stc_track_clear(stc_track *track);
 
 /* Makes room for `more` observations. */
 stc_status stc_track_reserve(stc_track *track, size_t more, stc_error *error);

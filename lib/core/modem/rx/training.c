@@ -1,20 +1,27 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "modem/rx/training.h"
 
-#include "base/numbers.h"
+#include "dsp/strongest.h"
 
 #include <lapacke.h>
 #include <string.h>
 
 enum {
     TAPS = STC_MODEM_TAPS,
-    RUNS = 4,  /* into which the known symbols are cut to observe their phase */
+    RUNS = 4,                     /* into which the known symbols are cut to observe their phase */
+    LEAD = STC_FARTHEST_ECHO + 1, /* zeros before each row of x */
+    EARLIER = 10, /* taps before and after the response that are searched for echoes */
+    LATER = 6,
     SWEEPS = 3 /* of Gauss-Seidel, from a start that is already close */
 };
 
 #define LEAST_NOISE 1e-5 /* over an antenna's power: near the rounding of the fit */
 #define WEAKEST_TAP 2e-4 /* over the channel's power */
 #define TAP_EVIDENCE 4.0
+#define COLOUR_EVIDENCE 6.0 /* beyond what chance gives */
+#define ECHO_EVIDENCE 8.0
+#define LEAST_MISSED 0.1 /* of the noise: an echo outside the taps that is worth moving them for   \
+                          */
 
 static stc_status invert_gram(stc_trainer *trainer, stc_error *error)
 {
@@ -41,13 +48,14 @@ stc_status stc_trainer_open(stc_trainer *trainer, size_t tx, size_t rx, stc_pool
                             stc_error *error)
 {
     const size_t length = stc_known_length(tx), unknowns = tx * TAPS;
-    const size_t stride = stc_round_up(length + TAPS + STC_MARGIN, 8);
+    const size_t stride = stc_round_up(length + LEAD, 8);
     *trainer = (stc_trainer){.tx = tx,
                              .rx = rx,
                              .length = length,
                              .unknowns = unknowns,
                              .stride = stride,
-                             .x = STC_TAKE(pool, stc_complex, STC_MARGIN + tx * stride),
+                             .x = STC_TAKE(pool, stc_complex, LEAD + tx * stride),
+                             .residual = STC_TAKE(pool, stc_complex, (rx * stride)),
                              .conjugates = STC_TAKE(pool, stc_complex, tx * length),
                              .gram = STC_TAKE(pool, stc_complex, unknowns * unknowns),
                              .inverse = STC_TAKE(pool, stc_complex, unknowns * unknowns),
@@ -58,7 +66,7 @@ stc_status stc_trainer_open(stc_trainer *trainer, size_t tx, size_t rx, stc_pool
                              .fitted = STC_TAKE(pool, stc_complex, (rx + 1) * unknowns),
                              .predicted = STC_TAKE(pool, stc_complex, stride)};
     STC_TRY(stc_check_pool(pool, error));
-    trainer->x += STC_MARGIN;
+    trainer->x += LEAD;
     stc_write_known(tx, trainer->x, stride);
     for (size_t n = 0; n < length; n++) {
         for (size_t t = 0; t < tx; t++)
@@ -96,34 +104,47 @@ static stc_complex dot_of_residuals(const stc_trainer *trainer, size_t a, size_t
            stc_dot(trainer->sums + a * unknowns, trainer->fitted + b * unknowns, unknowns);
 }
 
-static void measure_noise(const stc_trainer *trainer, stc_burst_channel *path)
+/* Designs the whitener for what the fit leaves, and finds the DC in that. */
+static void measure_noise(stc_trainer *trainer, const stc_tuning *tuning, bool with_leak)
 {
-    for (size_t r = 0; r < trainer->rx; r++) {
-        const stc_complex *y = trainer->y + r * trainer->stride;
-        const double energy = crealf(stc_dot(y, y, trainer->length));
-        const double left = fmax(crealf(dot_of_residuals(trainer, r, r)), LEAST_NOISE * energy);
-        path->noise[r] =
-            left > 0 ? (float)(left / (double)(trainer->length - trainer->unknowns)) : 1;
+    const size_t rx = trainer->rx;
+    const double freedom = (double)(trainer->length - trainer->unknowns);
+    stc_covariance covariance;
+    for (size_t r = 0; r < rx; r++) {
+        for (size_t s = 0; s <= r; s++)
+            covariance[r * rx + s] = dot_of_residuals(trainer, s, r) / freedom;
+        const double least =
+            LEAST_NOISE * stc_energy(trainer->y + r * trainer->stride, trainer->length) / freedom;
+        covariance[r * rx + r] = fmax(creal(covariance[r * rx + r]), 0) + least;
+    }
+    stc_design_whitener(&trainer->whitener, covariance, rx,
+                        ((double)(rx * (rx - 1)) * 0.7 + COLOUR_EVIDENCE) / freedom);
+
+    const float leak_energy = with_leak ? crealf(dot_of_residuals(trainer, rx, rx)) : 0;
+    for (size_t r = 0; r < rx; r++) {
+        const float gain = tuning->whitener.gain[r];
+        trainer->dc_error[r] = gain > 0 && leak_energy > 1
+                                   ? dot_of_residuals(trainer, rx, r) / (leak_energy * gain)
+                                   : 0;
     }
 }
 
 /* The fitted power of each tap over the noise, summed over all pairs of antennas. */
-static void weigh_taps(const stc_trainer *trainer, const stc_burst_channel *path, float *power)
+static void weigh_taps(const stc_trainer *trainer, float *power)
 {
     memset(power, 0, TAPS * sizeof *power);
     for (size_t pair = 0; pair < trainer->rx * trainer->tx; pair++) {
         const stc_complex *h = trainer->fitted + pair * TAPS;
-        const float weight = 1 / path->noise[pair / trainer->tx];
         for (size_t tap = 0; tap < TAPS; tap++)
-            power[tap] += weight * crealf(h[tap] * conjf(h[tap]));
+            power[tap] += crealf(h[tap] * conjf(h[tap]));
     }
 }
 
 /* A tap is worth keeping if it holds more signal than its estimate would add noise. */
-static uint32_t choose_taps(const stc_trainer *trainer, const stc_burst_channel *path)
+static uint32_t choose_taps(const stc_trainer *trainer)
 {
     float power[TAPS], total = 0;
-    weigh_taps(trainer, path, power);
+    weigh_taps(trainer, power);
     size_t strongest = 0;
     for (size_t tap = 0; tap < TAPS; tap++) {
         total += power[tap];
@@ -140,11 +161,11 @@ static uint32_t choose_taps(const stc_trainer *trainer, const stc_burst_channel 
 }
 
 /* Least squares again, for the kept taps alone. */
-static void denoise(const stc_trainer *trainer, stc_burst_channel *path)
+static void denoise(const stc_trainer *trainer, stc_burst_channel *channel)
 {
     const size_t count = trainer->unknowns;
-    stc_response *response = &path->response;
-    response->kept = choose_taps(trainer, path);
+    stc_response *response = &channel->response;
+    response->kept = choose_taps(trainer);
     size_t kept[STC_MODEM_MAX_TX * TAPS], terms = 0;
     for (size_t i = 0; i < count; i++)
         if (response->kept >> i % TAPS & 1)
@@ -166,57 +187,110 @@ static void denoise(const stc_trainer *trainer, stc_burst_channel *path)
     stc_sum_tap_powers(response);
 }
 
+/* Leaves an antenna's prediction in `predicted`, from STC_SLOPE_REACH before the start. */
+static void find_residual(stc_trainer *trainer, const stc_stream *stream,
+                          const stc_response *response, size_t r)
+{
+    const stc_symbol_rows x = {trainer->x - STC_SLOPE_REACH, trainer->tx, trainer->stride};
+    stc_predict(response, stream->mix, r, x, STC_SLOPE_REACH + trainer->length + STC_SLOPE_REACH,
+                trainer->predicted);
+    const stc_complex *m = trainer->predicted + STC_SLOPE_REACH, minus = -1;
+    stream->mix(trainer->residual + r * trainer->stride, trainer->y + r * trainer->stride,
+                trainer->length, &m, &minus, 1);
+}
+
 /* Starts the track afresh from the known symbols. */
-static void observe(stc_trainer *trainer, const stc_stream *stream, stc_burst_channel *path)
+static void observe(stc_trainer *trainer, const stc_stream *stream, stc_burst_channel *channel)
 {
     const size_t count = trainer->length / RUNS;
     stc_comparison sums[RUNS] = {0};
     for (size_t r = 0; r < trainer->rx; r++) {
-        stc_predict(&path->response, stream->mix, r, UINT32_MAX, trainer->x - STC_SLOPE_REACH,
-                    trainer->stride, STC_SLOPE_REACH + trainer->length + STC_SLOPE_REACH,
-                    trainer->predicted);
+        find_residual(trainer, stream, &channel->response, r);
         for (size_t n = 0; n < RUNS; n++)
             stc_compare(&sums[n], stream->mix, trainer->y + r * trainer->stride + n * count,
                         trainer->predicted + STC_SLOPE_REACH + n * count, count);
     }
-    path->track.count = 0;
+    stc_track_clear(&channel->track);
     for (size_t n = 0; n < RUNS; n++) {
         const stc_observation seen = stc_observe(&(stc_run){n * count, count, 0, 0, 0}, &sums[n]);
-        stc_track_add(&path->track, &seen);
+        stc_track_add(&channel->track, &seen);
     }
 }
 
-static void estimate(stc_trainer *trainer, const stc_stream *stream, stc_burst_channel *path,
+static void whiten_fit(stc_trainer *trainer, const stc_stream *stream)
+{
+    stc_whiten(&trainer->whitener, stream->mix, trainer->fitted, trainer->unknowns,
+               trainer->unknowns);
+}
+
+/* Until the training is done, the tuning does not whiten; the trainer does that after each fit. */
+static void estimate(stc_trainer *trainer, const stc_stream *stream, stc_burst_channel *channel,
                      bool with_leak)
 {
-    fit(trainer, stream, &path->tuning, 0, with_leak);
-    measure_noise(trainer, path);
-    denoise(trainer, path);
-    observe(trainer, stream, path);
+    fit(trainer, stream, &channel->tuning, 0, with_leak);
+    measure_noise(trainer, &channel->tuning, with_leak);
+    stc_whiten(&trainer->whitener, stream->mix, trainer->y, trainer->stride, trainer->length);
+    stc_whiten(&trainer->whitener, stream->mix, trainer->sums, trainer->unknowns,
+               trainer->unknowns);
+    whiten_fit(trainer, stream);
+    denoise(trainer, channel);
+    observe(trainer, stream, channel);
 }
 
-/* The tuning with carrier, DC and gains corrected by what the last fit left over. */
-static stc_tuning retuned(const stc_trainer *trainer, const stc_stream *stream,
-                          const stc_burst_channel *path)
+/* Corrects carrier and DC by what the last estimate left over. */
+static void retune(const stc_trainer *trainer, const stc_stream *stream, stc_burst_channel *channel)
 {
-    stc_tuning tuning = path->tuning;
-    stc_tune(stream, &tuning, tuning.carrier + path->track.latest[STC_PHASE].rate);
-    const size_t leak = trainer->rx;
-    const float leak_energy = crealf(dot_of_residuals(trainer, leak, leak));
-    for (size_t r = 0; r < trainer->rx; r++) {
-        if (tuning.gain[r] > 0 && leak_energy > 1)
-            tuning.dc[r] += dot_of_residuals(trainer, leak, r) / (leak_energy * tuning.gain[r]);
-        tuning.gain[r] /= sqrtf(path->noise[r]);
+    stc_tuning *tuning = &channel->tuning;
+    stc_tune(stream, tuning, tuning->carrier + channel->track.latest[STC_PHASE].rate);
+    for (size_t r = 0; r < trainer->rx; r++)
+        tuning->dc[r] += trainer->dc_error[r];
+}
+
+double stc_echo_energy(const stc_trainer *trainer, ptrdiff_t lag)
+{
+    double energy = 0;
+    for (size_t r = 0; r < trainer->rx; r++)
+        for (size_t t = 0; t < trainer->tx; t++)
+            energy += stc_power(stc_dot(trainer->x + t * trainer->stride - lag,
+                                        trainer->residual + r * trainer->stride, trainer->length));
+    return energy * (double)trainer->tx / (double)trainer->length;
+}
+
+/* By how many symbols the taps should move, to take in echoes that lie outside them. */
+static ptrdiff_t find_better_taps(const stc_trainer *trainer, const stc_response *response)
+{
+    const double pairs = (double)(trainer->rx * trainer->tx);
+    double power[EARLIER + TAPS + LATER] = {0}, held = 0; /* like a response's */
+    for (ptrdiff_t lag = -EARLIER; lag < TAPS + LATER; lag++) {
+        if (lag >= 0 && lag < TAPS) {
+            held += power[EARLIER + lag] = stc_power_of_taps(response, 1U << lag);
+            continue;
+        }
+        const double ratio = stc_echo_energy(trainer, lag) / pairs;
+        if (pairs * stc_evidence(ratio) > ECHO_EVIDENCE)
+            power[EARLIER + lag] =
+                (ratio - 1) * pairs * (double)trainer->tx / (double)trainer->length;
     }
-    return tuning;
+    size_t first = stc_strongest_run(power, STC_COUNT(power), TAPS), end = first + TAPS;
+    double most = 0;
+    for (size_t lag = first; lag < end; lag++)
+        most += power[lag];
+    if (!(most - held > LEAST_MISSED * pairs))
+        return 0;
+    while (power[first] < LEAST_MISSED * pairs && first + 1 < end)
+        first++;
+    while (power[end - 1] < LEAST_MISSED * pairs && first + 1 < end)
+        end--;
+    const ptrdiff_t shift = (ptrdiff_t)(first + end) / 2 - EARLIER - TAPS / 2;
+    return shift < -EARLIER ? -EARLIER : shift > LATER ? LATER : shift;
 }
 
-static double power_near_taps(const stc_trainer *trainer, const stc_burst_channel *path)
+static double power_near_taps(const stc_trainer *trainer, const stc_burst_channel *channel)
 {
-    const uint32_t kept = path->response.kept;
+    const uint32_t kept = channel->response.kept;
     const uint32_t near = kept | kept << 1 | kept << 2 | kept >> 1 | kept >> 2;
     float power[TAPS];
-    weigh_taps(trainer, path, power);
+    weigh_taps(trainer, power);
     double sum = 0;
     for (size_t tap = 0; tap < TAPS; tap++)
         sum += near >> tap & 1 ? power[tap] : 0;
@@ -226,30 +300,50 @@ static double power_near_taps(const stc_trainer *trainer, const stc_burst_channe
 /* The power that one sample per symbol captures is a sinusoid in the timing, so the last fit and
  * two more give its peak. There a flat channel has one tap, and paths a symbol apart one each. */
 static double best_timing(stc_trainer *trainer, const stc_stream *stream,
-                          const stc_burst_channel *path)
+                          const stc_burst_channel *channel)
 {
-    double complex line = power_near_taps(trainer, path);
+    double complex line = power_near_taps(trainer, channel);
     for (int third = -1; third <= 1; third += 2) {
-        fit(trainer, stream, &path->tuning, third / 3.0, false);
-        line += power_near_taps(trainer, path) * cexp(2 * STC_PI * I * third / 3);
+        fit(trainer, stream, &channel->tuning, third / 3.0, false);
+        whiten_fit(trainer, stream);
+        line += power_near_taps(trainer, channel) * cexp(2 * STC_PI * I * third / 3);
     }
     const double timing = carg(line) / (2 * STC_PI);
     return isfinite(timing) ? timing : 0;
 }
 
-stc_status stc_train(stc_trainer *trainer, const stc_stream *stream, stc_burst_channel *path,
+stc_status stc_train(stc_trainer *trainer, const stc_stream *stream, stc_burst_channel *channel,
                      stc_error *error)
 {
-    path->response.tx = trainer->tx;
-    path->response.rx = trainer->rx;
-    path->track.count = 0;
-    STC_TRY(stc_track_reserve(&path->track, RUNS, error));
-    estimate(trainer, stream, path, true);
-    path->tuning = retuned(trainer, stream, path);
-    estimate(trainer, stream, path, true);
-    stc_tuning tuning = retuned(trainer, stream, path);
-    tuning.delay = best_timing(trainer, stream, path);
-    path->tuning = tuning;
-    estimate(trainer, stream, path, false);
+    channel->response.tx = trainer->tx;
+    channel->response.rx = trainer->rx;
+    stc_track_clear(&channel->track);
+    STC_TRY(stc_track_reserve(&channel->track, RUNS, error));
+    stc_tuning *tuning = &channel->tuning;
+    estimate(trainer, stream, channel, true);
+    retune(trainer, stream, channel);
+    estimate(trainer, stream, channel, true);
+    const ptrdiff_t shift = find_better_taps(trainer, &channel->response);
+    if (shift != 0) {
+        tuning->origin += shift;
+        estimate(trainer, stream, channel, true);
+    }
+    const double delay = best_timing(trainer, stream, channel);
+    retune(trainer, stream, channel);
+    tuning->delay = delay;
+    estimate(trainer, stream, channel, false);
+
+    for (size_t r = 0; r < trainer->rx; r++)
+        trainer->whitener.gain[r] *= tuning->whitener.gain[r];
+    tuning->whitener = trainer->whitener;
     return STC_OK;
+}
+
+void stc_recall_training(stc_trainer *trainer, const stc_stream *stream,
+                         const stc_burst_channel *channel)
+{
+    stc_stream_filter(stream, &channel->tuning, &(stc_run){.count = trainer->length}, trainer->y,
+                      trainer->stride, NULL);
+    for (size_t r = 0; r < trainer->rx; r++)
+        find_residual(trainer, stream, &channel->response, r);
 }

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "base/buffer.h"
 #include "base/numbers.h"
 #include "dsp/kernels/mix.h"
-#include "modem/air/bits.h"
+#include "modem/air/section.h"
 #include "modem/codec.h"
 
 #include <string.h>
@@ -19,14 +18,9 @@ struct stc_modulator {
     stc_codecs codecs;
     stc_codec header_codecs[STC_MODEM_MAX_TX]; /* [tx - 1] */
     float pulse[STC_MODEM_MAX_SPS][TAPS];      /* [phase][symbols ago] */
-    stc_buffer bits, frame, symbols;
+    stc_section_writer writer;
+    stc_buffer symbols;
 };
-
-/* A burst at one sample per symbol. */
-typedef struct {
-    stc_complex *x; /* [tx][stride] */
-    size_t tx, stride;
-} symbol_rows;
 
 stc_modulator_config stc_modulator_defaults(void)
 {
@@ -61,8 +55,7 @@ void stc_modulator_destroy(stc_modulator *modulator)
     stc_codecs_close(&modulator->codecs);
     for (size_t index = 0; index < STC_MODEM_MAX_TX; index++)
         stc_codec_close(&modulator->header_codecs[index]);
-    free(modulator->bits.data);
-    free(modulator->frame.data);
+    stc_section_writer_free(&modulator->writer);
     free(modulator->symbols.data);
     free(modulator);
 }
@@ -89,47 +82,6 @@ stc_status stc_modulator_measure(stc_modulator *modulator, const stc_link_config
     STC_TRY(stc_make_plan(link, bytes, &plan, error));
     STC_TRY(stc_codecs_find(&modulator->codecs, &plan, &codec, error));
     *burst = measure(modulator, &plan);
-    return STC_OK;
-}
-
-static stc_status write_section(stc_modulator *modulator, const stc_codec *codec,
-                                const stc_section_layout *section, const uint8_t *data,
-                                size_t bytes, const symbol_rows *rows, stc_error *error)
-{
-    const size_t frame_bits = (size_t)codec->info->config.bits;
-    const size_t frame_size = rows->tx * section->uses;
-    STC_TRY(stc_reserve(&modulator->bits, section->frames * frame_bits + 8, 1, error));
-    STC_TRY(stc_reserve(&modulator->frame, frame_size, sizeof(stc_complex), error));
-    uint8_t *bits = modulator->bits.data;
-    stc_complex *frame = modulator->frame.data;
-    stc_add_crc_and_scramble(data, bytes, bits, section->frames * frame_bits);
-
-    for (stc_piece piece = {0}; stc_next_piece(section, SIZE_MAX, &piece);) {
-        if (piece.use == 0)
-            STC_TRY(stc_link_encode(codec->link, bits + piece.frame * frame_bits, 1, frame,
-                                    frame_size, error));
-        for (size_t antenna = 0; antenna < rows->tx; antenna++)
-            memcpy(rows->x + antenna * rows->stride + piece.at,
-                   frame + antenna * section->uses + piece.use, piece.count * sizeof *frame);
-    }
-    for (size_t segment = 0; segment < stc_segments(section); segment++)
-        stc_write_pilots(rows->tx, section->pilots, rows->x + stc_pilots_at(section, segment),
-                         rows->stride);
-    return STC_OK;
-}
-
-static stc_status write_header(stc_modulator *modulator, const stc_header *header,
-                               const symbol_rows *rows, stc_error *error)
-{
-    stc_codec *codec = &modulator->header_codecs[rows->tx - 1];
-    const stc_link_config link = stc_header_link(rows->tx);
-    if (!codec->link)
-        STC_TRY(stc_codec_open(codec, &link, error));
-    for (size_t block = 0; block < header->blocks; block++) {
-        const stc_section_layout section = stc_header_section(codec->info, block);
-        STC_TRY(write_section(modulator, codec, &section, header->bytes + block * STC_HEADER_BLOCK,
-                              STC_HEADER_BLOCK, rows, error));
-    }
     return STC_OK;
 }
 
@@ -170,7 +122,7 @@ static void limit_peak(stc_complex *x, size_t count)
 }
 
 static stc_status write_symbols(stc_modulator *modulator, const stc_plan *plan,
-                                const uint8_t *payload, symbol_rows *rows, stc_error *error)
+                                const uint8_t *payload, stc_symbol_rows *rows, stc_error *error)
 {
     const size_t length = stc_section_end(&plan->payload);
     rows->stride = length + MARGIN;
@@ -181,11 +133,15 @@ static stc_status write_symbols(stc_modulator *modulator, const stc_plan *plan,
         memset(memory + row * rows->stride, 0, MARGIN * sizeof *memory);
     rows->x = memory + MARGIN;
 
-    stc_write_known(rows->tx, rows->x, rows->stride);
-    STC_TRY(write_header(modulator, &plan->header, rows, error));
-    stc_codec *codec = NULL;
+    stc_codec *header = &modulator->header_codecs[rows->tx - 1], *codec = NULL;
+    const stc_link_config header_link = stc_header_link(rows->tx);
+    if (!header->link)
+        STC_TRY(stc_codec_open(header, &header_link, error));
+    STC_TRY(stc_write_front(&modulator->writer, header->link, &plan->header, plan->header.blocks,
+                            rows, error));
     STC_TRY(stc_codecs_find(&modulator->codecs, plan, &codec, error));
-    return write_section(modulator, codec, &plan->payload, payload, plan->bytes, rows, error);
+    return stc_write_section(&modulator->writer, codec->link, &plan->payload, payload, plan->bytes,
+                             rows, error);
 }
 
 stc_status stc_modulate(stc_modulator *modulator, const stc_link_config *link,
@@ -196,7 +152,7 @@ stc_status stc_modulate(stc_modulator *modulator, const stc_link_config *link,
     STC_TRY(stc_make_plan(link, bytes, &plan, error));
     const stc_burst_info burst = measure(modulator, &plan);
     STC_TRY(stc_check_capacity("x", capacity, burst.tx, burst.samples, error));
-    symbol_rows rows = {.tx = burst.tx};
+    stc_symbol_rows rows = {.tx = burst.tx};
     STC_TRY(write_symbols(modulator, &plan, payload, &rows, error));
 
     const size_t sps = (size_t)modulator->config.sps, length = burst.samples / sps;
