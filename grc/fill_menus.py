@@ -47,6 +47,7 @@ CHANNEL_TABS: dict[str, dict[str, tuple[str, Any]]] = {
         "tx_spacing": ("TX Spacing (wavelengths)", 1),
         "rx_spacing": ("RX Spacing (wavelengths)", 1),
         "samp_rate": ("Sample Rate", 1e6),
+        "delay_spread": ("Delay Spread (s)", 50e-9),
         "path_delays": ("Path Delays (s)", [0]),
         "path_powers": ("Path Powers (dB)", [0]),
     },
@@ -59,6 +60,11 @@ CHANNEL_TABS: dict[str, dict[str, tuple[str, Any]]] = {
         "random_phase": ("Random Phases", None),
         "dead_tx": ("Dead TX Antenna", None),
         "dead_rx": ("Dead RX Antenna", None),
+    },
+    "Interferer": {
+        "sir": ("SIR (dB)", None),
+        "interferer_duty": ("Duty Cycle", None),
+        "interferer_length": ("Frame Length (samples)", None),
     },
     "Signal": {
         "sps": ("Samples per Symbol", None),

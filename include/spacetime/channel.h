@@ -2,7 +2,7 @@
 /* The MIMO channel emulator. Fading and noise depend only on the seed and the frame's number, so
  * frames may be run in any order, and any number of threads may share one channel.
  *
- *     x -> paths, fading, pulse -> receiver's clock -> carrier -> + DC + noise -> y */
+ *     x -> paths, fading, pulse -> receiver's clock -> carrier -> + interferer + DC + noise -> y */
 #pragma once
 
 #include <spacetime/base.h>
@@ -14,6 +14,10 @@
  *   itu-ped-a, itu-ped-b, itu-veh-a, gsm-tu, gsm-tu12
  *              like rayleigh, with the delays and powers of the standard profile
  *   profile    the same with `path_delays` and `path_powers`, which select it by default
+ *   exponential
+ *              an indoor profile with the rms `delay_spread`, which selects it by default
+ *   home, office, hall
+ *              the same, by default with 15, 50 and 100 ns
  *   ring       a moving receiver in a ring of scatterers (Safar and Liu); ring-high and ring-low
  *              have their settings for high and low correlation
  *   fixed      `matrices` as they are, one snapshot per frame in turn
@@ -55,7 +59,15 @@ typedef struct {
     double dc;          /* offset on each receive antenna, over the signal's rms */
     int32_t gap;        /* makes each frame a burst: it arrives late by a random, fractional number
                            of samples up to this, and y is long enough to hold all of it */
-    STC_RESERVED(16);
+
+    double delay_spread; /* rms, in seconds, of a profile that can be scaled; 0 is like NAN */
+
+    /* An interferer, by default none: white Gaussian noise from one antenna, through fading of its
+     * own. It is part of neither the true response nor noise_var. */
+    double sir;                /* dB, counted like the SNR, while it is on; turns it on */
+    double interferer_duty;    /* the share of the time that it is on; by default 1. 0 is off */
+    int32_t interferer_length; /* of its frames, in samples; by default 1000, also if 0 */
+    STC_RESERVED(12);
 } stc_channel_config;
 
 typedef struct {
@@ -119,8 +131,13 @@ typedef struct {
 STC_API stc_channel_stream *stc_channel_stream_create(const stc_channel *channel, stc_error *error);
 STC_API void stc_channel_stream_destroy(stc_channel_stream *stream);
 
-/* Changes to the fading and the chains' phases of frame `number`. A stream starts with frame 0. */
+/* Changes to the fading, the interferer's too, and the chains' phases of frame `number`. A stream
+ * starts with frame 0. */
 STC_API void stc_channel_stream_select(stc_channel_stream *stream, uint64_t number);
+
+/* Moves the interferer to its sample `sample`, below 2^53, so that streams of one seed that were
+ * started at different times hear the same one. */
+STC_API void stc_channel_stream_seek_interferer(stc_channel_stream *stream, uint64_t sample);
 
 /* `made` is set to the samples written per antenna: `count`, unless there is a clock offset. That
  * also delays the signal by 8 samples. */

@@ -35,7 +35,8 @@ typedef struct {
     int32_t delay; /* columns between neighbouring antennas of a wrapped code */
     int32_t block; /* symbols per block */
     int32_t depth; /* interleaver depth, a multiple of the design's number of blocks */
-    int32_t guard; /* symbols between blocks: silent, or a cyclic prefix */
+    int32_t guard; /* symbols between blocks: silent, or a cyclic prefix. Without blocks: silent
+                      columns after the frame, by default none */
     int32_t sps;   /* samples per symbol; each symbol is followed by sps - 1 zeros */
 
     /* These stay unset unless they are given, or the scheme always has them. */

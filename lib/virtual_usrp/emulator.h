@@ -19,6 +19,10 @@ public:
 
     const stc_channel_info &info() const { return *stc_channel_describe(d_channel.get()); }
     void select(uint64_t number) { stc_channel_stream_select(d_stream.get(), number); }
+    void seek_interferer(uint64_t sample)
+    {
+        stc_channel_stream_seek_interferer(d_stream.get(), sample);
+    }
     void run(const stc_complex *const *x, stc_complex *const *y, size_t count, double noise_var);
 
 private:

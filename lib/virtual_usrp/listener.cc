@@ -131,6 +131,7 @@ const stc_complex *listener::hear(const tuning &tuned, int64_t first, size_t cou
         if (!gather(index, tuned, first, count))
             return nullptr;
     fit_channel(lanes, tuned);
+    d_channel->seek_interferer(first); // all antennas must hear the same one
 
     size_t done = 0;
     for (const size_t start : d_burst_starts) {

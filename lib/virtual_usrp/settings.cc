@@ -95,6 +95,12 @@ faults read_faults(const address_t &address)
     return chosen;
 }
 
+std::string name_channel(const address_t &address)
+{
+    return address.get("channel",
+                       number(address, "delay_spread", 0.0) != 0 ? "exponential" : "awgn");
+}
+
 double read_noise(const address_t &address)
 {
     double variance = 0;
@@ -107,9 +113,28 @@ double read_noise(const address_t &address)
 //! UHD passes on keys meant for other layers, so an unknown one cannot be an error.
 void warn_of_unknown_keys(const address_t &address)
 {
-    static const std::set<std::string> known = {
-        "type", "model", "boards",  "serial", "air",     "fault",   "snr", "channel",     "taps",
-        "seed", "rice",  "doppler", "skew",   "dead_tx", "dead_rx", "cfo", "phase_noise", "dc"};
+    static const std::set<std::string> known = {"type",
+                                                "model",
+                                                "boards",
+                                                "serial",
+                                                "air",
+                                                "fault",
+                                                "snr",
+                                                "channel",
+                                                "taps",
+                                                "seed",
+                                                "rice",
+                                                "doppler",
+                                                "skew",
+                                                "dead_tx",
+                                                "dead_rx",
+                                                "cfo",
+                                                "phase_noise",
+                                                "dc",
+                                                "delay_spread",
+                                                "sir",
+                                                "interferer_duty",
+                                                "interferer_length"};
     for (const std::string &key : address.keys())
         if (!known.count(key))
             UHD_LOG_WARNING("VIRTUAL", "The address's key " << key << " has no effect.");
@@ -120,7 +145,7 @@ void warn_of_unknown_keys(const address_t &address)
 settings::settings(const address_t &address)
     : product(find_model(address)), boards(count_boards(address, product)),
       serial(address["serial"]), air(name_air(address)), fault(read_faults(address)),
-      noise_var(read_noise(address)), d_model_of_channel(address.get("channel", "awgn")),
+      noise_var(read_noise(address)), d_model_of_channel(name_channel(address)),
       d_channel(stc_channel_defaults())
 {
     warn_of_unknown_keys(address);
@@ -135,6 +160,10 @@ settings::settings(const address_t &address)
     read("cfo", d_channel.cfo);
     read("phase_noise", d_channel.phase_noise);
     read("dc", d_channel.dc);
+    read("delay_spread", d_channel.delay_spread);
+    read("sir", d_channel.sir);
+    read("interferer_duty", d_channel.interferer_duty);
+    read("interferer_length", d_channel.interferer_length);
     d_channel.sps = 2;
     d_channel.pulse = "none";
     d_channel.random_phase = true;

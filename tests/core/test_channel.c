@@ -22,6 +22,9 @@ static stc_channel_config impaired(void)
     config.cfo = 0.013;
     config.phase_noise = 0.003;
     config.dc = 0.5;
+    config.sir = 3;
+    config.interferer_duty = 0.3;
+    config.interferer_length = 70;
     config.random_phase = true;
     uint64_t seed = 1;
     for (size_t n = 0; n < (size_t)TX * USES; n++)
@@ -140,6 +143,29 @@ static void a_stream_can_take_any_frames_fading(UNUSED_STATE)
     stc_channel_destroy(channel);
 }
 
+static void streams_can_meet_at_a_sample_of_the_interferer(UNUSED_STATE)
+{
+    enum { LATE = 777 };
+    stc_channel_config config = stc_channel_defaults();
+    config.channel = "office";
+    config.doppler = 1e-3;
+    config.sir = 0;
+    config.interferer_duty = 0.5;
+    stc_channel *channel = stc_channel_create(&config, NULL);
+    memset(sent, 0, sizeof sent);
+    for (size_t n = 0; n < 2; n++) {
+        stc_channel_stream *stream = stc_channel_stream_create(channel, NULL);
+        stc_channel_stream_seek_interferer(stream, n * LATE);
+        const stc_complex *x = sent[0];
+        stc_complex *y = whole[n];
+        size_t made = 0;
+        stc_channel_stream_run(stream, &(stc_channel_chunk){USES, &x, 0, &y, ROOM}, &made, NULL);
+        stc_channel_stream_destroy(stream);
+    }
+    assert_close(whole[0] + LATE, whole[1], USES - LATE, 1e-3);
+    stc_channel_destroy(channel);
+}
+
 static void assert_refused(const stc_channel *channel, stc_channel_frame frame, const char *cause)
 {
     stc_error error;
@@ -188,6 +214,7 @@ int main(void)
         cmocka_unit_test(a_stream_is_one_long_frame),
         cmocka_unit_test(a_stream_resamples_a_tone),
         cmocka_unit_test(a_stream_can_take_any_frames_fading),
+        cmocka_unit_test(streams_can_meet_at_a_sample_of_the_interferer),
         cmocka_unit_test(bad_frames_are_refused),
         cmocka_unit_test(the_root_pulse_convolved_with_itself_is_the_raised_cosine),
     };

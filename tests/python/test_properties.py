@@ -109,9 +109,9 @@ REALS = st.sampled_from([0, -0.0, 1e-300, 1e-9, 1e-3, 0.02, 0.3, 0.5, 0.999999, 
                          1e9, 1e30, 1e300, -1e-3, -1, -1e300, np.inf, -np.inf])
 WHOLES = st.sampled_from([0, 1, 2, 3, 16, -1, 2**31 - 1, -2**31, 2**32 + 1, 2**64])
 AIR = {
-    **dict.fromkeys("tx rx taps sps seed dead_tx dead_rx gap".split(), WHOLES),
+    **dict.fromkeys("tx rx taps sps seed dead_tx dead_rx gap interferer_length".split(), WHOLES),
     **dict.fromkeys("rolloff level samp_rate rice doppler tx_corr rx_corr tx_spacing rx_spacing "
-                    "skew cfo ppm phase_noise dc".split(), REALS),
+                    "skew cfo ppm phase_noise dc delay_spread sir interferer_duty".split(), REALS),
     **dict.fromkeys(["path_delays", "path_powers"], st.lists(REALS, min_size=2, max_size=2)),
     "pulse": st.sampled_from(["rrc", "gmsk", "none", "square"]),
 }

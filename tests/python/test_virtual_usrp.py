@@ -177,6 +177,14 @@ def test_a_profile_follows_the_sample_rate_however_it_is_spelt():
     np.testing.assert_allclose(np.abs(heard("GSM_TU")), np.abs(usual), atol=2e-4)
 
 
+def test_all_antennas_hear_one_interferer():
+    address = Air().address(sir=0, interferer_duty=0.25, interferer_length=200, snr="inf")
+    sink, source = open_block(address, [0, 1], True), open_block(address, [0, 1], False)
+    y = exchange(sink, source, [0 * PULSE] * 2)
+    assert np.mean(abs(y) > 1e-3) == pytest.approx(0.25, abs=0.02)
+    np.testing.assert_allclose(abs(y[0]), abs(y[1]), atol=2e-4)
+
+
 @pytest.mark.parametrize("model, clock", [("n210", 100e6), ("x310", 200e6), ("n310", 125e6)])
 def test_rates_are_the_clock_over_an_integer(air, model, clock):
     rate = open_block(air.address(model=model), [0], False, rate=1.234e6).get_samp_rate()
@@ -186,7 +194,8 @@ def test_rates_are_the_clock_over_an_integer(air, model, clock):
 @pytest.mark.parametrize("keys, cause", [
     ({"model": "e310"}, "model=e310"), ({"boards": 2}, "each B210"), ({"boards": "x"}, "boards=x"),
     ({"fault": "late:slow"}, "fault=late:slow"), ({"snr": "nan"}, "snr=nan"),
-    ({"air": "a/b"}, "air=a/b"), ({"channel": "sunny"}, "sunny"), ({"dead_rx": 9}, "dead_rx")])
+    ({"air": "a/b"}, "air=a/b"), ({"channel": "sunny"}, "sunny"), ({"dead_rx": 9}, "dead_rx"),
+    ({"delay_spread": 50}, "in seconds"), ({"interferer_duty": 0.5}, "needs sir")])
 def test_a_bad_address_is_refused_by_name(air, keys, cause):
     with pytest.raises(RuntimeError, match=cause):
         open_block(air.address(**keys), [0], False)

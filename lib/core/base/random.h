@@ -16,6 +16,7 @@ typedef enum {
     STC_DRAW_DC,
     STC_DRAW_GAP,
     STC_DRAW_INTERLEAVER,
+    STC_DRAW_INTERFERER,
 } stc_purpose;
 
 /* A sequence. Those that differ in any field are independent. Draw one kind of number from each. */

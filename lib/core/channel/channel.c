@@ -74,7 +74,8 @@ static stc_status build(stc_channel *channel, stc_error *error)
     return stc_check_pool(&channel->pool, error);
 }
 
-stc_channel *stc_channel_create(const stc_channel_config *config, stc_error *error)
+/* Without its interferer. */
+static stc_channel *create(const stc_channel_config *config, stc_error *error)
 {
     stc_pool pool = {0};
     stc_channel *channel = STC_TAKE(&pool, stc_channel, 1);
@@ -88,8 +89,23 @@ stc_channel *stc_channel_create(const stc_channel_config *config, stc_error *err
     return NULL;
 }
 
+stc_channel *stc_channel_create(const stc_channel_config *config, stc_error *error)
+{
+    stc_channel *channel = create(config, error);
+    if (!channel || isnan(channel->info.config.sir))
+        return channel;
+    const stc_channel_config its = stc_interferer_config(channel);
+    channel->interferer = create(&its, error);
+    if (channel->interferer)
+        return channel;
+    stc_channel_destroy(channel);
+    return NULL;
+}
+
 void stc_channel_destroy(stc_channel *channel)
 {
+    if (channel && channel->interferer)
+        stc_release(&channel->interferer->pool);
     if (channel)
         stc_release(&channel->pool);
 }
@@ -237,6 +253,9 @@ stc_status stc_channel_run(const stc_channel *channel, const stc_channel_frame *
     STC_TRY(check_frame(channel, frame, error));
     stc_pool pool = {0};
     passage self = open_passage(channel, frame, &pool);
+    stc_reception receiver = {.number = frame->number,
+                              .carrier = 1,
+                              .interference = stc_interference_make(channel, &pool)};
     if (pool.failed) {
         stc_release(&pool);
         return stc_no_memory(error);
@@ -247,12 +266,13 @@ stc_status stc_channel_run(const stc_channel *channel, const stc_channel_frame *
         convolve_and_resample(&self, count, frame->y);
     else
         convolve(&self, 0, count, frame->y, count);
-    stc_release(&pool);
 
     stc_complex *y[STC_MAX_ANTENNAS];
     for (size_t antenna = 0; antenna < channel->rx; antenna++)
         y[antenna] = frame->y + antenna * count;
-    stc_reception receiver = {.number = frame->number, .carrier = 1};
+    receiver.interference.time = self.time;
+    stc_interference_select(channel, &receiver.interference, frame->number);
     stc_receive(channel, &receiver, frame->noise_var, y, count);
+    stc_release(&pool);
     return STC_OK;
 }

@@ -28,6 +28,7 @@ struct stc_channel {
     const stc_complex *interpolator; /* NULL if the receiver samples when the transmitter does */
     uint64_t clock_step;             /* between the receiver's samples, in STC_SAMPLE */
     stc_complex dc[STC_MAX_ANTENNAS];
+    stc_channel *interferer; /* the paths from it, or NULL */
     stc_mix_kernel *mix;
     stc_gaussian_kernel *gaussian;
 };
@@ -83,6 +84,24 @@ typedef struct {
 void stc_convolve(const stc_channel *channel, const stc_transmission *sent, size_t antenna,
                   ptrdiff_t first, size_t count, stc_complex *out);
 
+/* interferer.c: the settings of the paths from a channel's interferer. */
+stc_channel_config stc_interferer_config(const stc_channel *channel);
+
+/* How far the interferer has come. */
+typedef struct {
+    uint64_t samples; /* so far */
+    uint64_t time;    /* of the first, for a varying response */
+    stc_complex *h;   /* its response */
+} stc_interference;
+
+/* These two do nothing if there is no interferer. The second gives it frame `number`'s fading. */
+stc_interference stc_interference_make(const stc_channel *channel, stc_pool *pool);
+void stc_interference_select(const stc_channel *channel, stc_interference *self, uint64_t number);
+
+/* Adds what it sends in frame `number` to y[rx][count]. */
+void stc_interfere(const stc_channel *channel, stc_interference *self, uint64_t number,
+                   stc_complex *const *y, size_t count);
+
 /* radio.c */
 #define STC_SAMPLE (INT64_C(1) << 32) /* one sample in fixed point, which keeps a clock exact */
 #define STC_WINDOW ((size_t)2 * STC_SINC_REACH)
@@ -100,10 +119,11 @@ typedef struct {
     uint64_t number;        /* of the frame */
     uint64_t samples;       /* so far */
     double complex carrier; /* starts at 1 */
+    stc_interference interference;
 } stc_reception;
 
 stc_status stc_check_noise_var(double noise_var, stc_error *error);
 
-/* Turns y[rx][count] by the carrier's phase, and adds DC and noise. */
+/* Turns y[rx][count] by the carrier's phase, and adds the interferer, DC and noise. */
 void stc_receive(const stc_channel *channel, stc_reception *receiver, double noise_var,
                  stc_complex *const *y, size_t count);

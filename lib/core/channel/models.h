@@ -16,6 +16,8 @@ typedef struct {
     const double *delays; /* seconds */
     const double *powers; /* dB */
     double symbol_rate;   /* by default */
+    bool scaled;          /* whether its delays are in any unit, and scaled to `delay_spread` */
+    double delay_spread;  /* by default; NAN if it must be given */
 
     /* A ring's defaults. */
     double doppler; /* cycles per symbol */

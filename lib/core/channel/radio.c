@@ -109,6 +109,8 @@ void stc_receive(const stc_channel *channel, stc_reception *receiver, double noi
     const stc_channel_config *config = &channel->info.config;
     if (!isnan(config->cfo) || !isnan(config->phase_noise))
         turn(channel, receiver, y, count);
+    if (channel->interferer)
+        stc_interfere(channel, &receiver->interference, receiver->number, y, count);
     for (size_t antenna = 0; !isnan(config->dc) && antenna < channel->rx; antenna++)
         for (size_t n = 0; n < count; n++)
             y[antenna][n] += channel->dc[antenna];

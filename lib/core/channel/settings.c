@@ -9,6 +9,8 @@
 #define MAX_SPS 16
 #define MAX_GAP (1 << 20)
 #define LEAST_DOPPLER 1e-9
+#define USUAL_INTERFERER_LENGTH 1000
+#define MAX_INTERFERER_LENGTH (1 << 30)
 
 stc_channel_config stc_channel_defaults(void)
 {
@@ -18,6 +20,8 @@ stc_channel_config stc_channel_defaults(void)
     config.rolloff = config.level = config.samp_rate = config.rice = config.doppler = NAN;
     config.tx_corr = config.rx_corr = config.tx_spacing = config.rx_spacing = NAN;
     config.skew = config.cfo = config.ppm = config.phase_noise = config.dc = NAN;
+    config.delay_spread = config.sir = config.interferer_duty = NAN;
+    config.interferer_length = STC_DEFAULT;
     return config;
 }
 
@@ -49,6 +53,9 @@ static stc_status settle_optional(const char *name, int32_t *value, int32_t leas
 
 static stc_status find_model(stc_channel_config *config, const stc_model **model, stc_error *error)
 {
+    STC_TRY(settle_effect("delay_spread", &config->delay_spread, 0, 1e6, error));
+    if (!config->channel && !config->path_delays && !isnan(config->delay_spread))
+        config->channel = "exponential";
     if (!config->channel)
         config->channel = config->path_delays ? "profile" : "rayleigh";
     size_t index = 0;
@@ -101,6 +108,27 @@ static stc_status complete_effects(stc_channel_config *config, stc_error *error)
     return settle_optional("gap", &config->gap, 0, MAX_GAP, error);
 }
 
+static stc_status complete_interferer(stc_channel_config *config, stc_error *error)
+{
+    if (config->interferer_length == 0)
+        config->interferer_length = STC_DEFAULT;
+    if (config->sir == INFINITY || config->interferer_duty == 0) {
+        config->sir = config->interferer_duty = NAN;
+        config->interferer_length = STC_DEFAULT;
+    }
+    if (isnan(config->sir)) {
+        if (!isnan(config->interferer_duty))
+            return stc_fail(error, "interferer_duty needs sir");
+        if (config->interferer_length != STC_DEFAULT)
+            return stc_fail(error, "interferer_length needs sir");
+        return STC_OK;
+    }
+    STC_TRY(settle_real("sir", &config->sir, NAN, -100, 200, error));
+    STC_TRY(settle_real("interferer_duty", &config->interferer_duty, 1, 1e-6, 1, error));
+    return stc_settle("interferer_length", &config->interferer_length, USUAL_INTERFERER_LENGTH, 1,
+                      MAX_INTERFERER_LENGTH, error);
+}
+
 /* People are apt to give these in Hz, so the messages name the unit. */
 static stc_status complete_frequencies(stc_channel_config *config, const stc_model *model,
                                        stc_error *error)
@@ -135,6 +163,7 @@ static stc_status check_applicable(const stc_channel_config *config, const stc_m
         {"samp_rate", !isnan(config->samp_rate), profile},
         {"path_delays", config->path_delays != NULL, profile && !model->paths},
         {"path_powers", config->path_powers != NULL, profile && !model->paths},
+        {"delay_spread", !isnan(config->delay_spread), model->scaled},
         {"rice", !isnan(config->rice), independent || ring},
         {"doppler", !isnan(config->doppler), slow || ring},
         {"tx_corr", !isnan(config->tx_corr), independent},
@@ -173,6 +202,10 @@ static stc_status complete_model(stc_channel_config *config, const stc_model *mo
     case STC_PROFILE:
         if (!model->paths)
             STC_TRY(check_own_profile(config, error));
+        if (model->scaled && isnan(config->delay_spread))
+            config->delay_spread = model->delay_spread;
+        if (model->scaled && isnan(config->delay_spread))
+            return stc_fail(error, "channel=%s needs a delay_spread above 0 seconds", model->name);
         return settle_real("samp_rate", &config->samp_rate, model->symbol_rate * config->sps, 1e-3,
                            1e12, error);
     case STC_RING:
@@ -193,6 +226,7 @@ stc_status stc_complete_channel(stc_channel_config *config, const stc_model **mo
     STC_TRY(find_model(config, model, error));
     STC_TRY(complete_signal(config, (*model)->fading == STC_PROFILE, error));
     STC_TRY(complete_effects(config, error));
+    STC_TRY(complete_interferer(config, error));
     STC_TRY(complete_frequencies(config, *model, error));
     STC_TRY(check_applicable(config, *model, error));
     return complete_model(config, *model, error);

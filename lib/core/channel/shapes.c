@@ -47,6 +47,19 @@ static double pulse_at(const stc_channel_config *config, double samples)
                             : stc_root_raised_cosine(symbols, config->rolloff);
 }
 
+/* The rms delay spread of a standard profile, in the unit of its delays. */
+static double spread_of(const stc_model *model)
+{
+    double total = 0, mean = 0, square = 0;
+    for (size_t path = 0; path < model->paths; path++) {
+        const double power = pow(10, model->powers[path] / 10), delay = model->delays[path];
+        total += power;
+        mean += power * delay;
+        square += power * delay * delay;
+    }
+    return sqrt(square * total - mean * mean) / total;
+}
+
 static void list_paths(const stc_channel *channel, grid *self)
 {
     const stc_channel_config *config = self->config;
@@ -54,9 +67,11 @@ static void list_paths(const stc_channel *channel, grid *self)
     const double *delays = model->paths ? model->delays : config->path_delays;
     const double *powers = model->paths ? model->powers : config->path_powers;
     const double skew = channel->tx > 1 ? stc_or_zero(config->skew) * config->sps : 0;
+    const double unit = model->scaled ? config->delay_spread / spread_of(model) : 1;
     for (size_t row = 0; row < self->rows; row++) {
         const size_t path = row / 2;
-        double delay = delays ? delays[path] * config->samp_rate : (double)path * config->sps;
+        double delay =
+            delays ? delays[path] * unit * config->samp_rate : (double)path * config->sps;
         delay += row % 2 ? skew : 0;
         self->delay[row] = fabs(delay - rint(delay)) < NEARLY_WHOLE ? rint(delay) : delay;
         self->weight[row] = powers ? pow(10, powers[path] / 10) : 1;
@@ -150,10 +165,11 @@ static stc_status store(stc_channel *channel, const grid *self, size_t first, st
 
 static stc_status too_long(double samples, stc_error *error)
 {
-    return stc_fail(error,
-                    "the response would be %.6g samples long, but may have at most %d: lower "
-                    "taps, sps, skew, samp_rate or path_delays (which are in seconds)",
-                    ceil(samples), STC_MAX_TAPS);
+    return stc_fail(
+        error,
+        "the response would be %.6g samples long, but may have at most %d: lower "
+        "taps, sps, skew, samp_rate, delay_spread or path_delays (which are in seconds)",
+        ceil(samples), STC_MAX_TAPS);
 }
 
 static stc_status shape(stc_channel *channel, grid *self, stc_pool *scratch, stc_error *error)

@@ -36,6 +36,7 @@ stc_channel_stream *stc_channel_stream_create(const stc_channel *channel, stc_er
     made.x = STC_TAKE(&pool, stc_complex, (history + TILE) * channel->tx);
     made.heard = STC_TAKE(&pool, stc_complex, HEARD_STRIDE * channel->rx);
     made.h = STC_TAKE(&pool, stc_complex, stc_channel_response_size(channel, TILE));
+    made.receiver.interference = stc_interference_make(channel, &pool);
     made.pool = pool;
     if (stc_check_pool(&pool, error) != STC_OK) {
         stc_release(&pool);
@@ -56,6 +57,12 @@ void stc_channel_stream_select(stc_channel_stream *stream, uint64_t number)
 {
     stream->number = number;
     stc_respond(stream->channel, number, stream->time, 1, stream->h);
+    stc_interference_select(stream->channel, &stream->receiver.interference, number);
+}
+
+void stc_channel_stream_seek_interferer(stc_channel_stream *stream, uint64_t sample)
+{
+    stream->receiver.interference.samples = sample % (UINT64_C(1) << 53);
 }
 
 /* Takes `count` samples from `first` on, writes y[rx], and returns how many that got. */

@@ -52,6 +52,14 @@ stc_status stc_require_still(const stc_channel *channel, const char *job, stc_er
     return STC_OK;
 }
 
+stc_status stc_require_no_interferer(const stc_channel *channel, stc_error *error)
+{
+    if (channel->interferer)
+        return stc_fail(error, "the theory cannot account for an interferer; drop sir=%g",
+                        channel->info.config.sir);
+    return STC_OK;
+}
+
 void stc_draw_response(const stc_channel *channel, uint64_t draw, size_t count, stc_complex *h)
 {
     const stc_channel_config *config = &channel->info.config;
@@ -207,6 +215,7 @@ static stc_status sample(averager *self, stc_error *error)
 stc_status stc_average(const stc_channel *channel, const stc_quantity *quantity,
                        const stc_curve *curve, stc_budget *budget, stc_pool *pool, stc_error *error)
 {
+    STC_TRY(stc_require_no_interferer(channel, error));
     STC_TRY(stc_check_curve(curve, error));
     if (curve->points == 0)
         return STC_OK;

@@ -29,6 +29,7 @@ stc_status stc_check_curve(const stc_curve *curve, stc_error *error);
 
 /* Refuses a channel that changes within a frame, on behalf of `job`. */
 stc_status stc_require_still(const stc_channel *channel, const char *job, stc_error *error);
+stc_status stc_require_no_interferer(const stc_channel *channel, stc_error *error);
 
 /* Writes the curve's value[points][width] and standard_error[points][width]. */
 stc_status stc_average(const stc_channel *channel, const stc_quantity *quantity,

@@ -117,6 +117,7 @@ stc_status stc_event_bounds(const stc_link *link, const stc_channel *channel, in
 {
     const stc_channel_info *air = stc_channel_describe(channel);
     STC_TRY(stc_require_fit(link, channel, error));
+    STC_TRY(stc_require_no_interferer(channel, error));
     STC_TRY(stc_check_curve(curve, error));
     if (!air->varying || air->length > 1 || !isnan(air->config.rice))
         return stc_fail(error, "the event bounds need flat Rayleigh fading that changes within a "

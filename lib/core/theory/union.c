@@ -186,7 +186,8 @@ static stc_status average(const stc_link *link, const stc_channel *channel, stc_
             "the union bound is for wstc, dblast, tcm-trstbc, siso and alamouti, not for scheme=%s",
             link->info.config.scheme);
     if (layout.family == STC_WRAPPED && stc_channel_describe(channel)->length > 1)
-        return stc_fail(error, "scheme=%s needs a flat channel", link->info.config.scheme);
+        return stc_fail(error, "the union bound of scheme=%s needs a flat channel",
+                        link->info.config.scheme);
     enumerator self = {0};
     STC_TRY(stc_layers_make(&self.layers, channel, link, &layout, filter, budget, pool, error));
     STC_TRY(open_enumerator(&self, link, pool, error));

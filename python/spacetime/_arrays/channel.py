@@ -81,8 +81,9 @@ class Channel(Portable, core.channel):
     Otherwise `tx` is by default 1, and `rx` as many as `tx`.
 
     Paths: `taps` equal ones a symbol apart, or a profile at `samp_rate` Hz, named or given as
-    `path_delays` (seconds) and `path_powers` (dB). `pulse` is rrc (with `rolloff`), gmsk, or none
-    for a signal that is already shaped; `level` is such a signal's rms over all antennas.
+    `path_delays` (seconds) and `path_powers` (dB), or an exponential one with the rms
+    `delay_spread` (seconds). `pulse` is rrc (with `rolloff`), gmsk, or none for a signal that is
+    already shaped; `level` is such a signal's rms over all antennas.
 
     Fading: `rice` (K, linear), `doppler` (cycles per sample), `tx_corr` and `rx_corr` (between
     neighbouring antennas), and for the ring `tx_spacing` and `rx_spacing` (wavelengths).
@@ -90,6 +91,9 @@ class Channel(Portable, core.channel):
     Radios: `skew` (symbols), `dead_tx` and `dead_rx` (an antenna, from 0), `random_phase`, `cfo`
     (cycles per sample), `ppm`, `phase_noise` (radians per sample), `dc` (over the signal's rms)
     and `gap` (most samples before a burst).
+
+    An interferer: `sir` (dB, while it is on), `interferer_duty` (the share of the time that it is
+    on) and `interferer_length` (of its frames, in samples). Neither h nor noise_var includes it.
 
     Each setting is an attribute, None if it is off or does not apply. So are `length` (samples in
     each impulse response), `span` (the same in symbols) and `varying` (whether it changes within
@@ -103,6 +107,8 @@ class Channel(Portable, core.channel):
     tx_spacing, rx_spacing, skew, gap = map(setting, "tx_spacing rx_spacing skew gap".split())
     dead_tx, dead_rx, random_phase = map(setting, "dead_tx dead_rx random_phase".split())
     cfo, ppm, phase_noise, dc = map(setting, "cfo ppm phase_noise dc".split())
+    delay_spread, sir = map(setting, "delay_spread sir".split())
+    interferer_duty, interferer_length = map(setting, "interferer_duty interferer_length".split())
 
     def __init__(
         self,
@@ -134,6 +140,10 @@ class Channel(Portable, core.channel):
         phase_noise: Optional[float] = None,
         dc: Optional[float] = None,
         gap: Optional[int] = None,
+        delay_spread: Optional[float] = None,
+        sir: Optional[float] = None,
+        interferer_duty: Optional[float] = None,
+        interferer_length: Optional[int] = None,
     ) -> None:
         settings = dict(locals())
         settings["channel"], matrices = _matrices(channel)

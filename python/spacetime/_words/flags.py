@@ -30,7 +30,7 @@ LINK_FLAGS: dict[str, tuple[Any, str]] = {
     "dispersion": (file_name, "a linear dispersion code of your own, as a .npy file"),
     "block": (whole_number, "symbols per block"),
     "depth": (whole_number, "interleaver depth, a multiple of the design's number of blocks"),
-    "guard": (whole_number, "guard symbols per block"),
+    "guard": (whole_number, "guard symbols per block, or after the frame if there are no blocks"),
     "sps": (whole_number, "samples per symbol"),
     "receiver": (str, ", ".join(receiver.name for receiver in receivers())),
     "survivors": (whole_number, "paths per state, for " + _receivers_with("survivors")),
@@ -43,6 +43,7 @@ CHANNEL_FLAGS: dict[str, tuple[Any, str]] = {
     "taps": (whole_number, "equal paths, a symbol apart; cuts a profile to so many symbols"),
     "path_delays": (real_list, "a profile of your own, in seconds: 0,2e-7,5e-7"),
     "path_powers": (real_list, "its powers in dB (default: equal)"),
+    "delay_spread": (real_number, "rms, in seconds, of an exponential profile: 50e-9"),
     "samp_rate": (hertz, "of a profile, in Hz"),
     "pulse": (str, "rrc, gmsk or none (default: rrc for profiles and if --sps is above 1)"),
     "rolloff": (real_number, "of the rrc pulse (default: 0.22)"),
@@ -64,6 +65,9 @@ IMPAIRMENT_FLAGS: dict[str, tuple[Any, str]] = {
     "ppm": (real_number, "sample clock offset"),
     "phase_noise": (real_number, "a random walk, in radians per sample"),
     "dc": (real_number, "DC offset, over the signal's rms"),
+    "sir": (real_number, "adds an interferer from its own direction, so many dB below the signal"),
+    "interferer_duty": (real_number, "the share of the time that it is on (default: 1)"),
+    "interferer_length": (whole_number, "of its frames, in samples (default: 1000)"),
 }
 
 AIR_FLAGS = {**CHANNEL_FLAGS, **IMPAIRMENT_FLAGS}

@@ -36,6 +36,10 @@ void each_setting(stc_channel_config &config, Visit visit)
     visit("phase_noise", config.phase_noise);
     visit("dc", config.dc);
     visit("gap", config.gap);
+    visit("delay_spread", config.delay_spread);
+    visit("sir", config.sir);
+    visit("interferer_duty", config.interferer_duty);
+    visit("interferer_length", config.interferer_length);
 }
 
 namespace gr::spacetime

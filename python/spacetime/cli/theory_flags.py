@@ -8,7 +8,8 @@ from .._words import flags, typed
 from . import arguments
 from .output import complain
 
-_UNKNOWN_TO_THE_RECEIVER = ("cfo", "ppm", "phase_noise", "dc")
+_UNKNOWN_TO_THE_RECEIVER = (
+    "cfo", "ppm", "phase_noise", "dc", "sir", "interferer_duty", "interferer_length")
 
 SENDER_FLAGS = flags.without(flags.LINK_FLAGS, *flags.OF_THE_RECEIVER)
 AIR_FLAGS = flags.without(flags.AIR_FLAGS, *_UNKNOWN_TO_THE_RECEIVER)
