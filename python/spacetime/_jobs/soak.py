@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The endurance test: small packets through one demodulator, with fades, gaps and garbage."""
+"""The endurance test: small packets through one demodulator, in all kinds of rooms and garbage."""
 
 import contextlib
 import dataclasses
 import resource
 import threading
 import time
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 
@@ -49,6 +49,21 @@ def _links(tx: int) -> list[Link]:
     return links
 
 
+def _room(rng: np.random.Generator) -> dict[str, Any]:
+    """Echoes, motion and an interferer, each in some of the rounds, and at times far too much."""
+    room: dict[str, Any] = {}
+    if rng.random() < 0.3:
+        room["taps"] = int(rng.integers(2, 5))
+    elif rng.random() < 0.3:
+        room.update(delay_spread=10 ** rng.uniform(-8, -6.7), samp_rate=20e6)
+    if rng.random() < 0.2:
+        room["doppler"] = 10 ** rng.uniform(-6, -3)
+    if rng.random() < 0.25:
+        room.update(sir=rng.uniform(-10, 25), interferer_duty=min(1, 10 ** rng.uniform(-1.5, 0.5)),
+                    interferer_length=int(10 ** rng.uniform(1.5, 4)))
+    return room
+
+
 def _disturb(y: Samples, rng: np.random.Generator) -> list[Samples]:
     """Spoils a stretch of one burst. The receiver is told of a gap between the parts."""
     start, end = np.sort(rng.integers(y.shape[1] + 1, size=2))
@@ -85,8 +100,8 @@ class Soak:
         rng = self._rng
         link = self._links[rng.integers(len(self._links))]
         channel = burst_channel(
-            taps=int(rng.integers(1, 4)) if link.guard else 1, gap=int(rng.integers(1, 100)),
-            cfo=rng.uniform(-0.01, 0.01), seed=int(rng.integers(2**31)), **self._antennas)
+            gap=int(rng.integers(1, 100)), cfo=rng.uniform(-0.01, 0.01),
+            seed=int(rng.integers(2**31)), **_room(rng), **self._antennas)
         x = np.array([self._modulator.modulate(link, payload) for payload in payloads])
         return channel.hear(x, rng.uniform(5, 30)) * np.float32(10 ** rng.uniform(-3, 1))
 
