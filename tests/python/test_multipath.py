@@ -94,6 +94,15 @@ def test_nor_is_there_with_many_antennas_or_too_few(rng, tx, rx, snr, receiver):
     np.testing.assert_array_equal(decode(link, frames, receiver).bits, frames.bits)
 
 
+@pytest.mark.parametrize("scheme", ["vblast", "tstc", "pi-nstc"])
+@pytest.mark.parametrize("snr", [40, 120])
+def test_nor_behind_a_linear_equaliser_with_no_spare_antenna(rng, scheme, snr):
+    """Rounding errors have a long frame to grow in, and do so in few channels."""
+    link = Link(scheme, tx=2, rx=2, bits=1024)
+    frames = transmit(rng, link, snr, 250, taps=3)
+    np.testing.assert_array_equal(decode(link, frames).bits, frames.bits)
+
+
 @each_receiver
 @pytest.mark.parametrize("hold, snr", [(1, 40), (2, 120), (37, 30)])
 def test_nor_in_a_channel_that_varies(rng, scheme, receiver, hold, snr):

@@ -40,6 +40,7 @@ static double invert_row(const stc_linear *linear, size_t n)
                    (m <= k ? *(row - m * width + (k - m)) : conj(*(row - k * width + (m - k))));
         row[k] = sum * over_diagonal;
     }
+    row[0] = creal(row[0]); /* rounding leaves an imaginary part, which could grow row by row */
     return creal(row[0]);
 }
 
