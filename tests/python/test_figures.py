@@ -108,7 +108,7 @@ def test_a_description_is_read_however_it_is_saved(tmp_path, encoding):
     ("1:2:41", "[1, 2]", "line 3: text is expected"),
     ("--delay=2", "--delay", "line 6: --delay needs a value"),
     ("--delay=2", "--out x", "'--out' is not a flag of a link or a channel"),
-    ("--delay=2", "--taps 3", "line 6: "),
+    ("--delay=2", "--taps 3 --receiver wmf-psp", "line 6: "),
     ("outage:", "shortage:", "'shortage' is unknown"),
     ("outage: limit", "iterations: 2", "only 0 iterations"),
     ("    sim", "\tsim", "line 7 is not valid YAML"),

@@ -113,7 +113,7 @@ def test_plot_with_bounds(sim, tmp_path):
     ("--tx 2.5", "not a whole number"),
     ("--channel nowhere.npy", "No such file"),
     ("--channel awgn --rice 3", "rice does not apply"),
-    ("--scheme wstc --channel gsm-tu", "channel=gsm-tu spreads over 8 samples"),
+    ("--scheme alamouti --channel gsm-tu", "channel=gsm-tu spreads over 8 samples"),
     ("--out counts.csv", "use --csv"),
     ("--out /dev/null", "regular file"),
     ("--out same.json --csv same.json", "already in use"),
