@@ -3,12 +3,14 @@
 #include "frame_producer.h"
 #include "packet_report.h"
 #include "stream_clock.h"
+#include "tables.h"
 #include "values.h"
 
 #include <gnuradio/spacetime/demodulator.h>
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 
 namespace gr::spacetime
 {
@@ -27,10 +29,13 @@ public:
     demodulator_impl(const demodulator_handle &core, const stc_demodulator_config &config,
                      const std::string &length_tag_key)
         : gr::block("demodulator", ports_of<gr_complex>(config.rx), outputs(config.symbols)),
-          frame_producer(length_tag_key), d_core(core), d_rx(config.rx)
+          frame_producer(length_tag_key), d_core(core), d_rx(config.rx),
+          d_follows_rate(config.samp_rate == 0), d_effort(stc_demodulator_effort(core.get()))
     {
         message_port_register_out(d_pdu_port);
         message_port_register_out(d_report_port);
+        message_port_register_out(d_outcome_port);
+        stc_demodulator_watch(d_core.get(), on_burst, this);
     }
 
     stc_demodulator_counts counts() const override
@@ -40,6 +45,8 @@ public:
     }
 
     uint64_t gaps() const override { return d_gaps.count(); }
+
+    double effort() const override { return d_effort; }
 
     uint64_t dropped_frames() const override
     {
@@ -62,7 +69,7 @@ private:
         return false;
     }
 
-    //! Takes the samples up to the next "rx_time" tag.
+    //! Takes the samples up to the next "rx_time" or "rx_rate" tag.
     bool step(frame_input &input) override
     {
         if (input.left() == 0) {
@@ -72,8 +79,11 @@ private:
         }
         const uint64_t first = nitems_read(0) + input.used;
         follow_clock(first);
-        get_tags_in_range(d_tags, 0, first + 1, first + input.left(), d_time_key);
-        const size_t count = d_tags.empty() ? input.left() : d_tags.front().offset - first;
+        size_t count = items_before_tag(d_time_key, first, input.left());
+        if (d_follows_rate) {
+            follow_rate(first);
+            count = items_before_tag(d_rate_key, first, count);
+        }
 
         std::array<const stc_complex *, STC_MAX_ANTENNAS> y{};
         for (size_t port = 0; port < d_rx; port++)
@@ -83,6 +93,24 @@ private:
         call(stc_demodulate, d_core.get(), y.data(), count, on_packet, this);
         take_counts();
         return true;
+    }
+
+    //! Of `count` items from `first` on. A tag on the first does not count.
+    size_t items_before_tag(const pmt::pmt_t &key, uint64_t first, size_t count)
+    {
+        get_tags_in_range(d_tags, 0, first + 1, first + count, key);
+        return d_tags.empty() ? count : d_tags.front().offset - first;
+    }
+
+    void follow_rate(uint64_t item)
+    {
+        try {
+            if (const pmt::pmt_t rate = tag_at(item, d_rate_key))
+                call(stc_demodulator_set_samp_rate, d_core.get(), to_rate(rate));
+        } catch (const std::invalid_argument &) {
+            return; // the effort stays; follow_clock reports a bad rate that spoils a time
+        }
+        d_effort = stc_demodulator_effort(d_core.get());
     }
 
     //! A bad tag makes the time unknown, and leaves the burst in progress to its CRC.
@@ -146,9 +174,23 @@ private:
         }
     }
 
+    //! This also runs when the core is reset, outside work(), so it writes to no stream.
+    static void on_burst(void *context, const stc_burst_report *burst) noexcept
+    {
+        auto *self = static_cast<demodulator_impl *>(context);
+        try {
+            self->message_port_pub(
+                self->d_outcome_port,
+                make_outcome(*burst, self->d_last_report, self->d_clock.time_of(burst->start)));
+        } catch (const std::exception &error) {
+            self->drop("an outcome", error.what());
+        }
+    }
+
     void deliver(const stc_packet &packet)
     {
         const pmt::pmt_t time = d_clock.time_of(packet.start);
+        d_last_report = make_report(packet, d_rx, time);
         if (packet.crc_ok && packet.bytes > 0)
             deliver_payload(packet, time);
         if (packet.symbols && packet.symbol_count > 0) {
@@ -156,7 +198,7 @@ private:
             std::copy_n(packet.symbols, packet.symbol_count, symbols.items<gr_complex>());
             send();
         }
-        message_port_pub(d_report_port, make_report(packet, d_rx, time));
+        message_port_pub(d_report_port, d_last_report);
     }
 
     //! As a frame and as a PDU.
@@ -177,14 +219,18 @@ private:
 
     const pmt::pmt_t d_pdu_port = pmt::intern("out");
     const pmt::pmt_t d_report_port = pmt::intern("report");
+    const pmt::pmt_t d_outcome_port = pmt::intern("outcome");
     const pmt::pmt_t d_time_key = pmt::intern("rx_time");
     const pmt::pmt_t d_rate_key = pmt::intern("rx_rate");
     const pmt::pmt_t d_snr_key = pmt::intern("snr_db");
     const demodulator_handle d_core;
     const size_t d_rx;
+    const bool d_follows_rate; // no rate was given
+    std::atomic<double> d_effort;
 
     bool d_streaming = false; // the core has had samples since it was last reset
     stream_clock d_clock;
+    pmt::pmt_t d_last_report = pmt::PMT_NIL;
     std::vector<tag_t> d_tags;
     drop_counter d_gaps;
     drop_counter d_mistakes;
@@ -201,10 +247,13 @@ demodulator::sptr demodulator::make(int tx, int rx, int sps, bool symbols, const
     config.rx = rx;
     config.sps = sps;
     config.symbols = symbols;
-    if (tables) {
-        config.trellis = tables->info().config.trellis;
-        config.dispersion = tables->info().config.dispersion;
-    }
+    take_tables(config, tables);
+    return from_config(config, length_tag_key);
+}
+
+demodulator::sptr demodulator::from_config(const stc_demodulator_config &config,
+                                           const std::string &length_tag_key)
+{
     const demodulator_handle core =
         create(stc_demodulator_create, stc_demodulator_destroy, &config);
     return gnuradio::make_block_sptr<demodulator_impl>(core, *stc_demodulator_describe(core.get()),

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The fields of a packet and the demodulator's counts, each listed once. A line here reaches
- * Python's Packet and the block's report, or the counts of both. */
+/* The fields of a packet, of a burst's report and of the demodulator's counts, each listed once.
+ * A line here reaches both Python and the block's messages or counts. */
 #pragma once
 
 #include <spacetime/modem.h>
@@ -27,6 +27,11 @@ struct symbols_field {
     size_t size;
 };
 
+//! A burst's packet is the one that the packet handler got last, so it is not converted again.
+struct packet_field {
+    bool present;
+};
+
 //! Calls visit(name, value) for each field.
 template <typename Visit>
 void each_field(const stc_packet &packet, size_t rx, Visit visit)
@@ -47,6 +52,23 @@ void each_field(const stc_packet &packet, size_t rx, Visit visit)
     visit("response", array_field<stc_complex>{packet.response, {rx, tx, STC_MODEM_TAPS}});
     visit("noise_var", array_field<float>{packet.noise_var, {rx}});
     visit("symbols", symbols_field{packet.symbols, packet.symbol_count});
+    visit("passes", packet.passes);
+}
+
+//! Calls visit(name, value) for each field.
+template <typename Visit>
+void each_field(const stc_burst_report &report, Visit visit)
+{
+    visit("number", report.number);
+    visit("start", report.start);
+    visit("outcome", report.outcome);
+    visit("cause", report.cause);
+    visit("evidence", report.evidence);
+    visit("snr_db", report.snr_db);
+    visit("sinr_db", report.sinr_db);
+    visit("cfo", report.cfo);
+    visit("passes", report.passes);
+    visit("packet", packet_field{report.packet != nullptr});
 }
 
 //! Calls visit(name, value) for each count.

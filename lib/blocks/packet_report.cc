@@ -14,9 +14,10 @@ namespace gr::spacetime
 namespace
 {
 
-//! Gathers a packet's fields in a dictionary.
+//! Gathers fields in a dictionary.
 struct report_writer {
     pmt::pmt_t report = pmt::make_dict();
+    pmt::pmt_t last_report = pmt::PMT_NIL;
 
     void put(const char *key, const pmt::pmt_t &value)
     {
@@ -66,6 +67,11 @@ struct report_writer {
     }
 
     void add(const char * /*key*/, const symbols_field & /*symbols*/) {}
+
+    void add(const char *key, const packet_field &packet)
+    {
+        put(key, packet.present ? last_report : pmt::PMT_NIL);
+    }
 };
 
 } // namespace
@@ -74,6 +80,17 @@ pmt::pmt_t make_report(const stc_packet &packet, size_t rx, const pmt::pmt_t &rx
 {
     report_writer writer;
     each_field(packet, rx, [&](const char *key, const auto &value) { writer.add(key, value); });
+    if (rx_time)
+        writer.put("rx_time", rx_time);
+    return writer.report;
+}
+
+pmt::pmt_t make_outcome(const stc_burst_report &burst, const pmt::pmt_t &last_report,
+                        const pmt::pmt_t &rx_time)
+{
+    report_writer writer;
+    writer.last_report = last_report;
+    each_field(burst, [&](const char *key, const auto &value) { writer.add(key, value); });
     if (rx_time)
         writer.put("rx_time", rx_time);
     return writer.report;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The message that describes a received burst. docs/blocks.md has its format. */
+/* The messages that describe a received burst. docs/blocks.md has their formats. */
 #pragma once
 
 #include <pmt/pmt.h>
@@ -10,6 +10,10 @@ namespace gr::spacetime
 
 //! `rx_time` is null if the stream has no time.
 pmt::pmt_t make_report(const stc_packet &packet, size_t rx, const pmt::pmt_t &rx_time);
+
+//! `last_report` is what make_report gave for the latest packet.
+pmt::pmt_t make_outcome(const stc_burst_report &burst, const pmt::pmt_t &last_report,
+                        const pmt::pmt_t &rx_time);
 
 struct packet_quality {
     double sinr_db;

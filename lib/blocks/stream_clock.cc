@@ -16,12 +16,12 @@ static bool is_time(const pmt::pmt_t &value)
            std::abs(pmt::to_double(pmt::tuple_ref(value, 1))) <= 1;
 }
 
-void stream_clock::set_rate(const pmt::pmt_t &rate)
+double to_rate(const pmt::pmt_t &rate)
 {
     const double hertz = to_number(rate);
     if (!std::isfinite(hertz) || hertz < 1)
         throw std::invalid_argument("rx_rate must be a finite number, at least 1");
-    d_rate = hertz;
+    return hertz;
 }
 
 bool stream_clock::set_time(uint64_t sample, const pmt::pmt_t &time)

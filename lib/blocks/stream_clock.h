@@ -7,11 +7,14 @@
 namespace gr::spacetime
 {
 
+//! The value of an "rx_rate" tag, in Hz. Throws for a value that is no rate.
+double to_rate(const pmt::pmt_t &rate);
+
 class stream_clock
 {
 public:
     //! Throws for a value that is no rate.
-    void set_rate(const pmt::pmt_t &rate);
+    void set_rate(const pmt::pmt_t &rate) { d_rate = to_rate(rate); }
 
     //! False unless the time shows that no samples are missing before `sample`. Throws for a value
     //! that is no time.

@@ -11,7 +11,7 @@ from . import _pickles  # noqa: F401 (stored pickles use it)
 from . import theory
 from ._arrays.channel import Channel
 from ._arrays.link import Decoded, Link, Receiver, Scheme, receivers, schemes
-from ._arrays.modem import Demodulator, Modulator, Packet
+from ._arrays.modem import BurstReport, Cause, Demodulator, Modulator, Packet, causes
 from ._blocks.counter import frame_error_counter
 from ._blocks.hierarchical import burst_channel, receiver, transmitter
 from ._sweep import Point, Simulator
@@ -36,6 +36,8 @@ from .spacetime_python import (
 __version__: str = _version()
 
 __all__ = [
+    "BurstReport",
+    "Cause",
     "Channel",
     "Decoded",
     "Demodulator",
@@ -49,6 +51,7 @@ __all__ = [
     "adaptive_modulation",
     "burst_channel",
     "byte_framer",
+    "causes",
     "channels",
     "decoder",
     "demodulator",

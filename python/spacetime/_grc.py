@@ -22,7 +22,7 @@ Parameters = dict[str, Any]
 
 # The parameters that blocks take under the same name. Those in limits.py name their own.
 ARGUMENTS = ("link tx rx sps padding symbols payload_bytes target_per frame_rate file "
-             "length_tag_key").split()
+             "length_tag_key retry").split()
 
 MENUS = ("scheme", "mod", "receiver")  # the settings of Link whose values GRC leaves unquoted
 
@@ -106,8 +106,9 @@ def _make(block: str, parameters: Parameters) -> None:
     rule = getattr(limits, block.lower(), None)
     names = inspect.signature(rule).parameters if rule else ARGUMENTS
     arguments = {name: parameters[name] for name in names if name in parameters}
-    if parameters.get("tables") is not None:
-        arguments["tables"] = parameters["tables"]
+    if block in ("demodulator", "receiver"):  # None is a value for these
+        arguments.update({name: parameters[name] for name in ("tables", "effort", "samp_rate")
+                          if parameters[name] is not None})
     for name in arguments.keys() & {"link", "tables"}:
         if isinstance(arguments[name], BrokenLink):
             return  # the variable shows the reason

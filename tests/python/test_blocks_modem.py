@@ -410,3 +410,25 @@ def test_doppler_costs_a_burst_no_response_per_sample():
         assert air.dropped_frames() == 0
         print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])"""
     assert int(subprocess.check_output([sys.executable, "-c", program], timeout=120)) < 400_000
+
+
+def test_every_burst_has_an_outcome_and_the_old_port_only_its_own():
+    whole, = bursts(random_payloads([1500]))
+    receiver, top = spacetime.receiver(), gr.top_block()
+    for port, row in enumerate(np.hstack([whole, whole[:, :6000]])):
+        top.connect(blocks.vector_source_c(row, tags=clock_tags(0, 5.0)), (receiver, port))
+    outcomes, reports = listen(top, receiver, "outcome"), listen(top, receiver, "report")
+    run(top)
+    (good, cut), (report,) = outcomes(), reports()
+    assert set(good) == {*spacetime.BurstReport._fields, "rx_time"}
+    assert (good["outcome"], good["cause"], good["packet"]["bytes"]) == ("ok", None, 1500)
+    assert (cut["outcome"], cut["cause"], cut["packet"]) == ("broken", "cut-short", None)
+    assert good["rx_time"] == report["rx_time"] and report["passes"] == 1
+
+
+@pytest.mark.parametrize("given, tagged, rate", [(None, 1e5, 1e5), (2e5, 1e5, 2e5), (None, "x", 0)])
+def test_the_default_effort_follows_the_rate_tag_unless_a_rate_is_given(given, tagged, rate):
+    receiver, top = spacetime.receiver(1, samp_rate=given), gr.top_block()
+    top.connect(blocks.vector_source_c([0] * 99, tags=[tag(7, "rx_rate", tagged)]), receiver)
+    run(top)
+    assert receiver.effort() == spacetime.Demodulator(tx=1, samp_rate=rate).effort

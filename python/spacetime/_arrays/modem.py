@@ -2,7 +2,7 @@
 """The packet modem for NumPy arrays: bytes to bursts of samples, and back."""
 
 import contextlib
-from typing import Any, NamedTuple, Optional, Union
+from typing import Any, Callable, NamedTuple, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,6 +33,38 @@ class Packet(NamedTuple):
     response: Samples  # (rx, tx, 16), a symbol apart
     noise_var: NDArray[np.float32]  # (rx,), per sample
     symbols: Optional[Samples]  # equalised, if asked for
+    passes: int = 1  # of estimating and decoding that the payload took
+
+
+@growing(10, core.burst_fields())
+class BurstReport(NamedTuple):
+    """What became of a burst that was found, whether or not it gave a packet."""
+
+    number: int  # counts the bursts from 0
+    start: int  # as in Packet
+    outcome: str  # ok, bad-payload, bad-header, unsupported or broken
+    cause: Optional[str]  # a name from causes(); None if the burst is ok
+    evidence: float  # the figure that shows the cause, in its unit; NaN if there is none
+    snr_db: float  # as in Packet
+    sinr_db: float  # of the last section that was decoded; NaN if none was
+    cfo: float  # as in Packet
+    passes: int  # that the last section took
+    packet: Optional[Packet]  # if the outcome is ok or bad-payload
+
+
+@growing(4)
+class Cause(NamedTuple):
+    """Why a burst may be lost."""
+
+    name: str
+    summary: str
+    evidence: str  # what the figure in a report is; empty if there is none
+    unit: str  # of that figure
+
+
+def causes() -> list[Cause]:
+    """The causes that a BurstReport can name. Later versions may add more."""
+    return [Cause(*row) for row in core.causes()]
 
 
 def as_payload(payload: Union[bytes, bytearray, memoryview]) -> bytes:
@@ -74,13 +106,17 @@ class Modulator(Portable):
 class Demodulator(Settings):
     """Finds and decodes bursts in a stream of samples, however that is cut into calls.
 
-    With `retry`, a packet whose CRC fails is estimated again and decoded with a list. With
-    `symbols`, packets come with their equalised symbols. `trellis` and `dispersion` are users' own
-    tables, as the sender's Link has them; other links are still received.
+    With `retry`, a packet whose CRC fails gets further passes, as far as `effort` allows. That is
+    work per sample: 1 pays for a second pass on about one packet in 17, and math.inf for all
+    passes. By default it is 1, or what half a core can do at `samp_rate` (in Hz) if that is more.
+
+    With `symbols`, packets come with their equalised symbols. `trellis` and `dispersion` are users'
+    own tables, as the sender's Link has them; other links are still received.
     """
 
     tx, rx, sps, retry, symbols = map(setting, "tx rx sps retry symbols".split())
     trellis, dispersion = map(setting, "trellis dispersion".split())
+    effort, samp_rate = map(setting, "effort samp_rate".split())
 
     def __init__(
         self,
@@ -92,12 +128,35 @@ class Demodulator(Settings):
         symbols: bool = False,
         trellis: Optional[Trellis] = None,
         dispersion: Optional[Dispersion] = None,
+        effort: Optional[float] = None,
+        samp_rate: Optional[float] = None,
     ) -> None:
-        given: dict[str, Any] = {"tx": tx, "rx": rx, "sps": sps}
+        given: dict[str, Any] = {"tx": tx, "rx": rx, "sps": sps, "effort": effort,
+                                 "samp_rate": samp_rate}
         trellis, given["trellis"] = read_trellis(trellis)
         dispersion, given["dispersion"] = read_dispersion(dispersion)
         self._core = core.array_demodulator(given, retry, symbols)
         self._completed = {**self._core.settings(), "trellis": trellis, "dispersion": dispersion}
+        self._watcher: Optional[Callable[[BurstReport], object]] = None
+
+    def watch(self, handler: Optional[Callable[[BurstReport], object]]) -> None:
+        """From now on, calls `handler` with a BurstReport for each burst found. None ends that.
+
+        The calls come just before demodulate, flush or reset returns.
+        """
+        if handler is not None and not callable(handler):
+            raise TypeError(f"handler must be a function or None, not {type(handler).__name__}")
+        self._watcher = handler
+
+    def _run(self, method: Any, *arguments: Any) -> list[Packet]:
+        watcher = self._watcher
+        found, reports = method(*arguments, watcher is not None)
+        packets = [Packet(**fields) for fields in found]
+        if watcher is not None:
+            for fields in reports:
+                index = fields.pop("packet")
+                watcher(BurstReport(**fields, packet=None if index is None else packets[index]))
+        return packets
 
     def demodulate(self, y: ArrayLike) -> list[Packet]:
         """Takes the next samples (rx, count); gives the packets they complete. Releases the GIL."""
@@ -108,15 +167,15 @@ class Demodulator(Settings):
             raise ValueError(f"y has shape {rows.shape}, but must be ({self.rx}, count)")
         if rows.dtype != np.complex64 or not rows[0].flags.c_contiguous or not rows.flags.aligned:
             rows = np.array(rows, np.complex64, order="C")
-        return [Packet(**fields) for fields in self._core.demodulate(rows)]
+        return self._run(self._core.demodulate, rows)
 
     def flush(self) -> list[Packet]:
         """Ends a stream: finishes a burst that lacks only its last few samples, then resets."""
-        return [Packet(**fields) for fields in self._core.flush()]
+        return self._run(self._core.flush)
 
     def reset(self) -> None:
         """After a gap in the stream: drops the burst in progress. The counts run on."""
-        self._core.reset()
+        self._run(self._core.reset)
 
     @property
     def counts(self) -> dict[str, int]:

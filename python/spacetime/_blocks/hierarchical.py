@@ -60,9 +60,11 @@ class transmitter(gr.hier_block2):
 class receiver(gr.hier_block2):
     """Finds bursts from `tx` antennas in `rx` streams, and gives their payloads on the port "out".
 
-    `rx` is by default `tx`. The port "report" describes every burst whose header was valid. With
-    `symbols` there is one output: each burst's equalised symbols. If the sender has its own
-    trellis or dispersion code, `tables` must be its link.
+    `rx` is by default `tx`. The port "report" describes every burst whose header was valid, and
+    "outcome" tells what became of every burst that was found, and why. With `symbols` there is one
+    output: each burst's equalised symbols. If the sender has its own trellis or dispersion code,
+    `tables` must be its link. `effort`, `retry` and `samp_rate` are those of Demodulator; without
+    a `samp_rate`, the stream's tag rx_rate gives it.
     """
 
     def __init__(
@@ -72,20 +74,28 @@ class receiver(gr.hier_block2):
         sps: int = 2,
         symbols: bool = False,
         tables: Optional[Link] = None,
+        effort: Optional[float] = None,
+        retry: bool = True,
+        samp_rate: Optional[float] = None,
     ) -> None:
         from gnuradio import blocks  # slow to load, so only when needed
 
         rx = tx if rx is None else rx
-        self._demodulator = demodulator(tx, rx, sps, symbols, tables)
+        self._demodulator = demodulator(tx, rx, sps, symbols, tables, effort=effort, retry=retry,
+                                        samp_rate=samp_rate)
         super().__init__("spacetime_receiver", _antennas(rx), _antennas(int(symbols)))
         for antenna in range(rx):
             self.connect((self, antenna), (self._demodulator, antenna))
         self.connect(self._demodulator, blocks.null_sink(gr.sizeof_char))
         if symbols:
             self.connect((self._demodulator, 1), self)
-        for port in ("out", "report"):
+        for port in ("out", "report", "outcome"):
             self.message_port_register_hier_out(port)
             self.msg_connect(self._demodulator, port, self, port)
+
+    def effort(self) -> float:
+        """The effort in force."""
+        return float(self._demodulator.effort())
 
     def counts(self) -> dict[str, int]:
         """What became of the samples and bursts so far."""

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "counts.h"
 #include "module.h"
+#include "settings.h"
+#include "tables.h"
 
 #include <gnuradio/spacetime/adaptive_modulation.h>
 #include <gnuradio/spacetime/byte_framer.h>
@@ -49,9 +51,19 @@ static void wait_without_gil(const std::function<void()> &wait)
 }
 
 static demodulator::sptr make_demodulator(int tx, std::optional<int> rx, int sps, bool symbols,
-                                          const link::sptr &tables, const std::string &key)
+                                          const link::sptr &tables, const std::string &key,
+                                          const py::object &effort, bool retry,
+                                          const py::object &samp_rate)
 {
-    return demodulator::make(tx, rx.value_or(tx), sps, symbols, tables, key);
+    stc_demodulator_config config = stc_demodulator_defaults();
+    config.tx = tx;
+    config.rx = rx.value_or(tx);
+    config.sps = sps;
+    config.symbols = symbols;
+    config.retry = retry;
+    take_tables(config, tables);
+    read_effort(config, effort, samp_rate);
+    return demodulator::from_config(config, key);
 }
 
 static py::dict counts(const demodulator &self)
@@ -79,7 +91,9 @@ static void bind_modem_blocks(py::module &module)
     block_class<demodulator>(module, "demodulator", "Finds bursts, and gives their payloads.")
         .def(py::init(&make_demodulator), py::arg("tx") = 2, py::arg("rx") = py::none(),
              py::arg("sps") = 2, py::arg("symbols") = false, py::arg("tables") = py::none(),
-             length_tag_key())
+             length_tag_key(), py::arg("effort") = py::none(), py::arg("retry") = true,
+             py::arg("samp_rate") = py::none())
+        .def("effort", &demodulator::effort, "The effort in force.")
         .def("counts", &counts, "What became of the samples and bursts so far.");
 
     py::class_<adaptive_modulation, gr::block, gr::basic_block, adaptive_modulation::sptr>(

@@ -112,6 +112,11 @@ py::object to_python(const stc_link_config &config)
     return link;
 }
 
+py::object to_python(const packet_field &packet)
+{
+    return py::bool_(packet.present);
+}
+
 py::list packet_fields()
 {
     py::list names;
@@ -119,36 +124,63 @@ py::list packet_fields()
     return names;
 }
 
-//! Gathers the packets of one call. An exception waits until the C library has returned.
+py::list burst_fields()
+{
+    py::list names;
+    each_field(stc_burst_report{}, [&](const char *name, const auto &) { names.append(name); });
+    return names;
+}
+
+py::list causes()
+{
+    py::list rows;
+    for (size_t index = 0; const stc_cause_info *cause = stc_cause_at(index); index++)
+        rows.append(py::make_tuple(cause->name, cause->summary, cause->evidence, cause->unit));
+    return rows;
+}
+
+//! Gathers the packets and reports of one call. An exception waits until the C library has
+//! returned.
 struct collector {
     const stc_demodulator_config &config;
-    py::list packets{};
+    py::list packets{}, reports{};
     std::exception_ptr failure{};
 
-    static void handle(void *context, const stc_packet *packet)
+    template <typename Item>
+    static void handle(void *context, const Item *item)
     {
         auto &self = *static_cast<collector *>(context);
         const py::gil_scoped_acquire acquire;
         try {
-            self.packets.append(self.fields(*packet));
+            self.add(*item);
         } catch (...) {
             self.failure = std::current_exception();
         }
     }
 
-    py::dict fields(const stc_packet &packet) const
+    void add(const stc_packet &packet)
     {
         py::dict named;
         each_field(packet, config.rx,
                    [&](const char *name, const auto &value) { named[name] = to_python(value); });
-        return named;
+        packets.append(named);
     }
 
-    py::list result() const
+    //! The field "packet" becomes the index of that packet, or None.
+    void add(const stc_burst_report &report)
+    {
+        py::dict named;
+        each_field(report,
+                   [&](const char *name, const auto &value) { named[name] = to_python(value); });
+        named["packet"] = report.packet ? py::cast(packets.size() - 1) : py::none();
+        reports.append(named);
+    }
+
+    py::tuple result() const
     {
         if (failure)
             std::rethrow_exception(failure);
-        return packets;
+        return py::make_tuple(packets, reports);
     }
 };
 
@@ -163,6 +195,7 @@ public:
         read_optional(settings, "sps", config.sps);
         config.trellis = read_fsm(settings["trellis"]);
         config.dispersion = read_dispersion(settings["dispersion"]);
+        read_effort(config, settings["effort"], settings["samp_rate"]);
         config.retry = retry;
         config.symbols = symbols;
         d_core = create(stc_demodulator_create, stc_demodulator_destroy, &config);
@@ -171,32 +204,34 @@ public:
     py::dict settings() const
     {
         return py::dict("tx"_a = config().tx, "rx"_a = config().rx, "sps"_a = config().sps,
-                        "retry"_a = config().retry, "symbols"_a = config().symbols);
+                        "retry"_a = config().retry, "symbols"_a = config().symbols,
+                        "effort"_a = stc_demodulator_effort(core()),
+                        "samp_rate"_a =
+                            config().samp_rate > 0 ? py::cast(config().samp_rate) : py::none());
     }
 
     //! y is (rx, count), and each of its rows is dense; Demodulator sees to that.
-    py::list demodulate(const py::array_t<stc_complex, 0> &y)
+    py::tuple demodulate(const py::array_t<stc_complex, 0> &y, bool watched)
     {
         const size_t count = y.shape(1);
         std::vector<const stc_complex *> rows;
         for (int antenna = 0; count && antenna < config().rx; antenna++)
             rows.push_back(y.data(antenna, 0));
-        collector found{config()};
-        alone(d_mutex,
-              [&] { call(stc_demodulate, core(), rows.data(), count, collector::handle, &found); });
-        return found.result();
+        return collect(watched, [&](collector *found) {
+            call(stc_demodulate, core(), rows.data(), count, collector::handle<stc_packet>, found);
+        });
     }
 
-    py::list flush()
+    py::tuple flush(bool watched)
     {
-        collector found{config()};
-        alone(d_mutex, [&] { call(stc_demodulator_flush, core(), collector::handle, &found); });
-        return found.result();
+        return collect(watched, [&](collector *found) {
+            call(stc_demodulator_flush, core(), collector::handle<stc_packet>, found);
+        });
     }
 
-    void reset()
+    py::tuple reset(bool watched)
     {
-        alone(d_mutex, [&] { stc_demodulator_reset(core()); });
+        return collect(watched, [&](collector *) { stc_demodulator_reset(core()); });
     }
 
     py::dict counts()
@@ -207,6 +242,19 @@ public:
     }
 
 private:
+    //! Every call that can end a burst comes through here, and so sets the watcher anew.
+    template <typename Work>
+    py::tuple collect(bool watched, Work work)
+    {
+        collector found{config()};
+        stc_burst_handler *const watcher = collector::handle<stc_burst_report>;
+        alone(d_mutex, [&] {
+            stc_demodulator_watch(core(), watched ? watcher : nullptr, &found);
+            work(&found);
+        });
+        return found.result();
+    }
+
     stc_demodulator *core() const { return d_core.get(); }
     const stc_demodulator_config &config() const { return *stc_demodulator_describe(core()); }
 
@@ -237,6 +285,8 @@ void bind_modem(py::module &module)
     module.attr("MODEM_TAPS") = STC_MODEM_TAPS;
     module.def("sound", &sound);
     module.def("packet_fields", &packet_fields);
+    module.def("burst_fields", &burst_fields);
+    module.def("causes", &causes);
     module.def("strongest_run", [](const dense_array<double> &power, size_t length) {
         return stc_strongest_run(power.data(), power.size(), length);
     });

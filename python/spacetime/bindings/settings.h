@@ -111,6 +111,18 @@ inline stc_dispersion read_dispersion(py::handle value)
             table.data()};
 }
 
+//! None stands for the default. In C zero does, but as an effort it would read as "none".
+inline void read_effort(stc_demodulator_config &config, py::handle effort, py::handle samp_rate)
+{
+    if (!samp_rate.is_none())
+        read_setting("samp_rate", samp_rate, config.samp_rate);
+    if (effort.is_none())
+        return;
+    read_setting("effort", effort, config.effort);
+    if (config.effort == 0)
+        throw py::value_error("effort=0 must be above 0; for no further passes, turn retry off");
+}
+
 //! Settings that are absent or None keep their value. The result points into `settings`.
 template <typename Config>
 Config from_dict(Config config, const py::dict &settings)
