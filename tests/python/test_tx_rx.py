@@ -136,9 +136,40 @@ def test_reports_snr_and_carrier_offset(send, receive):
     assert report["warnings"] == []
 
 
-def test_multipath_brings_advice_that_works(send, receive):
-    hear(send(), echo=0.7)
-    assert "--scheme tcm-trstbc" in receive()["warnings"][0]
+@pytest.mark.parametrize("words, effort", [
+    ([], None), (["--effort", "2.5"], 2.5), (["--effort", "unlimited"], None), (["--no-retry"], 0)])
+def test_the_effort_is_stated(send, receive, words, effort):
+    send()
+    report = receive(*words, source="sent")
+    assert (report["effort"], report["causes"], report["cause_details"]) == (effort, [], [])
+
+
+@pytest.mark.parametrize("words", ["--effort 0", "--effort nan", "--effort 2 --no-retry"])
+def test_a_bad_effort_is_refused(command, words):
+    status, _, err = command("rx", "--from", "sent", *words.split())
+    assert status == 2 and "--effort" in err
+
+
+def test_a_loss_brings_its_cause_and_a_cure_that_works(send, receive, command):
+    hear(send(mod="16qam"), snr_db=8)
+    report = receive()
+    assert report["causes"] == ["weak"] and "--mod qpsk" in report["warnings"][0]
+    assert report["cause_details"][0]["evidence"] == pytest.approx(8, abs=1.5)
+    assert "Cause:   weak" in command("rx", "--from", "heard").out
+    hear(send(mod="qpsk"), snr_db=8)
+    assert receive()["causes"] == []
+
+
+def test_a_burst_that_is_cut_is_a_loss_unless_rx_cut_it(send, receive):
+    burst, = send(packet_bytes=2000)
+    hear([burst[:8000]])
+    report = receive()
+    assert report["causes"] == ["cut-short"] and "--sps" not in str(report["warnings"])
+    report = receive(duration=0.006)
+    assert report["causes"] == report["warnings"] == []
+
+
+def test_echoes_are_logged_and_bring_no_warning(send, receive):
     hear(send(scheme="tcm-trstbc"), echo=0.7)
     report = receive(log_channels="h.npy", log_taps=2)
     assert report["complete"] and report["warnings"] == []

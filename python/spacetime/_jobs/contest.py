@@ -18,6 +18,7 @@ from .._arrays.modem import Demodulator, Modulator, Packet
 from .._formats.streams import Chunk
 from .._words import flags
 from ..spacetime_python import MAX_PAYLOAD_BYTES, wer_interval
+from .quality import stated_effort
 
 _LABEL = struct.Struct(">IHHI")  # opens each payload: the plan's hash, entry, level and round
 PACKETS, PACKET_BYTES = (1, 2**32 - 1), (_LABEL.size, MAX_PAYLOAD_BYTES)  # least and most
@@ -86,6 +87,7 @@ class Contest:
         self._snr_sum, self._snr_count = 0.0, 0
         self.total = rounds * len(self._cells)
         self.round_samples = sum(self._samples) * len(self._backoffs)
+        self.effort: Optional[float] = None  # of the receiver, once it listens
         self.sent = 0  # bursts
         self.reached = 0  # the same, as far as the packets received prove it
         self.strangers = 0  # good packets that are not of this plan
@@ -116,10 +118,12 @@ class Contest:
             self._snr_sum += 10 ** (packet.snr_db / 10)
             self._snr_count += 1
 
-    def listen(self, chunks: Iterable[Chunk], rx: int, progress: Callable[[], None]) -> None:
-        """Demodulates the samples, and counts their packets."""
+    def listen(self, chunks: Iterable[Chunk], rx: int, progress: Callable[[], None],
+               **effort: Any) -> None:
+        """Demodulates the samples, and counts their packets. The keywords are Demodulator's."""
         tx = next(iter(self._links.values())).tx
-        demodulator = Demodulator(tx=tx, rx=rx, sps=self._modulator.sps, **self.tables)
+        demodulator = Demodulator(tx=tx, rx=rx, sps=self._modulator.sps, **self.tables, **effort)
+        self.effort = stated_effort(demodulator)
         for chunk in chunks:
             ended = demodulator.flush() if chunk.lost != 0 else []
             for packet in ended + demodulator.demodulate(chunk.samples):

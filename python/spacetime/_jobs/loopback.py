@@ -32,7 +32,8 @@ def set_up(link_settings: dict[str, Any], channel_settings: dict[str, Any]) -> t
     if Link(link_settings.get("scheme")).scheme == "wstc":
         link_settings.setdefault("tx", ANTENNAS)
     link = Link(**{"rx": max(ANTENNAS, link_settings.get("tx", 1)), **link_settings})
-    if link.guard and not channel_settings.keys() & {"channel", "path_delays"}:
+    # A scheme with blocks is made for multipath, so by default it is shown in that.
+    if link.block and link.guard and not channel_settings.keys() & {"channel", "path_delays"}:
         channel_settings.setdefault("taps", min(link.guard + 1, MOST_PATHS))
     return link, burst_channel(tx=link.tx, rx=link.rx, **channel_settings)
 

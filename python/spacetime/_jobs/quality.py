@@ -6,21 +6,22 @@ from typing import Any, Optional
 
 import numpy as np
 
-from .. import schemes
-from .._arrays.modem import Packet
+from .._arrays.modem import Demodulator, Packet
 
-# A flat channel fits badly when it misses this share of the power: a skew of a third of a symbol.
-_MISFIT_LIMIT = 0.05
-_FLAT_SCHEMES = {scheme.name for scheme in schemes() if "guard" not in scheme.options}
+
+def stated_effort(demodulator: Demodulator) -> Optional[float]:
+    """As JSON can hold it: None for no limit, and 0 for no further passes."""
+    if not demodulator.retry:
+        return 0.0
+    return demodulator.effort if math.isfinite(demodulator.effort) else None
 
 
 class Quality:
     """Means over all bursts with a valid header, so that failed packets count too."""
 
     def __init__(self) -> None:
-        self._count = self._flat_count = 0
+        self._count = 0
         self._sums = np.zeros(4)
-        self._flat_misfit = 0.0
         self._link: Optional[dict[str, Any]] = None
 
     def add(self, packet: Packet) -> None:
@@ -30,9 +31,6 @@ class Quality:
             return
         self._count += 1
         self._sums += figures
-        if packet.link["scheme"] in _FLAT_SCHEMES:
-            self._flat_count += 1
-            self._flat_misfit += packet.misfit
 
     @property
     def snr_db(self) -> Optional[float]:
@@ -46,11 +44,3 @@ class Quality:
         return {"link": self._link, "snr_db": self.snr_db, "cfo": cfo,
                 "cfo_hz": cfo * sample_rate if sample_rate else None,
                 "evm": math.sqrt(error_power), "misfit": misfit}
-
-    def advice(self) -> list[str]:
-        misfit = self._flat_misfit / max(self._flat_count, 1)
-        if misfit < _MISFIT_LIMIT:
-            return []
-        return [f"a flat channel misses {100 * misfit:.0f} % of the received power (multipath, or "
-                "skew between the transmit antennas); TR-STBC copes with that: "
-                "send with --scheme tcm-trstbc"]

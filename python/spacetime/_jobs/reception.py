@@ -12,7 +12,8 @@ from .._formats.staging import StagedFile, check_targets
 from .._formats.streams import Chunk, SampleSource
 from .._formats.transfer import Assembler
 from .channel_log import ChannelLog
-from .quality import Quality
+from .diagnosis import Diagnosis
+from .quality import Quality, stated_effort
 
 
 class Reception:
@@ -25,7 +26,8 @@ class Reception:
                  duration: Optional[float] = None) -> None:
         self._source, self._demodulator, self._file = source, demodulator, file
         self._recording = source if isinstance(source, Reader) else None
-        self._quality = Quality()
+        self._quality, self._diagnosis = Quality(), Diagnosis()
+        demodulator.watch(self._diagnosis.add)
         self._recorder: Optional[Recorder] = None
         self._log: Optional[ChannelLog] = None
         self._gaps = 0
@@ -68,6 +70,7 @@ class Reception:
                 left -= samples.shape[1]
             yield Chunk(samples, lost)
             if left is not None and left <= 0:
+                self._diagnosis.stopping = True
                 return
 
     def _take(self, packets: list[Packet]) -> None:
@@ -93,6 +96,7 @@ class Reception:
             if self._file.outcome.complete and not self._recording:
                 return  # a burst under way is not wanted, so it does not count as cut short
             if stop.is_set():
+                self._diagnosis.stopping = True
                 break
             counts, snr = self._demodulator.counts, self._quality.snr_db
             text = f"{counts['packets_ok']} packets" + (f", SNR {snr:.1f} dB" if snr else "")
@@ -102,7 +106,16 @@ class Reception:
                 show(text, *self._file.progress)
         self._take(self._demodulator.flush())
 
-    def _warnings(self) -> Iterator[str]:
+    def _settings_may_differ(self, causes: list[str]) -> bool:
+        """Wrong settings give no bursts, or bad headers that nothing else explains."""
+        counts = self._demodulator.counts
+        if counts["packets_ok"] + counts["packets_bad"] + counts["unsupported"]:
+            return False
+        if counts["headers_bad"]:
+            return set(causes) <= {"unknown", "weak"}
+        return not counts["broken"]
+
+    def _warnings(self, causes: list[str]) -> Iterator[str]:
         counts, demodulator = self._demodulator.counts, self._demodulator
         if counts["bad_samples"]:
             yield f"samples that were not finite, and were taken as zero: {counts['bad_samples']}"
@@ -111,22 +124,25 @@ class Reception:
                    "--trellis or --dispersion, or use its version of gr-spacetime")
         if not counts["samples"]:
             yield "no samples were taken"
-        elif not counts["packets_ok"] + counts["packets_bad"] + counts["unsupported"]:
+        elif self._settings_may_differ(causes):
             also = ", and the same --freq and --samp-rate; or try more --gain"
             if self._recording:
                 also = ", and that --datatype is right" if self._recording.raw else ""
             yield (f"no packets in {counts['samples']} samples; check that the sender has "
                    f"--tx {demodulator.tx} and --sps {demodulator.sps}{also}")
-        yield from self._quality.advice()
 
     def report(self) -> dict[str, Any]:
+        """After the file's finish(). The warnings leave out the causes."""
+        diagnosis = self._diagnosis.report(self._file.outcome, self._source.sample_rate)
         source = dict(self._source.report())
         recorded = self._recorder.report() if self._recorder else {}
         return {
             **self._demodulator.counts,
             "gaps": self._gaps,
             **self._quality.report(self._source.sample_rate),
+            "effort": stated_effort(self._demodulator),
+            **diagnosis,
             "recording": recorded["path"] if recorded.get("samples") else None,
-            "warnings": [*source.pop("warnings", []), *self._warnings()],
+            "warnings": [*source.pop("warnings", []), *self._warnings(diagnosis["causes"])],
             **({} if self._recording else {"radio": source}),
         }

@@ -18,7 +18,7 @@ from ..._formats.streams import Chunk, SampleSource
 from ..._jobs.contest import PACKET_BYTES, PACKETS, Contest, read_entries
 from ..._plots import contest_plot
 from ..._words import typed
-from .. import arguments, endpoints, radio_flags
+from .. import arguments, effort_flags, endpoints, radio_flags
 from ..output import DONE, FAILED, complain, explain, print_json, print_table, say
 from ..progress import progress_bar, stop_request
 
@@ -46,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="below full power: 6, or 0,3,6, or 0:3:15, which gives curves (default: 0)")
     parser.add_argument("--plot", type=arguments.picture_path, metavar="FILE",
                         help="draw the rates as .png, .svg or .pdf")
+    effort_flags.add_flags(parser)
     radio_flags.add_loop_flags(parser)
 
 
@@ -60,8 +61,11 @@ def _check(options: argparse.Namespace) -> None:
         radio_flags.refuse_receiver_flags(options)
     if options.plot and options.source is None:
         raise ValueError("--plot needs --from")
+    if (options.effort or options.no_retry) and options.source is None:
+        raise ValueError("--effort and --no-retry need --from")
     check_targets([options.plot])
-    Demodulator(tx=options.tx, sps=options.sps)  # refuses bad values before a radio is opened
+    # This refuses bad values before a radio is opened.
+    Demodulator(tx=options.tx, sps=options.sps, **effort_flags.settings(options, None))
 
 
 class _Run:
@@ -81,7 +85,8 @@ class _Run:
         self.rx, contest = source.channels, self._contest
         with progress_bar() as show:
             contest.listen(chunks, self.rx, lambda: show(
-                f"{contest.reached} of {contest.total} bursts", contest.reached, contest.total))
+                f"{contest.reached} of {contest.total} bursts", contest.reached, contest.total),
+                **effort_flags.settings(self._options, source))
 
     def send(self) -> dict[str, dict[str, Any]]:
         sink = endpoints.sink(self._options, self._options.tx, "gr_spacetime compare")
@@ -168,7 +173,8 @@ def run(options: argparse.Namespace) -> int:
 
     try:
         if options.json:
-            print_json({"bursts": bursts, "results": rows, "warnings": warnings, **ends})
+            effort = {} if options.source is None else {"effort": contest.effort}
+            print_json({"bursts": bursts, "results": rows, **effort, "warnings": warnings, **ends})
         elif rows:
             _print_results(rows)
         elif options.source is None:

@@ -12,10 +12,11 @@ from ..._arrays.modem import Demodulator
 from ..._formats.staging import is_stream
 from ..._formats.streams import SampleSource
 from ..._formats.transfer import Assembler
+from ..._jobs import diagnosis
 from ..._jobs.reception import Reception
 from ..._words import flags, typed
 from ...spacetime_python import MODEM_TAPS
-from .. import arguments, endpoints, radio_flags
+from .. import arguments, effort_flags, endpoints, radio_flags
 from ..output import DONE, FAILED, complain, explain, print_json, say
 from ..progress import progress_bar, stop_request
 
@@ -47,20 +48,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--log-taps", type=typed.whole_from(1, MODEM_TAPS), metavar="N",
         help="taps to log, a symbol apart (default: 1)")
+    effort_flags.add_flags(parser)
     arguments.add_flags(parser, "the sender's own tables, which the air only names", _TABLE_FLAGS)
     radio_flags.add_flags(parser)
 
 
-def _demodulator(options: argparse.Namespace, rx: Optional[int] = None) -> Demodulator:
+def _demodulator(options: argparse.Namespace, source: Optional[SampleSource] = None) -> Demodulator:
     tables = arguments.given(options, flags.TABLES)
-    return Demodulator(tx=options.tx, rx=rx, sps=options.sps, **tables)
+    return Demodulator(tx=options.tx, rx=source.channels if source else None, sps=options.sps,
+                       **tables, **effort_flags.settings(options, source))
 
 
 def _open(options: argparse.Namespace, source: SampleSource, file: Assembler,
           files: contextlib.ExitStack) -> Reception:
     if options.rx not in (None, source.channels):
         raise ValueError(f"--rx is {options.rx}, but the source has {source.channels} channels")
-    reception = Reception(source, _demodulator(options, source.channels), file, options.duration)
+    reception = Reception(source, _demodulator(options, source), file, options.duration)
     reception.open_outputs(
         files, out=options.out, log_channels=options.log_channels, log_taps=options.log_taps or 1,
         record=options.record, frequency=options.freq)
@@ -111,6 +114,9 @@ def _print_report(report: dict[str, Any]) -> None:
                   else f"{round(report['cfo_hz']):+d} Hz")
         say(f"Signal:  SNR {report['snr_db']:.1f} dB, carrier offset {offset}, "
             f"EVM {100 * report['evm']:.1f} %")
+    for row in report["cause_details"]:
+        say(f"Cause:   {diagnosis.finding(row, report['bursts_lost'])}")
+        say(f"Cure:    {row['cure']}")
     if report["recording"]:
         say(f"Heard:   {report['recording']}")
     _print_file(report)
@@ -143,6 +149,8 @@ def run(options: argparse.Namespace) -> int:
 
     outcome, report = dataclasses.asdict(file.outcome), reception.report()
     warnings = [*report.pop("warnings"), *outcome.pop("warnings"), *dict.fromkeys(failures)]
+    if options.json:  # else the report itself has them
+        warnings += diagnosis.advice(report)
     report = {**outcome, **report, "warnings": warnings}
     for warning in warnings:
         complain(warning)
