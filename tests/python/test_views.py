@@ -158,6 +158,23 @@ def test_the_meter_counts_only_good_bytes_and_forgets_a_silent_link():
     assert meter.readings() == {"packets": 2, "packet_errors": 1, "kbit_per_s": 0}
 
 
+def test_the_meter_names_the_main_cause_and_its_cure():
+    def hear(**outcome):
+        meter._receive_outcome(pmt.to_pmt(outcome))
+        meter._refresh()
+        return meter.causes()
+
+    meter = views.link_meter(samp_rate=1e6)
+    meter._LOSS_SECONDS = 1000
+    assert hear(outcome="bad-header", cause="unknown", evidence=math.nan) == []  # a false alarm?
+    assert hear(outcome="bad-payload", cause="motion", evidence=4e-4,
+                packet=report(scheme="wstc", code="23,35", mod="16qam")) == ["motion"]
+    assert all(words in " ".join(texts(meter.widget)) for words in ("400 Hz", "constellation"))
+    assert hear(outcome="broken") == ["motion"] and meter.dropped_frames() == 1
+    meter.reset()
+    assert hear(outcome="ok") == []
+
+
 def test_the_channel_views_show_gains_over_each_antennas_noise():
     matrix, responses = views.channel_matrix_view(), views.response_view()
     show(matrix, report())

@@ -5,7 +5,7 @@ import abc
 import html
 import math
 import threading
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 import pmt
@@ -91,6 +91,8 @@ def side_by_side(*widgets: Any) -> Any:
 class View(Dropping):
     """A block's thread changes the state under _lock and sets _stale; Qt's thread then draws."""
 
+    _port: Any
+
     def _show(self, widget: Any, per_second: float = PLOTS_PER_SECOND) -> None:
         self.widget = widget
         self._lock, self._stale = threading.Lock(), False
@@ -103,17 +105,20 @@ class View(Dropping):
         self.message_port_register_in(self._port)
         self.set_msg_handler(self._port, self._receive)
 
-    def _shed_backlog(self: Any) -> None:
+    def _shed_backlog(self: Any, port: Any) -> None:
         """GNU Radio's queue has no limit, and a flowgraph cannot stop until it is empty."""
-        excess = range(self.nmsgs(self._port) - MOST_WAITING)
-        if shed := sum(self.delete_head_nowait(self._port) is not None for _ in excess):
+        excess = range(self.nmsgs(port) - MOST_WAITING)
+        if shed := sum(self.delete_head_nowait(port) is not None for _ in excess):
             self._drop("messages", "they come faster than the view can take them", shed)
 
     def _receive(self, message: Any) -> None:
-        self._shed_backlog()
+        self._handle(self._port, self._take, message)
+
+    def _handle(self, port: Any, take: Callable[[Any], None], message: Any) -> None:
+        self._shed_backlog(port)
         try:
             with self._lock:
-                self._take(message)
+                take(message)
                 self._stale = True
         except BAD_INPUT as error:
             self._drop("a message", error)

@@ -7,11 +7,13 @@ import time
 from typing import Any, NamedTuple
 
 import numpy as np
+import pmt
 from PyQt5 import QtCore, QtWidgets
 
+from .._arrays.losses import CERTAIN, Heard, Loss, Losses
 from .._blocks import limits
 from .._blocks.readers import entry
-from ._base import INK, MessageView, make_label, side_by_side
+from ._base import ALARM, FAINT, INK, MessageView, make_label, side_by_side
 
 
 class _Packet(NamedTuple):
@@ -22,13 +24,36 @@ class _Packet(NamedTuple):
     bits: int  # 0 if the CRC was bad
 
 
+class _Lost(NamedTuple):
+    time: float
+    outcome: str
+    cause: str
+    evidence: float
+    link: Heard
+
+
+def _link_of(outcome: Any) -> Heard:
+    packet = pmt.dict_ref(outcome, pmt.intern("packet"), pmt.PMT_NIL)
+    if pmt.is_null(packet):
+        return {}
+    link: Heard = {key: str(value) for key in ("scheme", "code", "mod")
+                   if (value := entry(packet, key)) is not None}
+    if "mod" not in link:
+        raise ValueError("its packet must name a mod")
+    pairs, rx = (np.size(entry(packet, key)) for key in ("h", "noise_var"))
+    return {**link, "tx": pairs // max(rx, 1)}
+
+
 class link_meter(MessageView):
     """Large figures from the modem's reports: means over the last two seconds, and totals.
 
-    Without a `samp_rate` in Hz it leaves out the carrier offset and the throughput.
+    Without a `samp_rate` in Hz it leaves out the carrier offset and the throughput. If the port
+    "outcome" is connected too, it says why bursts were lost in the last five seconds, and the cure.
     """
 
     _SECONDS = 2
+    _LOSS_SECONDS = 5  # long enough to read
+    _MOST_LOST = 1000
     _FIELDS = {  # label and format
         "snr_db": ("SNR", "{:.1f} dB"),
         "sinr_db": ("SINR after the equaliser", "{:.1f} dB"),
@@ -45,7 +70,24 @@ class link_meter(MessageView):
         self._packets = self._errors = 0
         self._figures = {key: make_label("-", 2, bold=True) for key in self._FIELDS
                          if samp_rate or key not in ("cfo_hz", "kbit_per_s")}
-        super().__init__("link_meter", "report", side_by_side(*map(self._tile, self._figures)))
+        self._lost: collections.deque[_Lost] = collections.deque(maxlen=self._MOST_LOST)
+        self._has_outcomes = False
+        self._advice = make_label("")
+        super().__init__("link_meter", "report", self._panel())
+        self._outcome_port = pmt.intern("outcome")
+        self.message_port_register_in(self._outcome_port)
+        self.set_msg_handler(self._outcome_port, self._receive_outcome)
+
+    def _panel(self) -> Any:
+        self._advice.setWordWrap(True)
+        self._advice.setMinimumHeight(4 * self._advice.fontMetrics().lineSpacing())  # two causes
+        self._advice.hide()
+        panel = QtWidgets.QWidget()
+        layout = QtWidgets.QVBoxLayout(panel)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(side_by_side(*map(self._tile, self._figures)), 1)
+        layout.addWidget(self._advice)
+        return panel
 
     def _tile(self, key: str) -> Any:
         tile = QtWidgets.QFrame()
@@ -60,6 +102,12 @@ class link_meter(MessageView):
         """Starts the totals again. GRC passes the variables whose change calls this."""
         with self._lock:
             self._packets = self._errors = 0
+            self._lost.clear()
+
+    def causes(self) -> list[str]:
+        """The main causes of the losses of the last five seconds: at most two."""
+        with self._lock:
+            return [loss.cause for loss in self._losses()]
 
     def readings(self) -> dict[str, float]:
         """The figures. snr_db, sinr_db and cfo_hz are missing while no packets come."""
@@ -69,6 +117,16 @@ class link_meter(MessageView):
     def _forget_old(self) -> None:
         while self._recent and self._recent[0].time < time.monotonic() - self._SECONDS:
             self._recent.popleft()
+
+    def _losses(self) -> list[Loss]:
+        while self._lost and self._lost[0].time < time.monotonic() - self._LOSS_SECONDS:
+            self._lost.popleft()
+        if len(self._lost) == 1 and self._lost[0].outcome not in CERTAIN:
+            return []  # it may be a false alarm
+        losses = Losses()
+        for lost in self._lost:
+            losses.add(lost.cause, lost.evidence, lost.link)
+        return losses.main()
 
     def _readings(self) -> dict[str, float]:
         self._forget_old()
@@ -90,7 +148,25 @@ class link_meter(MessageView):
         self._packets += 1
         self._errors += not good
 
+    def _receive_outcome(self, message: Any) -> None:
+        self._handle(self._outcome_port, self._take_outcome, message)
+
+    def _take_outcome(self, message: Any) -> None:
+        if (outcome := str(entry(message, "outcome"))) != "ok":
+            self._lost.append(_Lost(time.monotonic(), outcome, str(entry(message, "cause")),
+                                    float(entry(message, "evidence")), _link_of(message)))
+        self._has_outcomes = True
+
+    def _draw_advice(self) -> None:
+        lines = [f"Bursts lost, {loss.cause}: {loss.reason(self._samp_rate)}.\n"
+                 f"Cure: {loss.cure(flags=False)}." for loss in self._losses()]
+        self._advice.setText("\n".join(lines) or "No losses seen in the last five seconds")
+        self._advice.setStyleSheet(f"color: {ALARM if lines else FAINT}")
+        self._advice.show()
+
     def _draw(self) -> None:
+        if self._has_outcomes:
+            self._draw_advice()
         found = self._readings()
         for key, label in self._figures.items():
             label.setText(self._FIELDS[key][1].format(found[key]) if key in found else "-")
