@@ -39,6 +39,13 @@ def test_skew_is_measured_and_judged(air, command, skew, status):
     assert list(report["trouble"]) == [("skew", status)]
 
 
+def test_echoes_are_not_called_skew(air, command):
+    heard = air.usrp(channel="rayleigh", taps=4)
+    report = check(command, heard, heard, **RADIO)
+    assert report["links"]["skew"] is None and report["links"]["echoes"] > 0.2
+    assert not any("skew" in str(finding) for finding in report["findings"])
+
+
 @pytest.mark.parametrize("keys, flags, subject, text", [
     ({"dead_tx": 1}, {}, "links", "transmit antenna 1 passes no signal"),
     ({"dead_rx": 0}, {}, "links", "receive antenna 0 passes no signal"),

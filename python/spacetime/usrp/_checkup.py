@@ -9,7 +9,7 @@ import numpy as np
 from ._clocks import TimeBase
 from ._devices import open_devices
 from ._loop import Loop
-from ._sounding import CLIPPED, Levels, Links, Sounding
+from ._sounding import AGREEMENT, CLIPPED, FEW_ECHOES, Levels, Links, Sounding
 from ._uhd import RadioError
 
 OK, WARNING, FAILED = "ok", "warning", "failed"
@@ -18,7 +18,7 @@ HEADROOM_DB = 3.0
 GOOD_SNR_DB = 15.0
 WEAK_DB = 15.0  # an antenna so far below the best is suspect
 MAX_CFO = 0.02  # cycles per sample; the modem copes with 0.03
-FLAT_SKEW, GUARDED_SKEW = 0.12, 1.05  # symbols that wstc and tcm-trstbc bear, and a margin
+SMALL_SKEW, LARGE_SKEW = 0.12, 1.05  # symbols: what needs no equaliser, and one; with a margin
 
 
 class Finding(NamedTuple):
@@ -81,7 +81,7 @@ class Checkup:
                     break
             self._judge_levels("receiver", levels)
             return
-        sounding = Sounding(tx, loop.receiver.channels)
+        sounding = Sounding(tx, loop.receiver.channels, loop.receiver.sample_rate)
         with contextlib.closing(loop.exchange(sounding.bursts())) as chunks:
             for chunk in chunks:
                 levels.add(chunk.samples)
@@ -96,6 +96,7 @@ class Checkup:
             return
         self._judge_links(self.links)
         self._judge_carrier(self.links.cfo, rate)
+        self._judge_echoes(self.links)
         if self.links.skew is not None:
             self._judge_skew(self.links.skew)
 
@@ -136,13 +137,23 @@ class Checkup:
         else:
             self._note("loop", "carrier", OK, text)
 
+    def _judge_echoes(self, links: Links) -> None:
+        """They are no fault: the receiver equalises them, and rx tells if they cost packets."""
+        if links.echoes is None:
+            return
+        text = f"{100 * links.echoes:.0f} % of a link's power lies outside its strongest path"
+        if links.disagreement is not None and links.disagreement > AGREEMENT:
+            text += (f"; the receive antennas differ by {links.disagreement:.2f} symbols on the "
+                     "delay between transmit antennas, as they do in multipath")
+        if links.echoes >= FEW_ECHOES:
+            text += ". The receiver equalises echoes, except for alamouti and precoded wstc."
+        self._note("loop", "echoes", OK, text)
+
     def _judge_skew(self, skew: float) -> None:
-        text = f"the links arrive within {skew:.2f} symbols"
-        if skew > GUARDED_SKEW:
-            self._note("loop", "skew", FAILED, f"{text}, and one symbol is the limit. Match the "
-                       "lengths of the PPS and antenna cables, or lower --samp-rate.")
-        elif skew > FLAT_SKEW:
-            self._note("loop", "skew", WARNING, f"{text}, too far apart for wstc. Use --scheme "
-                       "tcm-trstbc, or lower --samp-rate.")
-        else:
-            self._note("loop", "skew", OK, text)
+        if skew <= SMALL_SKEW:
+            self._note("loop", "skew", OK, f"the links arrive within {skew:.2f} symbols")
+            return
+        self._note("loop", "skew", FAILED if skew > LARGE_SKEW else WARNING,
+                   f"the antennas are {skew:.2f} symbols apart, and echoes do not explain it. The "
+                   "receiver must equalise that, which alamouti and precoded wstc do not allow. "
+                   "Match the lengths of the PPS and antenna cables, or lower --samp-rate.")
