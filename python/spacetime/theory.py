@@ -288,6 +288,8 @@ def _usual_names(link: Link, channel: Channel) -> list[str]:
         names += ["outage-scheme"] if through < 0.999 * alone else []
     own = next(receiver.filter for receiver in receivers() if receiver.name == link.receiver)
     names.append(f"union-{own}")
+    if own == "wmf":  # the usual filter, to compare with
+        names.append("union-mmse")
     if own != "mfb" and channel.span > 1:
         names.append("union-mfb")
     names += ["pairwise", "error-event", "evolution-wer", "evolution-ber"]

@@ -20,6 +20,7 @@ from typing import NamedTuple, Optional
 import pytest
 from gnuradio import spacetime
 from gnuradio.spacetime._arrays.growing import growing
+from gnuradio.spacetime._sweep import Experiment
 
 from fingerprints import fingerprint
 from public_surface import surface
@@ -48,6 +49,29 @@ def test_a_recording_of_air_format_1_gives_its_file(command, tmp_path):
     result = command("rx", "--json", "--from", RELEASED / "air-v1.sigmf-meta", tx=2, out=received)
     assert (result.status, json.loads(result.out)["packets_ok"]) == (0, 18)
     assert received.read_bytes() == bytes(range(216))
+
+
+def test_a_stored_result_is_resumed_as_if_it_were_new(command, tmp_path):
+    stored, fresh = Path(shutil.copy(RELEASED / "result-v1.json", tmp_path)), tmp_path / "new.json"
+    flags = dict(bits=64, snr="0,9", errors=10**6)
+    assert command("sim", out=stored, frames=1000, **flags).status == 0
+    assert stored.read_bytes() == (RELEASED / "result-v1.json").read_bytes()
+    for path in stored, fresh:
+        assert command("sim", out=path, frames=1500, **flags).status == 0
+    resumed, new = (json.loads(path.read_text())["points"] for path in (stored, fresh))
+    for point, twin in zip(resumed, new, strict=True):  # another CPU may round a frame otherwise
+        assert point["frames"] == 1500 and abs(point["frame_errors"] - twin["frame_errors"]) <= 2
+
+
+def test_figures_look_for_their_counts_under_the_released_name():
+    assert Experiment.fitted({"bits": 64}, {}).name == "wstc-2x2-c140aa854b02"
+
+
+@pytest.mark.parametrize("receiver, name", [
+    ("wmf-psp", "union-wmf"), ("wmf-sic", "union-mmse"), ("wmf-genie-sic", "union-mmse")])
+def test_the_default_bounds_keep_their_curves(receiver, name):
+    link = spacetime.Link(receiver=receiver)
+    assert name in spacetime.theory.bounds(link, spacetime.Channel(tx=2, rx=2), [])
 
 
 def test_the_stored_flowgraphs_compile_and_carry_a_file(tmp_path):

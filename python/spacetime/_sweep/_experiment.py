@@ -18,6 +18,14 @@ from .._formats.digest import file_digest
 from .._formats.text import Json
 from ._tally import Counts
 
+# Versions in which the same seeds give the same counts as in an earlier one.
+_SAME_COUNTS = {"0.2.0": "0.1.0"}
+
+
+def counts_version(version: str) -> str:
+    """The first version that gave this one's counts."""
+    return _SAME_COUNTS.get(version, version)
+
 
 @growing(5)
 class Iteration(NamedTuple):
@@ -101,8 +109,9 @@ class Experiment:
 
     @property
     def name(self) -> str:
-        """For a file. Any change to the setup gives another."""
-        digest = hashlib.sha256(json.dumps(self.setup, sort_keys=True).encode()).hexdigest()
+        """For a file. Any change to the setup that can change the counts gives another."""
+        setup = {**self.setup, "version": counts_version(self.setup["version"])}
+        digest = hashlib.sha256(json.dumps(setup, sort_keys=True).encode()).hexdigest()
         return f"{self.link.scheme}-{self.link.tx}x{self.channel.rx}-{digest[:12]}"
 
     @functools.cached_property

@@ -10,7 +10,7 @@ from typing import Any, Iterator, NamedTuple, Optional
 
 from .._formats.staging import StagedFile, blaming
 from .._formats.text import Json, about, decode, number, parse_json, read_at_most, whole
-from ._experiment import Experiment, Point, make_point
+from ._experiment import Experiment, Point, counts_version, make_point
 from ._tally import Counts
 
 FORMAT, FORMAT_VERSION = "gr-spacetime-result", 1
@@ -108,6 +108,8 @@ def _check_same(path: Path, stored: Json, wanted: Json) -> None:
         return "unset" if value is None else f"{value!r:.40}"
 
     old, new = _comparable(stored), _comparable(wanted)
+    if counts_version(old["version"]) == counts_version(new["version"]):
+        old["version"] = new["version"]
     differences = [f"{name} is {shown(old.get(name))} there, but {shown(new.get(name))} here"
                    for name in {**new, **old} if old.get(name) != new.get(name)]
     if differences:
@@ -147,6 +149,8 @@ def merge_into(path: Path, result: Result) -> Result:
         if stored:
             every = sorted([*stored.counts.items(), *result.counts.items()])
             result = result._replace(simd=stored.simd | result.simd, counts=dict(every))
+            if result.counts == stored.counts:  # this version has added nothing
+                result = result._replace(setup={**result.setup, "version": stored.setup["version"]})
         else:
             result = result._replace(counts=dict(sorted(result.counts.items())))
         if result != stored:
