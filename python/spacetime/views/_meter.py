@@ -79,7 +79,6 @@ class link_meter(MessageView):
         self.set_msg_handler(self._outcome_port, self._receive_outcome)
 
     def _panel(self) -> Any:
-        self._advice.setWordWrap(True)
         self._advice.setMinimumHeight(4 * self._advice.fontMetrics().lineSpacing())  # two causes
         self._advice.hide()
         panel = QtWidgets.QWidget()
