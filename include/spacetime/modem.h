@@ -185,12 +185,18 @@ STC_API stc_status stc_sound(const stc_complex *x, size_t samples, const stc_com
                              stc_error *error);
 
 /* Adaptive modulation: picks the largest TCM constellation (qpsk, 8psk, 16qam, 32cross) that
- * the reported SINR supports, less a margin that it steers to meet a packet error rate. */
+ * the reported SINR supports, less a margin that it steers to meet a packet error rate.
+ * It can also pick among the steps of any ladder of links. */
+
+#define STC_ADAPTER_MAX_STEPS 16
 
 typedef struct {
     const char *code;  /* "tcm4" to "tcm64"; by default tcm16 */
     double target_per; /* from 0.001 to 0.5; by default 0.02 */
-    STC_RESERVED(8);
+    /* In place of `code`: the SINR in dB that each step of a ladder needs, slowest step first. */
+    const double *needs_db;
+    uint64_t steps; /* up to STC_ADAPTER_MAX_STEPS; 0 without a ladder */
+    STC_RESERVED(6);
 } stc_adapter_config;
 
 typedef struct stc_adapter stc_adapter;
@@ -202,5 +208,11 @@ STC_API void stc_adapter_destroy(stc_adapter *adapter);
 /* Takes one packet's `sinr_db` and `crc_ok`. An SINR that is not finite is left out. */
 STC_API void stc_adapter_report(stc_adapter *adapter, double sinr_db, bool crc_ok);
 
-/* The `mod` for the next packet, a constant; qpsk before the first report. */
+/* The `mod` for the next packet, a constant; qpsk before the first report. NULL with a ladder. */
 STC_API const char *stc_adapter_mod(const stc_adapter *adapter);
+
+/* The step for the next packet, counted from the slowest; 0 before the first report. */
+STC_API size_t stc_adapter_step(const stc_adapter *adapter);
+
+/* When reports have stopped: forgets the SINR, and so returns to step 0. The margin stays. */
+STC_API void stc_adapter_forget(stc_adapter *adapter);

@@ -4,6 +4,7 @@
 
 #include <spacetime/channel.h>
 #include <spacetime/decoder.h>
+#include <spacetime/erasure.h>
 #include <spacetime/link.h>
 #include <spacetime/modem.h>
 #include <spacetime/sim.h>

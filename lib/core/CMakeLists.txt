@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-pkg_check_modules(CORE REQUIRED IMPORTED_TARGET volk lapacke zlib fftw3f)
+pkg_check_modules(CORE REQUIRED IMPORTED_TARGET volk lapacke zlib fftw3f libisal)
 find_library(FFTW3F_THREADS fftw3f_threads HINTS ${CORE_LIBRARY_DIRS} REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 find_package(Threads REQUIRED)

@@ -5,6 +5,7 @@
 
 #include <spacetime/modem.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const char *const mods[] = {"qpsk", "8psk", "16qam", "32cross"};
 
@@ -25,7 +26,9 @@ static const struct {
 #define RISE 0.25   /* the share of a better SINR that is believed at once; a worse one is wholly */
 
 struct stc_adapter {
-    const double *needs_db;
+    double needs_db[STC_ADAPTER_MAX_STEPS];
+    size_t steps;
+    bool own_ladder;
     double target_per;
     double sinr_db; /* NaN before the first report */
     double margin_db;
@@ -41,11 +44,27 @@ static const char *code_at(size_t index)
     return index < STC_COUNT(codes) ? codes[index].name : NULL;
 }
 
+static stc_status check_ladder(const stc_adapter_config *config, stc_error *error)
+{
+    if (!config->steps)
+        return STC_OK;
+    if (config->code)
+        return stc_fail(error, "code does not apply with a ladder in needs_db");
+    if (config->steps > STC_ADAPTER_MAX_STEPS || !config->needs_db)
+        return stc_fail(error, "a ladder must have 1 to %d steps, each with an SINR in needs_db",
+                        STC_ADAPTER_MAX_STEPS);
+    for (size_t step = 0; step < config->steps; step++)
+        if (!isfinite(config->needs_db[step]))
+            return stc_fail(error, "needs_db[%zu] must be finite", step);
+    return STC_OK;
+}
+
 stc_adapter *stc_adapter_create(const stc_adapter_config *config, stc_error *error)
 {
     size_t code = 0;
     const char *name = config->code ? config->code : "tcm16";
-    if (stc_find_name("code", name, code_at, &code, error) != STC_OK)
+    if (stc_find_name("code", name, code_at, &code, error) != STC_OK ||
+        check_ladder(config, error) != STC_OK)
         return NULL;
     if (!(config->target_per >= 0.001 && config->target_per <= 0.5)) {
         stc_set_error(error, STC_INVALID, "target_per=%g must be from 0.001 to 0.5",
@@ -57,7 +76,13 @@ stc_adapter *stc_adapter_create(const stc_adapter_config *config, stc_error *err
         (void)stc_no_memory(error);
         return NULL;
     }
-    *adapter = (stc_adapter){codes[code].snr_db, config->target_per, NAN, FIRST_MARGIN_DB};
+    *adapter = (stc_adapter){.steps = config->steps ? config->steps : STC_COUNT(mods),
+                             .own_ladder = config->steps > 0,
+                             .target_per = config->target_per,
+                             .sinr_db = NAN,
+                             .margin_db = FIRST_MARGIN_DB};
+    memcpy(adapter->needs_db, adapter->own_ladder ? config->needs_db : codes[code].snr_db,
+           adapter->steps * sizeof(double));
     return adapter;
 }
 
@@ -66,13 +91,18 @@ void stc_adapter_destroy(stc_adapter *adapter)
     free(adapter);
 }
 
-static size_t current_step(const stc_adapter *adapter)
+size_t stc_adapter_step(const stc_adapter *adapter)
 {
     const double usable_db = adapter->sinr_db - adapter->margin_db;
-    size_t step = 0;
-    while (step + 1 < STC_COUNT(mods) && usable_db >= adapter->needs_db[step + 1])
-        step++;
+    size_t step = adapter->steps - 1;
+    while (step > 0 && !(usable_db >= adapter->needs_db[step]))
+        step--;
     return step;
+}
+
+void stc_adapter_forget(stc_adapter *adapter)
+{
+    adapter->sinr_db = NAN;
 }
 
 /* The margin's steps up and down balance at the target. A loss at the smallest constellation is not
@@ -81,7 +111,7 @@ void stc_adapter_report(stc_adapter *adapter, double sinr_db, bool crc_ok)
 {
     if (crc_ok)
         adapter->margin_db -= LOSS_DB * adapter->target_per / (1 - adapter->target_per);
-    else if (current_step(adapter) > 0)
+    else if (stc_adapter_step(adapter) > 0)
         adapter->margin_db += LOSS_DB;
     adapter->margin_db = fmax(LEAST_MARGIN_DB, fmin(adapter->margin_db, MOST_MARGIN_DB));
     if (!isfinite(sinr_db))
@@ -94,5 +124,5 @@ void stc_adapter_report(stc_adapter *adapter, double sinr_db, bool crc_ok)
 
 const char *stc_adapter_mod(const stc_adapter *adapter)
 {
-    return mods[current_step(adapter)];
+    return adapter->own_ladder ? NULL : mods[stc_adapter_step(adapter)];
 }
