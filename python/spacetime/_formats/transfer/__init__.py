@@ -3,6 +3,7 @@
 
 from ._assembler import Assembler, Outcome
 from ._format import MAX_FRAMING_BYTES
+from ._groups import MAX_PARITY
 from ._splitter import Splitter
 
-__all__ = ["Assembler", "MAX_FRAMING_BYTES", "Outcome", "Splitter"]
+__all__ = ["Assembler", "MAX_FRAMING_BYTES", "MAX_PARITY", "Outcome", "Splitter"]

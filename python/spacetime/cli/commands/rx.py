@@ -81,6 +81,10 @@ def _check(options: argparse.Namespace) -> None:
 
 
 def _print_file(report: dict[str, Any]) -> None:
+    if report["resumed_bytes"]:
+        say(f"Resumed: {report['resumed_bytes']} bytes that an earlier run kept")
+    if report["recovered_bytes"]:
+        say(f"Parity:  rebuilt {report['recovered_bytes']} bytes")
     if report["complete"]:
         place = f", in {report['path']}" if report["path"] else "; --out FILE would store it"
         say(f"File:    complete, {report['bytes']} bytes{place}")
@@ -98,7 +102,8 @@ def _print_file(report: dict[str, Any]) -> None:
             more = " ... (--json lists more)" if len(ranges) > _RANGES_SHOWN else ""
             say(f"Missing: bytes {shown}{more}")
         if report["path"]:
-            say(f"Kept:    {report['path']}; tx --repeat fills gaps")
+            say(f"Kept:    {report['path']}; the same --out takes it up, and tx --parity "
+                "prevents gaps")
 
 
 def _print_report(report: dict[str, Any]) -> None:

@@ -12,7 +12,7 @@ from ... import Link, Modulator
 from ..._formats.sigmf import BurstWriter
 from ..._formats.staging import check_targets
 from ..._formats.streams import BurstSink
-from ..._formats.transfer import MAX_FRAMING_BYTES, Splitter
+from ..._formats.transfer import MAX_FRAMING_BYTES, MAX_PARITY, Splitter
 from ..._words import flags, typed
 from ...spacetime_python import MAX_PAYLOAD_BYTES
 from .. import arguments, endpoints, radio_flags
@@ -25,6 +25,12 @@ _MAX_PACKET_BYTES = MAX_PAYLOAD_BYTES - MAX_FRAMING_BYTES
 _LINK_FLAGS = flags.without(flags.LINK_FLAGS, *flags.NOT_FOR_BURSTS)
 
 
+def _percent(text: str) -> float:
+    if not 0 <= (value := typed.real_number(text.removesuffix("%"))) <= MAX_PARITY:
+        raise typed.BadValue(f"{text} must be from 0 to {MAX_PARITY} per cent")
+    return value
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a file or a pipe")
     parser.add_argument("--to", required=True, metavar="WHERE", help="NAME.sigmf-meta or usrp:ARGS")
@@ -34,6 +40,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--repeat", type=typed.whole_from(1), default=1, metavar="N",
         help="send the whole file N times, so that rx can fill its gaps (default: %(default)s)")
+    parser.add_argument(
+        "--parity", type=_percent, default=0, metavar="PERCENT",
+        help="add so many packets, from which rx rebuilds lost ones; twice the share that may be "
+             "lost is ample (default: %(default)s)")
     parser.add_argument(
         "--sps", type=typed.whole_number, metavar="N", help="samples per symbol (default: 2)")
     arguments.add_flags(parser, "link (each has a default for its scheme)", _LINK_FLAGS)
@@ -54,7 +64,9 @@ def _send(link: Link, modulator: Modulator, file: Splitter, repeat: int, sink: B
             sink.write(burst)
             packets, samples = packets + 1, samples + burst.shape[1]
             show(f"{packets} of {total} packets", packets, total)
-    return {"packets": packets, "samples": samples}
+    rounds, rest = divmod(packets, file.packets)
+    parity = rounds * file.parity_packets + max(rest - (file.packets - file.parity_packets), 0)
+    return {"packets": packets, "parity_packets": parity, "samples": samples}
 
 
 def _print_report(options: argparse.Namespace, report: dict[str, Any]) -> None:
@@ -62,7 +74,8 @@ def _print_report(options: argparse.Namespace, report: dict[str, Any]) -> None:
     say(f"File:    {options.file}, {report['bytes']} bytes{times}")
     say(f"SHA-256: {report['sha256']}")
     say(f"Link:    {flags.as_flags(report['link'], flags.LINK_FLAGS)}")
-    say(f"Sent:    {report['packets']} packets, {report['samples']} samples per antenna, "
+    parity = f" ({report['parity_packets']} of parity)" if report["parity_packets"] else ""
+    say(f"Sent:    {report['packets']} packets{parity}, {report['samples']} samples per antenna, "
         f"to {report['to']}")
 
 
@@ -75,9 +88,12 @@ def run(options: argparse.Namespace) -> int:
     paths = sink.paths if isinstance(sink, BurstWriter) else ()
     check_targets(paths, [options.file])
 
-    with Splitter(options.file, options.packet_bytes) as file, contextlib.ExitStack() as outer:
-        longest = min(options.packet_bytes, file.size) + MAX_FRAMING_BYTES
-        modulator.samples(link, longest)  # refuses a burst that is too long
+    file = Splitter(options.file, options.packet_bytes, options.parity)
+    with file, contextlib.ExitStack() as outer:
+        if (excess := file.longest - MAX_PAYLOAD_BYTES) > 0:
+            raise ValueError(f"with --parity, --packet-bytes must be at most "
+                             f"{options.packet_bytes - excess}")
+        modulator.samples(link, file.longest)  # refuses a burst that is too long
         total, started = file.packets * options.repeat, False
         if isinstance(sink, BurstWriter):
             sink.check_room(total * modulator.samples(link, max(file.size // file.packets, 1)))
