@@ -78,15 +78,20 @@ static void read_antenna(stc_acquirer *acquirer, const stc_stream *stream, size_
     tuning->whitener.gain[antenna] = gain;
 }
 
-static void whiten_antennas(const stc_acquirer *acquirer, const stc_stream *stream)
+/* Gives whether it did. */
+static bool whiten_antennas(const stc_acquirer *acquirer, const stc_stream *stream,
+                            bool only_if_coloured)
 {
     stc_covariance covariance;
     stc_whitener whitener;
     memset(covariance, 0, stream->rx * stream->rx * sizeof *covariance);
     stc_add_covariance(covariance, stream->rx, acquirer->symbols, acquirer->stride,
                        acquirer->stride, 1 / (double)acquirer->stride);
-    stc_design_whitener(&whitener, covariance, stream->rx, 0);
+    stc_design_whitener(&whitener, covariance, stream->rx, only_if_coloured ? STC_LEAST_COLOUR : 0);
+    if (only_if_coloured && !whitener.nulls)
+        return false;
     stc_whiten(&whitener, stream->mix, acquirer->symbols, acquirer->stride, acquirer->stride);
+    return true;
 }
 
 static void add_profiles(stc_acquirer *acquirer, const stc_stream *stream, size_t antenna)
@@ -147,11 +152,25 @@ static double centre_of(const float *profile, const peak *found, double terms)
     return middle + moment / total;
 }
 
-bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_sighting *candidate,
-                 bool intrudes, stc_tuning *tuning)
+/* Gives the log-likelihood ratio of the best peak, and the independent terms behind it. */
+static double search(stc_acquirer *acquirer, const stc_stream *stream, size_t live, peak *found,
+                     double *terms)
 {
     const size_t cells = acquirer->carriers * STC_LAGS;
     memset(acquirer->profiles, 0, cells * sizeof *acquirer->profiles);
+    for (size_t antenna = 0; antenna < stream->rx; antenna++)
+        add_profiles(acquirer, stream, antenna);
+    for (size_t cell = 0; cell < cells; cell++)
+        acquirer->profiles[cell] /= (float)(live * acquirer->length);
+    const peak narrow = find_peak(acquirer, NARROW), wide = find_peak(acquirer, WIDE);
+    *found = narrow.evidence > wide.evidence ? narrow : wide;
+    *terms = independent_terms(acquirer, found->carrier, live * acquirer->tx);
+    return found->evidence * *terms;
+}
+
+bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_sighting *candidate,
+                 bool intrudes, stc_tuning *tuning)
+{
     size_t live = 0;
     for (size_t antenna = 0; antenna < stream->rx; antenna++) {
         read_antenna(acquirer, stream, antenna, candidate, tuning);
@@ -159,25 +178,22 @@ bool stc_acquire(stc_acquirer *acquirer, const stc_stream *stream, const stc_sig
     }
     if (!live)
         return false;
-    if (candidate->whitened)
-        whiten_antennas(acquirer, stream);
-    for (size_t antenna = 0; antenna < stream->rx; antenna++)
-        add_profiles(acquirer, stream, antenna);
-    for (size_t cell = 0; cell < cells; cell++)
-        acquirer->profiles[cell] /= (float)(live * acquirer->length);
-
-    const peak narrow = find_peak(acquirer, NARROW), wide = find_peak(acquirer, WIDE);
-    const peak *found = narrow.evidence > wide.evidence ? &narrow : &wide;
-    const double terms = independent_terms(acquirer, found->carrier, live * acquirer->tx);
-    if (!(found->evidence * terms > (intrudes ? EVIDENCE_TO_INTRUDE : EVIDENCE)))
+    const double needed = intrudes ? EVIDENCE_TO_INTRUDE : EVIDENCE;
+    peak found = {0};
+    double terms = 1,
+           evidence = candidate->whitened ? 0 : search(acquirer, stream, live, &found, &terms);
+    const bool near_miss = !intrudes && live > 1 && evidence > needed / 2 && evidence <= needed;
+    if ((candidate->whitened || near_miss) && whiten_antennas(acquirer, stream, near_miss))
+        evidence = search(acquirer, stream, live, &found, &terms);
+    if (!(evidence > needed))
         return false;
 
-    const double centre = centre_of(acquirer->profiles + found->carrier * STC_LAGS, found, terms);
+    const double centre = centre_of(acquirer->profiles + found.carrier * STC_LAGS, &found, terms);
     const long lag = lround(fmax(0, fmin(centre, STC_LAGS - 1)));
     tuning->origin = candidate->end - STC_LAGS / 2 + lag - STC_PREAMBLE - EARLY_TAPS;
     tuning->delay = 0;
     tuning->whitener.rx = stream->rx;
     tuning->whitener.nulls = false;
-    stc_tune(stream, tuning, candidate->carrier + carrier_offset(acquirer, found->carrier));
+    stc_tune(stream, tuning, candidate->carrier + carrier_offset(acquirer, found.carrier));
     return true;
 }

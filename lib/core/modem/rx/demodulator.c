@@ -259,22 +259,22 @@ static int64_t search_due(const stc_demodulator *self)
 
 static stc_status search(stc_demodulator *self, stc_error *error)
 {
-    stc_sighting candidates[STC_TILE / STC_HORIZON];
-    const size_t count = stc_detect(&self->detector, &self->stream, candidates);
-    for (size_t n = 0; n < count; n++) {
+    stc_watch_tile(&self->detector, &self->stream);
+    for (stc_sighting sighting; stc_next_sighting(&self->detector, &sighting);) {
         /* Judged only now, since the candidate before this one may have begun a burst. */
-        const bool intrudes = candidates[n].end < self->detector.busy_until;
+        const bool intrudes = sighting.end < self->detector.busy_until;
         stc_tuning tuning;
-        if (!stc_acquire(&self->acquirer, &self->stream, &candidates[n], intrudes, &tuning)) {
+        if (!stc_acquire(&self->acquirer, &self->stream, &sighting, intrudes, &tuning)) {
             if (!intrudes)
-                stc_note_false_alarm(&self->detector, &candidates[n]);
+                stc_note_false_alarm(&self->detector, &sighting);
+            stc_look_closer(&self->detector, &sighting);
             continue;
         }
         burst *now = self->in_header;
         cut_short(self, now);
         now->active = true;
         now->intrudes = intrudes;
-        now->sighting = candidates[n];
+        now->sighting = sighting;
         now->channel.tuning = tuning;
         self->header.blocks = 0;
         STC_TRY(stc_train(&self->trainer, &self->stream, &now->channel, error));

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "modem/rx/detector.h"
 
-#include "base/numbers.h"
+#include "dsp/dot.h"
 
 #include <float.h>
 #include <string.h>
@@ -18,15 +18,23 @@ enum {
 #define BUSY_THRESHOLD 9.0F
 #define CLEAN_PREAMBLE 0.5F /* its metric's power, at least; no threshold is raised beyond it */
 
+#define NARROWBAND 0.4 /* squared correlation of neighbouring symbols; one echo gives 0.25 */
+#define STRONG 3.0F    /* times the threshold */
 #define FREE_FALSE_ALARMS 3.0F /* noise alone seldom gives more */
 #define RAISE 1.3F             /* of the threshold, for each further one */
 #define FORGOTTEN 0.2F         /* false alarms per tile */
 
-#define LEAST_COLOUR 0.7 /* worth a second look: whitening takes half of an antenna's power */
+/* The metric at each hop of a tile, and how many antennas of independent white noise would give it
+ * the variance that it has without a preamble. */
+typedef struct {
+    stc_complex at[STC_TILE_HOPS];
+    float spread;
+} tile_metric;
 
 /* Adds one antenna's correlation coefficient, for a preamble that ends with each hop of the tile.
  * Sums are taken afresh rather than kept running, so that a loud past leaves no rounding behind. */
-static void add_metric(const stc_detector *detector, size_t antenna, stc_complex *metric)
+static void add_metric(const stc_detector *detector, size_t antenna, float weight,
+                       stc_complex *metric)
 {
     float products[2 * SUMS], energies[SUMS]; /* over the period that starts after each hop */
     const float *product = (const float *)(detector->products[antenna] + 1),
@@ -39,8 +47,8 @@ static void add_metric(const stc_detector *detector, size_t antenna, stc_complex
     const size_t period = PERIOD_HOPS;
     for (size_t hop = 0; hop < STC_TILE_HOPS; hop++) {
         const float *e = energies + hop;
-        const float scale =
-            1 / ((e[0] + e[4 * period]) / 2 + e[period] + e[2 * period] + e[3 * period] + FLT_MIN);
+        const float scale = weight / ((e[0] + e[4 * period]) / 2 + e[period] + e[2 * period] +
+                                      e[3 * period] + FLT_MIN);
         for (size_t part = 0; part < 2; part++) {
             const float *p = products + 2 * hop + part;
             ((float *)metric)[2 * hop + part] +=
@@ -49,22 +57,45 @@ static void add_metric(const stc_detector *detector, size_t antenna, stc_complex
     }
 }
 
+/* A narrowband signal changes slowly, and so often looks periodic by chance. Its antenna counts
+ * for that much less. */
+static float weight_of(const stc_complex *symbols)
+{
+    const double likeness = stc_power(stc_dot(symbols, symbols + 1, STC_WATCHED - 1) /
+                                      (stc_energy(symbols, STC_WATCHED) + FLT_MIN));
+    return likeness > NARROWBAND ? (float)fmax((1 - likeness) / (1 + likeness), 1e-3) : 1;
+}
+
 /* Works out the metric, with the watched symbols from `from` on being new. */
 static void correlate(stc_detector *detector, const stc_stream *stream, size_t from,
-                      stc_complex *metric)
+                      tile_metric *metric)
 {
     for (size_t antenna = 0; antenna < stream->rx; antenna++) {
-        stream->kernels->correlate(detector->symbols[antenna] + STC_PERIOD + from,
-                                   (STC_WATCHED - from) / STC_PERIOD,
+        stc_complex *symbols = detector->symbols[antenna] + STC_PERIOD;
+        stream->kernels->correlate(symbols + from, (STC_WATCHED - from) / STC_PERIOD,
                                    detector->products[antenna] + from / STC_HOP,
                                    detector->energies[antenna] + from / STC_HOP);
-        add_metric(detector, antenna, metric);
+        const float weight = detector->in_burst ? 1 : weight_of(symbols);
+        add_metric(detector, antenna, weight, metric->at);
+        metric->spread += weight;
     }
 }
 
-static void watch_in_burst(stc_detector *detector, const stc_stream *stream, stc_complex *metric)
+/* The factor by which antennas that hear the same raise the variance of their summed metrics. */
+static float redundancy(const double complex *covariance, size_t rx)
 {
-    const size_t from = detector->has_history ? STC_PREAMBLE : 0;
+    double sum = 0;
+    for (size_t r = 0; r < rx; r++)
+        for (size_t s = 0; s < r; s++)
+            sum += stc_power(covariance[r * rx + s]) /
+                   (creal(covariance[r * rx + r]) * creal(covariance[s * rx + s]) + 1e-200);
+    return (float)(1 + 2 * sum / (double)rx);
+}
+
+static void watch_in_burst(stc_detector *detector, const stc_stream *stream, bool was_in_burst,
+                           tile_metric *metric)
+{
+    const size_t from = was_in_burst ? STC_PREAMBLE : 0;
     for (size_t antenna = 0; antenna < stream->rx; antenna++) {
         stc_complex *symbols = detector->symbols[antenna] + STC_PERIOD;
         if (from > 0) {
@@ -81,8 +112,8 @@ static void watch_in_burst(stc_detector *detector, const stc_stream *stream, stc
     correlate(detector, stream, from, metric);
 }
 
-static void watch_with_care(stc_detector *detector, const stc_stream *stream, stc_complex *plain,
-                            stc_complex *whitened)
+static void watch_with_care(stc_detector *detector, const stc_stream *stream, tile_metric *plain,
+                            tile_metric *whitened)
 {
     const size_t rx = stream->rx, stride = STC_COUNT(detector->symbols[0]);
     stc_complex *symbols = &detector->symbols[0][0] + STC_PERIOD;
@@ -95,7 +126,9 @@ static void watch_with_care(stc_detector *detector, const stc_stream *stream, st
     stc_whitener whitener;
     memset(covariance, 0, rx * rx * sizeof *covariance);
     stc_add_covariance(covariance, rx, symbols, stride, STC_WATCHED, 1);
-    stc_design_whitener(&whitener, covariance, rx, LEAST_COLOUR + (double)(rx * rx) / STC_WATCHED);
+    plain->spread *= redundancy(covariance, rx);
+    stc_design_whitener(&whitener, covariance, rx,
+                        STC_LEAST_COLOUR + (double)(rx * rx) / STC_WATCHED);
     if (whitener.nulls) {
         stc_whiten(&whitener, stream->mix, symbols, stride, STC_WATCHED);
         correlate(detector, stream, 0, whitened);
@@ -108,48 +141,87 @@ void stc_note_false_alarm(stc_detector *detector, const stc_sighting *sighting)
     *count = fminf(*count + 1, 20);
 }
 
-static float idle_threshold(stc_detector *detector, bool whitened, float rx)
+static float idle_threshold(stc_detector *detector, bool whitened, float spread, float rx)
 {
     float *count = &detector->false_alarms[whitened];
     *count = fmaxf(*count - FORGOTTEN, 0);
-    const float usual = IDLE_THRESHOLD * rx / PRODUCTS;
+    const float usual = IDLE_THRESHOLD * spread / PRODUCTS;
     if (*count <= FREE_FALSE_ALARMS)
         return usual;
     return fminf(usual * powf(RAISE, *count - FREE_FALSE_ALARMS), CLEAN_PREAMBLE * rx * rx);
 }
 
-size_t stc_detect(stc_detector *detector, const stc_stream *stream,
-                  stc_sighting found[STC_TILE / STC_HORIZON])
+void stc_watch_tile(stc_detector *detector, const stc_stream *stream)
 {
-    stc_complex metrics[2][STC_TILE_HOPS] = {0}; /* plain, and whitened */
-    const bool in_burst = detector->position + STC_TILE < detector->busy_until;
-    if (in_burst)
-        watch_in_burst(detector, stream, metrics[0]);
+    tile_metric metrics[2] = {0}; /* plain, and whitened */
+    const bool was_in_burst = detector->in_burst;
+    detector->in_burst = detector->position + STC_TILE < detector->busy_until;
+    if (detector->in_burst)
+        watch_in_burst(detector, stream, was_in_burst, &metrics[0]);
     else
-        watch_with_care(detector, stream, metrics[0], metrics[1]);
-    detector->has_history = in_burst;
+        watch_with_care(detector, stream, &metrics[0], &metrics[1]);
 
     /* Within a burst all antennas may hear the same, so that their metrics add up in phase. */
     const float rx = (float)stream->rx, busy = BUSY_THRESHOLD * rx * rx / PRODUCTS;
-    const float idle[] = {idle_threshold(detector, false, rx), idle_threshold(detector, true, rx)};
-    size_t count = 0;
+    const float idle[] = {idle_threshold(detector, false, metrics[0].spread, rx),
+                          idle_threshold(detector, true, metrics[1].spread, rx)};
+    const size_t kept = 1 + 2 * (size_t)STC_HORIZON_HOPS;
+    memmove(detector->hops, detector->hops + STC_TILE_HOPS, kept * sizeof *detector->hops);
+    detector->next_hop = stc_max(detector->next_hop, 1 + STC_TILE_HOPS) - STC_TILE_HOPS;
+    detector->resume = stc_max(detector->resume, 1 + STC_TILE_HOPS) - STC_TILE_HOPS;
     for (size_t hop = 0; hop < STC_TILE_HOPS; hop++) {
-        const int64_t end = detector->position + (int64_t)(hop + 1) * STC_HOP;
-        float powers[2];
+        const bool is_busy =
+            detector->position + (int64_t)(hop + 1) * STC_HOP < detector->busy_until;
+        stc_hop *best = &detector->hops[kept + hop];
+        *best = (stc_hop){0};
         for (size_t kind = 0; kind < 2; kind++) {
-            const float power = crealf(metrics[kind][hop] * conjf(metrics[kind][hop]));
-            powers[kind] = power > (end < detector->busy_until ? busy : idle[kind]) ? power : 0;
-        }
-        const bool whitened = powers[1] > RAISE * powers[0];
-        if (powers[whitened] > detector->peak_power) {
-            detector->peak_power = powers[whitened];
-            detector->peak =
-                (stc_sighting){end, cargf(metrics[whitened][hop]) / STC_PERIOD, whitened};
-        } else if (detector->peak_power > 0 && end - detector->peak.end >= STC_HORIZON) {
-            found[count++] = detector->peak;
-            detector->peak_power = 0;
+            const stc_complex metric = metrics[kind].at[hop];
+            const float power = crealf(metric * conjf(metric)),
+                        threshold = is_busy ? busy : idle[kind];
+            if (power > threshold && power > RAISE * best->power)
+                *best =
+                    (stc_hop){power, metric, kind, !is_busy && power > STRONG * threshold, false};
         }
     }
     detector->position += STC_TILE;
-    return count;
+}
+
+static bool is_peak(const stc_hop *hop, bool is_last)
+{
+    return hop->power > 0 && !hop->tried && hop->power >= hop[-1].power &&
+           (is_last || hop->power >= hop[1].power);
+}
+
+static bool is_highest_peak(const stc_hop *hop)
+{
+    bool highest = is_peak(hop, false);
+    for (size_t later = 1; highest && later <= STC_HORIZON_HOPS; later++)
+        highest =
+            hop[later].power <= hop->power || !is_peak(hop + later, later == STC_HORIZON_HOPS);
+    return highest;
+}
+
+bool stc_next_sighting(stc_detector *detector, stc_sighting *sighting)
+{
+    for (; detector->next_hop + STC_HORIZON_HOPS < STC_COUNT(detector->hops);
+         detector->next_hop++) {
+        stc_hop *hop = &detector->hops[detector->next_hop];
+        if (!is_highest_peak(hop))
+            continue;
+        const size_t hops_ago = STC_COUNT(detector->hops) - 1 - detector->next_hop;
+        *sighting = (stc_sighting){detector->position - (int64_t)(hops_ago * STC_HOP),
+                                   cargf(hop->metric) / STC_PERIOD, hop->whitened, hop->strong};
+        hop->tried = true;
+        detector->look_from =
+            stc_max(detector->resume + STC_HORIZON_HOPS, detector->next_hop) - STC_HORIZON_HOPS;
+        detector->resume = detector->next_hop += 1 + STC_HORIZON_HOPS;
+        return true;
+    }
+    return false;
+}
+
+void stc_look_closer(stc_detector *detector, const stc_sighting *sighting)
+{
+    if (sighting->strong)
+        detector->resume = detector->next_hop = detector->look_from;
 }

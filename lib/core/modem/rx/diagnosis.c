@@ -106,7 +106,7 @@ static double measure_echoes(const stc_trainer *trainer, double residual)
 
 static symptoms examine_training(stc_trainer *trainer, const stc_loss *loss)
 {
-    const size_t rx = trainer->rx, tap = stc_strongest_tap(&loss->channel->response);
+    const size_t rx = trainer->rx, tap = stc_strongest_tap(&loss->channel->response.profile);
     const double length = (double)trainer->length;
     stc_recall_training(trainer, loss->stream, loss->channel);
     stc_whitener tuning = loss->channel->tuning.whitener;
@@ -214,8 +214,9 @@ static stc_finding judge_section(const symptoms *found, const stc_loss *loss, do
 {
     const stc_section_receiver *receiver = loss->receiver;
     const stc_response *trained = &loss->channel->response;
-    const double unused = stc_power_of_taps(trained, ~stc_window_mask(receiver->frames.window));
-    const double unused_share = unused / (stc_power_of_taps(trained, UINT32_MAX) + 1e-30);
+    const double unused =
+        stc_power_of_taps(&trained->profile, ~stc_window_mask(receiver->frames.window));
+    const double unused_share = unused / (stc_power_of_taps(&trained->profile, UINT32_MAX) + 1e-30);
     if (unused_share > harmless && unused > (double)(trained->rx * trained->tx))
         return (stc_finding){STC_MULTIPATH, unused_share};
     const double motion = estimated_motion(&receiver->estimator);

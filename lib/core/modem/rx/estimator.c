@@ -45,6 +45,7 @@ stc_status stc_estimator_begin(stc_estimator *estimator, const stc_stream *strea
     estimator->rx = trained->rx;
     estimator->cells = stc_divide_up(length, STC_CELL);
     estimator->trained = trained;
+    estimator->profile = trained->profile;
     estimator->mix = stream->mix;
     estimator->rate = 0;
     STC_TRY(stc_reserve(&estimator->response_memory, pairs_of(estimator), sizeof(stc_taps), error));
@@ -78,7 +79,7 @@ stc_status stc_estimator_choose(stc_estimator *estimator, const stc_burst_signal
     estimator->spans = estimator->span_memory.data;
     estimator->span_count = 0;
 
-    size_t done = layout->start + (size_t)__builtin_ctz(estimator->trained->kept);
+    size_t done = layout->start + (size_t)__builtin_ctz(estimator->trained->profile.kept);
     add_spans(estimator, 0, done, false);
     for (size_t segment = 0; segment < stc_segments(layout); segment++) {
         const size_t at = stc_pilots_at(layout, segment) + pilots->clean.from,
@@ -110,7 +111,7 @@ void stc_estimator_subtract(const stc_estimator *estimator, const stc_burst_sign
          span++)
         for (size_t r = 0, row = span->at; r < estimator->rx; r++, row += signal->stride)
             stc_convolve_taps(estimator->mix, response_in(estimator, span) + r * estimator->tx,
-                              estimator->trained->kept, -1,
+                              estimator->trained->profile.kept, -1,
                               stc_rows_from(signal->x, (ptrdiff_t)span->at), signal->y + row,
                               span->count, signal->residual + row);
 }
@@ -206,7 +207,8 @@ static double tap_prior(const stc_estimator *self, size_t r, size_t tap)
     double own = 0;
     for (size_t t = 0; t < self->tx; t++)
         own += stc_power(trained->h[r * self->tx + t][tap]) / (double)self->tx;
-    const double share = trained->power[tap] / (stc_power_of_taps(trained, UINT32_MAX) + 1e-30);
+    const double share =
+        trained->profile.power[tap] / (stc_power_of_taps(&trained->profile, UINT32_MAX) + 1e-30);
     return (own + share * self->signal[r]) / 2 + 1e-12;
 }
 
@@ -348,7 +350,7 @@ static void measure_energies(const stc_estimator *self, const stc_burst_signal *
 /* The strongest tap goes first, with the energies that weighing left. */
 static void sweep(const stc_estimator *self, const stc_burst_signal *signal, size_t strongest)
 {
-    uint32_t others = self->trained->kept & ~(1U << strongest);
+    uint32_t others = self->trained->profile.kept & ~(1U << strongest);
     for (size_t tap = strongest;; others &= others - 1) {
         for (size_t pair = 0; pair < pairs_of(self); pair++)
             update_tap(self, signal, pair, tap);
@@ -359,15 +361,28 @@ static void sweep(const stc_estimator *self, const stc_burst_signal *signal, siz
     }
 }
 
+static void measure_profile(stc_estimator *self)
+{
+    const size_t cells = self->rate > 0 ? self->cells : 1;
+    for (uint32_t rest = self->profile.kept; rest; rest &= rest - 1) {
+        const int tap = __builtin_ctz(rest);
+        double power = 0;
+        for (size_t n = 0; n < cells * pairs_of(self); n++)
+            power += stc_power(self->h[n][tap]);
+        self->profile.power[tap] = (float)(power / (double)cells);
+    }
+}
+
 stc_status stc_estimate(stc_estimator *estimator, const stc_burst_signal *signal, stc_error *error)
 {
-    const size_t strongest = stc_strongest_tap(estimator->trained);
+    const size_t strongest = stc_strongest_tap(&estimator->trained->profile);
     for (size_t round = 0; round < (estimator->rate > 0 ? MOVING_ROUNDS : 1); round++) {
         weigh(estimator, signal, strongest);
         if (round + 1 < MOVING_ROUNDS && (estimator->rate > 0 || shows_motion(estimator)))
             STC_TRY(set_rate(estimator, signal, best_rate(estimator, strongest), error));
         sweep(estimator, signal, strongest);
     }
+    measure_profile(estimator);
     return STC_OK;
 }
 

@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
     size_t tx, rx, cells;
     const stc_response *trained; /* it settles which taps there are */
+    stc_profile profile;         /* the taps' power as it now stands, over the whole burst */
     stc_mix_kernel *mix;
     double rate; /* rms change per cell, over the response's own rms; 0 if it holds still */
     stc_taps *h; /* [cells, or 1 if it holds still][rx][tx] */

@@ -29,18 +29,18 @@ typedef struct {
     const stc_complex *y; /* the signal's, less the echoes that the decoder will not be told of */
 } reader;
 
-static double power_outside(const stc_response *response, stc_window window)
+static double power_outside(const stc_estimator *estimator, stc_window window)
 {
-    return stc_power_of_taps(response, ~stc_window_mask(window)) /
-           (double)(response->rx * response->tx);
+    return stc_power_of_taps(&estimator->profile, ~stc_window_mask(window)) /
+           (double)(estimator->rx * estimator->tx);
 }
 
 static double tolerated_power(const stc_frame_job *job)
 {
-    const stc_response *trained = job->estimator->trained;
+    const stc_estimator *estimator = job->estimator;
     const stc_link_info *link = job->codec->info;
-    const double signal =
-        stc_power_of_taps(trained, UINT32_MAX) / (double)(trained->rx * trained->tx);
+    const double signal = stc_power_of_taps(&estimator->profile, UINT32_MAX) /
+                          (double)(estimator->rx * estimator->tx);
     const double bits = link->config.bits / (double)link->symbols;
     return fmax(TOLERATED_NOISE * fmin(job->noise->variance, 1),
                 job->decided ? 0 : TOLERATED_SIGNAL * signal / (exp2(bits) - 1));
@@ -50,22 +50,22 @@ static double tolerated_power(const stc_frame_job *job)
 static stc_window choose_window(const stc_frame_job *job)
 {
     static const size_t lengths[] = {1, 2, 3, 4, 6, 8, 10, 12, STC_MODEM_TAPS};
-    const stc_response *trained = job->estimator->trained;
+    const stc_estimator *estimator = job->estimator;
     const stc_link_config *link = &job->codec->info->config;
     const double tolerated = tolerated_power(job);
     if (link->block != STC_DEFAULT) {
-        const stc_window guarded = stc_best_window(trained, (size_t)link->guard + 1);
+        const stc_window guarded = stc_best_window(&estimator->profile, (size_t)link->guard + 1);
         const bool widens =
-            stc_has_silent_guard(job->codec->link) && power_outside(trained, guarded) > tolerated;
-        return widens ? stc_best_window(trained, STC_MODEM_TAPS) : guarded;
+            stc_has_silent_guard(job->codec->link) && power_outside(estimator, guarded) > tolerated;
+        return widens ? stc_best_window(&estimator->profile, STC_MODEM_TAPS) : guarded;
     }
     size_t n = 0;
     while (n + 1 < STC_COUNT(lengths) &&
-           power_outside(trained, stc_best_window(trained, lengths[n])) > tolerated)
+           power_outside(estimator, stc_best_window(&estimator->profile, lengths[n])) > tolerated)
         n++;
-    return (stc_window){
-        stc_min(stc_best_window(trained, lengths[n]).first, STC_MODEM_TAPS - lengths[n]),
-        lengths[n]};
+    return (stc_window){stc_min(stc_best_window(&estimator->profile, lengths[n]).first,
+                                STC_MODEM_TAPS - lengths[n]),
+                        lengths[n]};
 }
 
 /* The samples for which a copied frame's channel holds: whole passes, for an orthogonal design. */
@@ -82,9 +82,9 @@ static size_t hold_of(const stc_link *link)
 static stc_status choose_decoder(reader *self, stc_error *error)
 {
     const stc_frame_job *job = self->job;
-    const stc_response *trained = job->estimator->trained;
+    const stc_estimator *estimator = job->estimator;
     stc_window window = choose_window(job);
-    for (;; window = stc_best_window(trained, 1)) {
+    for (;; window = stc_best_window(&estimator->profile, 1)) {
         STC_TRY(stc_codec_link(job->codec, window.taps, &self->link, error));
         const bool copied = window.taps == 1 || self->link->info.slot > 0;
         stc_decoder_config config = stc_decoder_defaults();
@@ -95,7 +95,7 @@ static stc_status choose_decoder(reader *self, stc_error *error)
         if (stc_choose_receiver(self->link, job->stronger, &config) || window.taps == 1) {
             self->frames->window = window;
             self->taps = window.taps;
-            self->unused = trained->kept & ~stc_window_mask(window);
+            self->unused = estimator->profile.kept & ~stc_window_mask(window);
             return stc_codec_decoder(job->codec, self->link, &config, &self->decoder, error);
         }
     }
@@ -134,7 +134,7 @@ static void cancel_echoes(reader *self)
 {
     const stc_burst_signal *signal = self->job->signal;
     const stc_section_layout *layout = self->job->layout;
-    uint32_t taps = self->job->estimator->trained->kept;
+    uint32_t taps = self->job->estimator->profile.kept;
     self->y = signal->y;
     if (self->taps == 1 && !self->unused)
         return;
@@ -357,7 +357,7 @@ stc_status stc_decode_frames(stc_frames *frames, const stc_frame_job *job, stc_e
                    .varying = job->estimator->rate > 0 || noise->disturbed};
     STC_TRY(choose_decoder(&self, error));
     self.whitens = self.varying || !noise->white ||
-                   power_outside(job->estimator->trained, frames->window) > noise->variance / 2;
+                   power_outside(job->estimator, frames->window) > noise->variance / 2;
 
     const size_t count = job->layout->frames, layers = self.decoder->info.layers;
     STC_TRY(stc_reserve(&frames->bits, count, (size_t)link->config.bits, error));

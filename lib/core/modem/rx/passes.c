@@ -107,7 +107,7 @@ static double estimation_work(const stc_section_receiver *self)
 {
     const stc_estimator *estimator = &self->estimator;
     const double taps =
-        __builtin_popcount(estimator->trained->kept) * (estimator->rate > 0 ? 3 : 1);
+        __builtin_popcount(estimator->trained->profile.kept) * (estimator->rate > 0 ? 3 : 1);
     return (double)(self->signal.length * estimator->tx) *
            (ESTIMATION_WORK + taps * (double)estimator->rx / 4);
 }

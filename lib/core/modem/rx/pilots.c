@@ -19,14 +19,17 @@ static stc_clean_run find_clean_run(const stc_response *response, size_t pilots)
 {
     enum { OUTPUTS = STC_MOST_PILOTS + STC_MODEM_TAPS };
     const double pairs = (double)(response->rx * response->tx);
-    const double total = stc_power_of_taps(response, UINT32_MAX) / pairs;
+    const double total = stc_power_of_taps(&response->profile, UINT32_MAX) / pairs;
     double heard[OUTPUTS + 1] = {0}, now = 0; /* of the pilots, before each output */
     for (size_t n = 0; n < OUTPUTS; n++) {
-        now += n < STC_MODEM_TAPS ? response->power[n] / pairs : 0;
-        now -= n >= pilots && n < pilots + STC_MODEM_TAPS ? response->power[n - pilots] / pairs : 0;
+        now += n < STC_MODEM_TAPS ? response->profile.power[n] / pairs : 0;
+        now -= n >= pilots && n < pilots + STC_MODEM_TAPS
+                   ? response->profile.power[n - pilots] / pairs
+                   : 0;
         heard[n + 1] = heard[n] + now;
     }
-    const size_t strongest = stc_strongest_tap(response), fewest = stc_max(4, response->tx);
+    const size_t strongest = stc_strongest_tap(&response->profile),
+                 fewest = stc_max(4, response->tx);
     stc_clean_run best = {strongest, pilots, 0};
     double most = 0;
     for (size_t from = strongest; from + fewest <= strongest + pilots; from++)
@@ -66,7 +69,7 @@ static stc_run next_run(const stc_pilot_reader *reader, const stc_track *track)
 static void wait_for_run(stc_pilot_reader *reader, const stc_burst_channel *channel)
 {
     stc_run run = next_run(reader, &channel->track);
-    const size_t echoes = (size_t)(31 - __builtin_clz(channel->response.kept));
+    const size_t echoes = (size_t)(31 - __builtin_clz(channel->response.profile.kept));
     reader->length =
         stc_max(run.at + run.count, stc_pilots_at(&reader->layout, reader->segment) + echoes);
     run.count = reader->length - run.at;
@@ -149,7 +152,7 @@ static bool adapt(stc_pilot_reader *reader, const stc_stream *stream, run_rows y
 {
     stc_response *reference = &reader->reference;
     const size_t rx = stream->rx, tx = reference->tx, count = reader->clean.count,
-                 tap = stc_strongest_tap(reference);
+                 tap = stc_strongest_tap(&reference->profile);
     const stc_symbol_rows x = sent_rows(reader, (ptrdiff_t)reader->clean.from - (ptrdiff_t)tap);
     const stc_complex gain = (stc_complex)(sums->my / (sums->mm + 1e-9)), minus = -gain;
     stc_complex changes[STC_MAX_ANTENNAS][STC_MODEM_MAX_TX], left[STC_MOST_PILOTS];

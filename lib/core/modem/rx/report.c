@@ -34,7 +34,7 @@ void stc_measure_burst(const stc_burst_channel *channel, const stc_section_recei
            pairs * sizeof(stc_taps));
     stc_unwhiten(&tuning->whitener, *arrays->response, tx * STC_MODEM_TAPS, tx * STC_MODEM_TAPS);
 
-    const size_t strongest = stc_strongest_tap(trained);
+    const size_t strongest = stc_strongest_tap(&trained->profile);
     double signal = 1e-60, flat = 1e-60;
     for (size_t pair = 0; pair < pairs; pair++) {
         arrays->h[pair] = arrays->response[pair][strongest];

@@ -17,9 +17,9 @@ void stc_copy_response(stc_response *to, const stc_response *from)
 void stc_sum_tap_powers(stc_response *response)
 {
     for (size_t tap = 0; tap < STC_MODEM_TAPS; tap++) {
-        response->power[tap] = 0;
+        response->profile.power[tap] = 0;
         for (size_t pair = 0; pair < response->rx * response->tx; pair++)
-            response->power[tap] += (float)stc_power(response->h[pair][tap]);
+            response->profile.power[tap] += (float)stc_power(response->h[pair][tap]);
     }
 }
 
@@ -28,30 +28,30 @@ uint32_t stc_window_mask(stc_window window)
     return ((1U << window.taps) - 1) << window.first;
 }
 
-double stc_power_of_taps(const stc_response *response, uint32_t mask)
+double stc_power_of_taps(const stc_profile *profile, uint32_t mask)
 {
     double power = 0;
-    for (mask &= response->kept; mask; mask &= mask - 1)
-        power += response->power[__builtin_ctz(mask)];
+    for (mask &= profile->kept; mask; mask &= mask - 1)
+        power += profile->power[__builtin_ctz(mask)];
     return power;
 }
 
-stc_window stc_best_window(const stc_response *response, size_t most)
+stc_window stc_best_window(const stc_profile *profile, size_t most)
 {
     double power[STC_MODEM_TAPS];
     for (size_t tap = 0; tap < STC_MODEM_TAPS; tap++)
-        power[tap] = stc_power_of_taps(response, 1U << tap);
+        power[tap] = stc_power_of_taps(profile, 1U << tap);
     const size_t taps = stc_min(most, STC_MODEM_TAPS);
     const stc_window run = {stc_strongest_run(power, STC_MODEM_TAPS, taps), taps};
-    const uint32_t kept = stc_window_mask(run) & response->kept;
-    const uint32_t best = kept ? kept : response->kept & -response->kept;
+    const uint32_t kept = stc_window_mask(run) & profile->kept;
+    const uint32_t best = kept ? kept : profile->kept & -profile->kept;
     const size_t first = (size_t)__builtin_ctz(best), end = 32 - (size_t)__builtin_clz(best);
     return (stc_window){first, end - first};
 }
 
-size_t stc_strongest_tap(const stc_response *response)
+size_t stc_strongest_tap(const stc_profile *profile)
 {
-    return stc_best_window(response, 1).first;
+    return stc_best_window(profile, 1).first;
 }
 
 void stc_convolve_taps(stc_mix_kernel *mix, const stc_taps *h, uint32_t mask, float sign,
@@ -72,8 +72,8 @@ void stc_convolve_taps(stc_mix_kernel *mix, const stc_taps *h, uint32_t mask, fl
 void stc_predict(const stc_response *response, stc_mix_kernel *mix, size_t antenna,
                  stc_symbol_rows x, size_t count, stc_complex *m)
 {
-    stc_convolve_taps(mix, response->h + antenna * response->tx, response->kept, 1, x, NULL, count,
-                      m);
+    stc_convolve_taps(mix, response->h + antenna * response->tx, response->profile.kept, 1, x, NULL,
+                      count, m);
 }
 
 /* Gauss-Seidel, for as long as it gains much. */

@@ -15,9 +15,13 @@ enum {
 typedef stc_complex stc_taps[STC_MODEM_TAPS];
 
 typedef struct {
-    size_t tx, rx;
     uint32_t kept; /* a bit for each tap that stands out of the noise; the rest are 0 */
-    float power[STC_MODEM_TAPS];                     /* of each tap, over all pairs of antennas */
+    float power[STC_MODEM_TAPS]; /* of each tap, over all pairs of antennas */
+} stc_profile;
+
+typedef struct {
+    size_t tx, rx;
+    stc_profile profile;
     stc_taps h[STC_MAX_ANTENNAS * STC_MODEM_MAX_TX]; /* [rx][tx] */
 } stc_response;
 
@@ -43,10 +47,10 @@ void stc_copy_response(stc_response *to, const stc_response *from);
 void stc_sum_tap_powers(stc_response *response);
 
 /* The strongest run of at most `most` taps, without zeros at its ends. */
-stc_window stc_best_window(const stc_response *response, size_t most);
-size_t stc_strongest_tap(const stc_response *response);
+stc_window stc_best_window(const stc_profile *profile, size_t most);
+size_t stc_strongest_tap(const stc_profile *profile);
 uint32_t stc_window_mask(stc_window window);
-double stc_power_of_taps(const stc_response *response, uint32_t mask);
+double stc_power_of_taps(const stc_profile *profile, uint32_t mask);
 
 /* Through one receive antenna's h[tx]: out[n] = start[n] + sign times the sum over t, and over the
  * taps l in `mask`, of h[t][l] x[t][n - l]. `start` may be NULL, or `out`. */

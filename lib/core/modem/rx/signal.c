@@ -33,7 +33,9 @@ void stc_signal_gather(const stc_burst_signal *signal, const stc_stream *stream,
     for (size_t at = 0; at < signal->length; at += piece) {
         stc_run run = stc_track_run(&channel->track, at, stc_min(piece, signal->length - at));
         const int64_t excess = stc_run_due(&channel->tuning, &run) - due;
-        run.timing -= excess > 0 ? (double)excess : 0;
+        if (excess > 0) /* later than predicted: read as late as the stream is sure to allow */
+            run.timing = floor(channel->tuning.delay + run.timing) - (double)excess + 0.999 -
+                         channel->tuning.delay;
         stc_stream_filter(stream, &channel->tuning, &run, signal->y + at, signal->stride, NULL);
     }
 }

@@ -20,8 +20,9 @@ enum {
 #define TAP_EVIDENCE 4.0
 #define COLOUR_EVIDENCE 6.0 /* beyond what chance gives */
 #define ECHO_EVIDENCE 8.0
-#define LEAST_MISSED 0.1 /* of the noise: an echo outside the taps that is worth moving them for   \
-                          */
+#define LEAST_MISSED                                                                               \
+    0.1 /* of the noise: an echo outside the taps that is worth moving them for                    \
+         */
 
 static stc_status invert_gram(stc_trainer *trainer, stc_error *error)
 {
@@ -165,10 +166,10 @@ static void denoise(const stc_trainer *trainer, stc_burst_channel *channel)
 {
     const size_t count = trainer->unknowns;
     stc_response *response = &channel->response;
-    response->kept = choose_taps(trainer);
+    response->profile.kept = choose_taps(trainer);
     size_t kept[STC_MODEM_MAX_TX * TAPS], terms = 0;
     for (size_t i = 0; i < count; i++)
-        if (response->kept >> i % TAPS & 1)
+        if (response->profile.kept >> i % TAPS & 1)
             kept[terms++] = i;
     for (size_t r = 0; r < trainer->rx; r++) {
         stc_complex h[STC_COUNT(kept)] = {0};
@@ -263,7 +264,7 @@ static ptrdiff_t find_better_taps(const stc_trainer *trainer, const stc_response
     double power[EARLIER + TAPS + LATER] = {0}, held = 0; /* like a response's */
     for (ptrdiff_t lag = -EARLIER; lag < TAPS + LATER; lag++) {
         if (lag >= 0 && lag < TAPS) {
-            held += power[EARLIER + lag] = stc_power_of_taps(response, 1U << lag);
+            held += power[EARLIER + lag] = stc_power_of_taps(&response->profile, 1U << lag);
             continue;
         }
         const double ratio = stc_echo_energy(trainer, lag) / pairs;
@@ -287,7 +288,7 @@ static ptrdiff_t find_better_taps(const stc_trainer *trainer, const stc_response
 
 static double power_near_taps(const stc_trainer *trainer, const stc_burst_channel *channel)
 {
-    const uint32_t kept = channel->response.kept;
+    const uint32_t kept = channel->response.profile.kept;
     const uint32_t near = kept | kept << 1 | kept << 2 | kept >> 1 | kept >> 2;
     float power[TAPS];
     weigh_taps(trainer, power);
