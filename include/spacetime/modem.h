@@ -57,7 +57,7 @@ typedef struct {
     stc_fsm trellis;
     stc_dispersion dispersion;
     /* The work that further passes may take, per sample received. 1 pays for a second pass on about
-     * one in 17 of the default link's packets, back to back; INFINITY gives every burst all its
+     * one in 13 of the default link's packets, back to back; INFINITY gives every burst all its
      * passes. 0 stands for the default: about half a core at `samp_rate`, and at least 1. */
     double effort;
     double samp_rate; /* in Hz, for a stream that comes in real time; 0 if it is not known */

@@ -32,7 +32,7 @@ double stc_search_work(const stc_search_task *task)
     const stc_trellis *trellis = task->trellis;
     const double paths = (double)(stc_max(trellis->most_states, 8) * task->survivors);
     const double branches = (double)(1U << trellis->most_input_bits);
-    return (double)trellis->steps * paths * (branches / 2 + (double)task->shape->order / 8);
+    return (double)trellis->steps * paths * (0.75 + branches / 8 + (double)task->shape->order / 32);
 }
 
 stc_search *stc_search_create(const stc_search_task *task, stc_isa isa, stc_pool *pool)

@@ -3,7 +3,7 @@
 
 #include <volk/volk.h>
 
-stc_complex stc_dot(const stc_complex *a, const stc_complex *b, size_t count)
+stc_complex stc_long_dot(const stc_complex *a, const stc_complex *b, size_t count)
 {
     stc_complex sum = 0;
     /* Always the unaligned variant, so that rounding does not depend on addresses. */

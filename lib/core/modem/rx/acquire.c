@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "modem/rx/acquire.h"
 
-#include "base/numbers.h"
+#include "dsp/strongest.h"
 #include "modem/rx/response.h"
 
 #include <string.h>
@@ -10,6 +10,7 @@
  * peaks more often than noise does, and a mistake there could cost a packet. */
 #define EVIDENCE 14.0
 #define EVIDENCE_TO_INTRUDE 40.0
+#define DECISIVE_SHARE 0.6 /* of the power that is heard */
 
 enum {
     EARLY_TAPS = 6, /* of the response, before the centre of its power */
@@ -19,6 +20,7 @@ enum {
 
 typedef struct {
     size_t carrier, lag, width;
+    double power;
     double evidence; /* per independent term in a lag's power */
 } peak;
 
@@ -94,36 +96,42 @@ static bool whiten_antennas(const stc_acquirer *acquirer, const stc_stream *stre
     return true;
 }
 
-static void add_profiles(stc_acquirer *acquirer, const stc_stream *stream, size_t antenna)
+/* Fills in one carrier's profile, for `live` antennas that hear anything. */
+static void correlate(const stc_acquirer *acquirer, const stc_stream *stream, size_t carrier,
+                      size_t live)
 {
-    const size_t length = acquirer->length;
-    for (size_t row = 0; row < acquirer->carriers * acquirer->tx; row++) {
+    const size_t length = acquirer->length, tx = acquirer->tx;
+    float *profile = memset(acquirer->profiles + carrier * STC_LAGS, 0, STC_LAGS * sizeof *profile);
+    const float scale = 1 / (float)(live * length);
+    for (size_t pair = 0; pair < stream->rx * tx; pair++) {
         stc_complex sums[STC_LAGS];
-        stream->mix(sums, NULL, STC_LAGS, acquirer->lagged + antenna * length,
-                    acquirer->references + row * length, length);
-        float *profile = acquirer->profiles + row / acquirer->tx * STC_LAGS;
+        stream->mix(sums, NULL, STC_LAGS, acquirer->lagged + pair / tx * length,
+                    acquirer->references + (carrier * tx + pair % tx) * length, length);
         for (size_t lag = 0; lag < STC_LAGS; lag++)
-            profile[lag] += crealf(sums[lag] * conjf(sums[lag]));
+            profile[lag] += scale * crealf(sums[lag] * conjf(sums[lag]));
     }
 }
 
-static peak find_peak(const stc_acquirer *acquirer, size_t width)
+static peak find_peak(const stc_acquirer *acquirer, size_t carrier, size_t width)
 {
-    peak best = {.width = width};
-    float most = 0;
-    for (size_t carrier = 0; carrier < acquirer->carriers; carrier++)
-        for (size_t lag = 0; lag + width <= STC_LAGS; lag++) {
-            float sum = 0;
-            for (size_t n = 0; n < width; n++)
-                sum += acquirer->profiles[carrier * STC_LAGS + lag + n];
-            if (sum > most) {
-                most = sum;
-                best.carrier = carrier;
-                best.lag = lag;
-            }
-        }
-    best.evidence = (double)width * stc_evidence(most / (float)width);
-    return best;
+    double profile[STC_LAGS], sum = 0;
+    for (size_t lag = 0; lag < STC_LAGS; lag++)
+        profile[lag] = acquirer->profiles[carrier * STC_LAGS + lag];
+    const size_t first = stc_strongest_run(profile, STC_LAGS, width);
+    for (size_t lag = first; lag < first + width; lag++)
+        sum += profile[lag];
+    return (peak){carrier, first, width, sum, (double)width * stc_evidence(sum / (double)width)};
+}
+
+/* Whether a peak holds so much of the signal, and its profile so little else, that no other carrier
+ * can be the right one. */
+static bool is_decisive(const stc_acquirer *acquirer, const peak *found)
+{
+    double rest = -found->power;
+    for (size_t lag = 0; lag < STC_LAGS; lag++)
+        rest += acquirer->profiles[found->carrier * STC_LAGS + lag];
+    return found->evidence > 2 * EVIDENCE && rest < 1.5 * STC_LAGS &&
+           found->power > DECISIVE_SHARE * (double)acquirer->length / (double)acquirer->tx;
 }
 
 /* Antennas that hear the same interference add fewer independent terms than there are pairs. The
@@ -156,14 +164,19 @@ static double centre_of(const float *profile, const peak *found, double terms)
 static double search(stc_acquirer *acquirer, const stc_stream *stream, size_t live, peak *found,
                      double *terms)
 {
-    const size_t cells = acquirer->carriers * STC_LAGS;
-    memset(acquirer->profiles, 0, cells * sizeof *acquirer->profiles);
-    for (size_t antenna = 0; antenna < stream->rx; antenna++)
-        add_profiles(acquirer, stream, antenna);
-    for (size_t cell = 0; cell < cells; cell++)
-        acquirer->profiles[cell] /= (float)(live * acquirer->length);
-    const peak narrow = find_peak(acquirer, NARROW), wide = find_peak(acquirer, WIDE);
-    *found = narrow.evidence > wide.evidence ? narrow : wide;
+    *found = (peak){.width = NARROW};
+    for (size_t n = 0; n < acquirer->carriers; n++) { /* from the middle outwards */
+        const size_t carrier =
+            n % 2 ? acquirer->carriers / 2 + (n + 1) / 2 : acquirer->carriers / 2 - n / 2;
+        correlate(acquirer, stream, carrier, live);
+        const peak narrow = find_peak(acquirer, carrier, NARROW),
+                   wide = find_peak(acquirer, carrier, WIDE);
+        const peak better = narrow.evidence > wide.evidence ? narrow : wide;
+        *found = better.evidence > found->evidence ? better : *found;
+        *terms = 1;
+        if (is_decisive(acquirer, &better))
+            return EVIDENCE_TO_INTRUDE + better.evidence;
+    }
     *terms = independent_terms(acquirer, found->carrier, live * acquirer->tx);
     return found->evidence * *terms;
 }

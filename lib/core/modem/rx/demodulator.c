@@ -42,6 +42,7 @@ struct stc_demodulator {
     stc_header header;          /* the blocks read so far */
     stc_announcement announced; /* for the payload being read */
     stc_plan plan;
+    bool planned; /* the plan is valid */
 
     stc_tables tables;
     stc_codec header_codec;
@@ -286,12 +287,16 @@ static stc_status search(stc_demodulator *self, stc_error *error)
 /* Only a header in exactly the form that a modulator would write is taken. */
 static stc_status plan_payload(stc_demodulator *self)
 {
+    const size_t size = self->header.blocks * STC_HEADER_BLOCK;
+    if (self->planned && memcmp(self->plan.header.bytes, self->header.bytes, size) == 0)
+        return STC_OK; /* the same as last time */
+    self->planned = false;
     stc_announcement *announced = &self->announced;
     if (!stc_read_header(&self->header, self->trainer.tx, &self->tables, announced))
         return STC_INVALID;
     STC_TRY(stc_make_plan(&announced->link, announced->bytes, &self->plan, NULL));
-    const size_t size = self->header.blocks * STC_HEADER_BLOCK;
-    return memcmp(self->plan.header.bytes, self->header.bytes, size) == 0 ? STC_OK : STC_INVALID;
+    self->planned = memcmp(self->plan.header.bytes, self->header.bytes, size) == 0;
+    return self->planned ? STC_OK : STC_INVALID;
 }
 
 static stc_status begin_payload(stc_demodulator *self, stc_error *error)

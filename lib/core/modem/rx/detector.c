@@ -127,6 +127,9 @@ static void watch_with_care(stc_detector *detector, const stc_stream *stream, ti
     memset(covariance, 0, rx * rx * sizeof *covariance);
     stc_add_covariance(covariance, rx, symbols, stride, STC_WATCHED, 1);
     plain->spread *= redundancy(covariance, rx);
+    for (size_t hop = 0; hop < STC_TILE_HOPS; hop++)
+        if (stc_power(plain->at[hop]) > (double)(rx * rx) / RAISE)
+            return; /* no whitened metric could beat that */
     stc_design_whitener(&whitener, covariance, rx,
                         STC_LEAST_COLOUR + (double)(rx * rx) / STC_WATCHED);
     if (whitener.nulls) {
@@ -165,7 +168,7 @@ void stc_watch_tile(stc_detector *detector, const stc_stream *stream)
     const float rx = (float)stream->rx, busy = BUSY_THRESHOLD * rx * rx / PRODUCTS;
     const float idle[] = {idle_threshold(detector, false, metrics[0].spread, rx),
                           idle_threshold(detector, true, metrics[1].spread, rx)};
-    const size_t kept = 1 + 2 * (size_t)STC_HORIZON_HOPS;
+    const size_t kinds = metrics[1].spread > 0 ? 2 : 1, kept = 1 + 2 * (size_t)STC_HORIZON_HOPS;
     memmove(detector->hops, detector->hops + STC_TILE_HOPS, kept * sizeof *detector->hops);
     detector->next_hop = stc_max(detector->next_hop, 1 + STC_TILE_HOPS) - STC_TILE_HOPS;
     detector->resume = stc_max(detector->resume, 1 + STC_TILE_HOPS) - STC_TILE_HOPS;
@@ -174,7 +177,7 @@ void stc_watch_tile(stc_detector *detector, const stc_stream *stream)
             detector->position + (int64_t)(hop + 1) * STC_HOP < detector->busy_until;
         stc_hop *best = &detector->hops[kept + hop];
         *best = (stc_hop){0};
-        for (size_t kind = 0; kind < 2; kind++) {
+        for (size_t kind = 0; kind < kinds; kind++) {
             const stc_complex metric = metrics[kind].at[hop];
             const float power = crealf(metric * conjf(metric)),
                         threshold = is_busy ? busy : idle[kind];

@@ -81,17 +81,6 @@ static double measure_wobble(const stc_trainer *trainer)
     return explained / (double)trainer->length;
 }
 
-/* The second and third periods are the same, whatever the echoes and the distortion. */
-static double measure_aperiodic(const stc_trainer *trainer, size_t tap)
-{
-    const size_t from = 2 * (size_t)STC_PERIOD - 8, until = 3 * (size_t)STC_PERIOD + tap / 2;
-    double energy = 0;
-    for (size_t r = 0; r < trainer->rx; r++)
-        for (size_t n = r * trainer->stride + from; n < r * trainer->stride + until; n++)
-            energy += stc_power(trainer->y[n] - trainer->y[n - STC_PERIOD]);
-    return energy / (double)(2 * (until - from));
-}
-
 static double measure_echoes(const stc_trainer *trainer, double residual)
 {
     double energy = 0, lags = 0;
@@ -125,7 +114,7 @@ static symptoms examine_training(stc_trainer *trainer, const stc_loss *loss)
         found.signal += stc_energy(trainer->y + r * trainer->stride, trainer->length) / length;
     }
     found.signal = fmax(found.signal - found.residual, 1e-30);
-    found.aperiodic = measure_aperiodic(trainer, tap);
+    found.aperiodic = stc_aperiodic_power(trainer);
     found.wobble_share = measure_wobble(trainer) / found.residual - 1 / (double)(WOBBLE_RUN * rx);
     found.echo_share = measure_echoes(trainer, found.residual);
     measure_trends(trainer, tap, &found);

@@ -307,8 +307,9 @@ static stc_status set_rate(stc_estimator *self, const stc_burst_signal *signal, 
 
 /* Sweep. */
 
+/* `as_weighed` if the residual is still the one that this tap was fitted to. */
 static void update_tap(const stc_estimator *self, const stc_burst_signal *signal, size_t pair,
-                       size_t tap)
+                       size_t tap, bool as_weighed)
 {
     const size_t r = pair / self->tx, t = pair % self->tx, pairs = pairs_of(self);
     const size_t cells = self->rate > 0 ? self->cells : 1;
@@ -320,9 +321,11 @@ static void update_tap(const stc_estimator *self, const stc_burst_signal *signal
         const span_fit *fit = fit_of(self, index, r);
         const size_t cell = cells > 1 ? span->cell : 0;
         steps[cell].precision += fit->weight * fit->energy[t];
+        const stc_complex sum = as_weighed
+                                    ? fit->energy[t] * fit->change[t]
+                                    : stc_dot(x + span->at, residual + span->at, span->count);
         steps[cell].weighted +=
-            fit->weight * (stc_dot(x + span->at, residual + span->at, span->count) +
-                           fit->energy[t] * self->h[cell * pairs + pair][tap]);
+            fit->weight * (sum + fit->energy[t] * self->h[cell * pairs + pair][tap]);
     }
     stc_smooth_fading(steps, cells, tap_prior(self, r, tap), self->rate);
     for (const stc_span *span = self->spans; span < self->spans + self->span_count; span++) {
@@ -347,13 +350,15 @@ static void measure_energies(const stc_estimator *self, const stc_burst_signal *
         }
 }
 
-/* The strongest tap goes first, with the energies that weighing left. */
-static void sweep(const stc_estimator *self, const stc_burst_signal *signal, size_t strongest)
+/* The strongest tap goes first, with the energies that weighing left. On a `still` channel it also
+ * takes the fits, for over a whole burst the antennas' symbols are as good as orthogonal. */
+static void sweep(const stc_estimator *self, const stc_burst_signal *signal, size_t strongest,
+                  bool still)
 {
     uint32_t others = self->trained->profile.kept & ~(1U << strongest);
     for (size_t tap = strongest;; others &= others - 1) {
         for (size_t pair = 0; pair < pairs_of(self); pair++)
-            update_tap(self, signal, pair, tap);
+            update_tap(self, signal, pair, tap, still && tap == strongest);
         if (!others)
             return;
         tap = (size_t)__builtin_ctz(others);
@@ -377,10 +382,11 @@ stc_status stc_estimate(stc_estimator *estimator, const stc_burst_signal *signal
 {
     const size_t strongest = stc_strongest_tap(&estimator->trained->profile);
     for (size_t round = 0; round < (estimator->rate > 0 ? MOVING_ROUNDS : 1); round++) {
+        const bool moved = estimator->rate > 0;
         weigh(estimator, signal, strongest);
-        if (round + 1 < MOVING_ROUNDS && (estimator->rate > 0 || shows_motion(estimator)))
+        if (round + 1 < MOVING_ROUNDS && (moved || shows_motion(estimator)))
             STC_TRY(set_rate(estimator, signal, best_rate(estimator, strongest), error));
-        sweep(estimator, signal, strongest);
+        sweep(estimator, signal, strongest, !moved && estimator->rate == 0);
     }
     measure_profile(estimator);
     return STC_OK;

@@ -4,8 +4,9 @@
 #define COLOUR_EVIDENCE 8.0 /* beyond what chance gives */
 #define LEAST_COLOUR 0.02   /* nats per sample; less is not worth whitening */
 #define LEAST_LEVEL 1.0F    /* of a disturbed span, in units of the quiet noise */
-#define KNOWN_WEIGHT 30.0   /* of a span of known symbols, beside one whose decisions may be wrong \
-                             */
+#define KNOWN_WEIGHT                                                                               \
+    30.0 /* of a span of known symbols, beside one whose decisions may be wrong                    \
+          */
 
 enum { REWEIGHINGS = 3 };
 
@@ -139,6 +140,16 @@ stc_status stc_measure_noise(stc_noise *noise, const stc_estimator *estimator,
     if (noise->disturbed)
         pool_disturbance(noise, estimator, signal, &quiet);
     return STC_OK;
+}
+
+void stc_assume_unit_noise(stc_noise *noise, size_t rx)
+{
+    for (size_t n = 0; n < rx * rx; n++)
+        noise->quiet[n] = n % (rx + 1) == 0;
+    noise->rx = rx;
+    noise->variance = 1;
+    noise->white = true;
+    noise->disturbed = false;
 }
 
 float stc_noise_level(const stc_noise *noise, size_t from, size_t until)

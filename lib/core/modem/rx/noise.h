@@ -23,6 +23,9 @@ typedef struct {
 stc_status stc_measure_noise(stc_noise *noise, const stc_estimator *estimator,
                              const stc_burst_signal *signal, stc_error *error);
 
+/* As the tuning leaves it. */
+void stc_assume_unit_noise(stc_noise *noise, size_t rx);
+
 /* The highest level from symbol `from` up to `until`. */
 float stc_noise_level(const stc_noise *noise, size_t from, size_t until);
 

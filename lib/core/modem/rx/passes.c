@@ -11,7 +11,11 @@
 #define HOPELESS_DB 1.0
 #define UNDERRATED_DB 6.0
 
-#define ESTIMATION_WORK 8.0 /* per symbol period and transmit antenna, on a flat channel */
+/* The power of pilots, and of their residual, over the training's noise. */
+#define STRONG 5.0
+#define CALM 2.0
+
+#define ESTIMATION_WORK 8.0 /* per code symbol, beside that for each tap */
 
 enum {
     MOST_QUICK_PASSES = 5, /* with the link's usual receiver, while the estimate is still poor */
@@ -42,15 +46,21 @@ static stc_status begin(stc_section_receiver *self, const stc_section_job *job, 
 {
     stc_burst_signal *signal = &self->signal;
     STC_TRY(stc_signal_begin(signal, job->channel->response.tx, job->stream->rx,
-                             job->pilots->length, error));
+                             job->pilots->length, &job->pilots->layout, error));
     STC_TRY(stc_write_front(&self->writer, job->header_link, job->header, job->header_blocks,
                             &signal->x, error));
     stc_write_section_pilots(&job->pilots->layout, &signal->x);
     if (job->is_payload && job->channel->track.jolted)
         STC_TRY(stc_follow_carrier_steps(&job->channel->track, error));
-    stc_signal_gather(signal, job->stream, job->channel, job->pilots->due);
-
     self->gain_steps.count = 0;
+    return STC_OK;
+}
+
+static stc_status learn_from_pilots(stc_section_receiver *self, const stc_section_job *job,
+                                    stc_error *error)
+{
+    const stc_burst_signal *signal = &self->signal;
+    stc_signal_gather(signal, job->stream, job->channel, 0, job->pilots->due);
     STC_TRY(estimate_from_pilots(self, job, error));
     STC_TRY(stc_estimate(&self->estimator, signal, error));
     if (self->estimator.rate == 0)
@@ -72,7 +82,7 @@ static stc_status learn_from_decisions(stc_section_receiver *self, const stc_sec
     stc_move_gain_steps(&self->gain_steps, signal);
     if (job->is_payload && !is_unsettled(self) && !job->channel->track.jolted)
         STC_TRY(stc_signal_retrack(signal, job->stream, &job->channel->track, error));
-    stc_signal_gather(signal, job->stream, job->channel, job->pilots->due);
+    stc_signal_gather(signal, job->stream, job->channel, 0, job->pilots->due);
     stc_undo_gain_steps(&self->gain_steps, signal);
     stc_estimator_subtract(&self->estimator, signal);
     return stc_estimate(&self->estimator, signal, error);
@@ -95,6 +105,24 @@ static stc_status decode(stc_section_receiver *self, const stc_section_job *job,
     return STC_OK;
 }
 
+/* A header is far sturdier than a payload. A strong one whose pilots are as the training foretold
+ * needs no estimate of its own. */
+static stc_status try_as_trained(stc_section_receiver *self, const stc_section_job *job,
+                                 stc_error *error)
+{
+    const stc_pilot_reader *pilots = job->pilots;
+    const double terms = (double)(pilots->segment * pilots->clean.count * job->stream->rx);
+    if (job->is_payload || pilots->error > CALM * terms || pilots->energy < STRONG * terms)
+        return STC_OK;
+    stc_signal_gather(&self->signal, job->stream, job->channel, pilots->layout.start, pilots->due);
+    STC_TRY(stc_estimator_begin(&self->estimator, job->stream, &job->channel->response,
+                                self->signal.length, error));
+    stc_assume_unit_noise(&self->noise, job->stream->rx);
+    STC_TRY(decode(self, job, false, error));
+    self->passes = self->crc_ok;
+    return STC_OK;
+}
+
 /* A header that fails on a still channel is mostly a false alarm, or hopeless. */
 static bool has_hope(const stc_section_receiver *self, const stc_section_job *job)
 {
@@ -103,12 +131,12 @@ static bool has_hope(const stc_section_receiver *self, const stc_section_job *jo
                               : job->is_payload && self->first_sinr_db > least;
 }
 
-static double estimation_work(const stc_section_receiver *self)
+static double estimation_work(const stc_section_receiver *self, const stc_section_job *job)
 {
     const stc_estimator *estimator = &self->estimator;
     const double taps =
         __builtin_popcount(estimator->trained->profile.kept) * (estimator->rate > 0 ? 3 : 1);
-    return (double)(self->signal.length * estimator->tx) *
+    return (double)(job->pilots->layout.frames * job->codec->info->symbols) *
            (ESTIMATION_WORK + taps * (double)estimator->rx / 4);
 }
 
@@ -116,7 +144,12 @@ stc_status stc_receive_section(stc_section_receiver *receiver, const stc_section
                                stc_error *error)
 {
     receiver->passes = 0;
+    receiver->crc_ok = false;
     STC_TRY(begin(receiver, job, error));
+    STC_TRY(try_as_trained(receiver, job, error));
+    if (receiver->crc_ok)
+        return STC_OK;
+    STC_TRY(learn_from_pilots(receiver, job, error));
     STC_TRY(stc_measure_noise(&receiver->noise, &receiver->estimator, &receiver->signal, error));
     STC_TRY(decode(receiver, job, false, error));
     if (receiver->crc_ok)
@@ -136,7 +169,7 @@ stc_status stc_receive_section(stc_section_receiver *receiver, const stc_section
             stc_measure_noise(&receiver->noise, &receiver->estimator, &receiver->signal, error));
         stronger |= stuck || !is_unsettled(receiver) || receiver->passes >= MOST_QUICK_PASSES;
         STC_TRY(decode(receiver, job, stronger, error));
-        stc_ration_charge(&receiver->ration, receiver->frames.work + estimation_work(receiver),
+        stc_ration_charge(&receiver->ration, receiver->frames.work + estimation_work(receiver, job),
                           job->pilots->due);
         stuck = crc32_z(0, job->data, job->bytes) == before;
         if (receiver->passes == MOST_PASSES || (stronger && (stuck || !is_unsettled(receiver))))

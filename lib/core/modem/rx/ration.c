@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#define ALLOWANCE 4.0        /* per symbol period and transmit antenna, at an effort of 1 */
+#define ALLOWANCE 5.0        /* per symbol period and transmit antenna, at an effort of 1 */
 #define LONGEST_CREDIT 65536 /* symbol periods by which passes may run ahead of that */
 #define HALF_A_CORE 1.25e8   /* work per second */
 

@@ -5,15 +5,21 @@
 enum { PIECE = 128, SHORT_PIECE = 32 };
 
 stc_status stc_signal_begin(stc_burst_signal *signal, size_t tx, size_t rx, size_t length,
-                            stc_error *error)
+                            const stc_section_layout *section, stc_error *error)
 {
     const size_t margin = STC_SIGNAL_MARGIN, stride = stc_round_up(length, 8) + margin + 8;
     STC_TRY(
         stc_reserve(&signal->memory, margin + (tx + 3 * rx) * stride, sizeof(stc_complex), error));
     stc_complex *first = (stc_complex *)signal->memory.data + margin;
-    memset(signal->memory.data, 0, (margin + tx * stride) * sizeof *first);
-    for (size_t row = tx; row < tx + 3 * rx; row++)
-        memset(first + row * stride + length, 0, (stride - length) * sizeof *first);
+    memset(signal->memory.data, 0, margin * sizeof *first);
+    for (stc_complex *row = first; row < first + (tx + 3 * rx) * stride; row += stride)
+        memset(row + length, 0, (stride - length) * sizeof *row);
+    for (stc_complex *row = first; row < first + tx * stride; row += stride) {
+        memset(row, 0, (section->start + STC_MARGIN) * sizeof *row);
+        for (size_t segment = 0; segment < stc_segments(section); segment++)
+            memset(row + stc_pilots_at(section, segment) - STC_MARGIN, 0,
+                   (section->pilots + (size_t)2 * STC_MARGIN) * sizeof *row);
+    }
     *signal = (stc_burst_signal){.memory = signal->memory,
                                  .rx = rx,
                                  .length = length,
@@ -26,11 +32,11 @@ stc_status stc_signal_begin(stc_burst_signal *signal, size_t tx, size_t rx, size
 }
 
 void stc_signal_gather(const stc_burst_signal *signal, const stc_stream *stream,
-                       stc_burst_channel *channel, int64_t due)
+                       stc_burst_channel *channel, size_t from, int64_t due)
 {
     const size_t piece = channel->track.jolted ? SHORT_PIECE : PIECE;
     stc_track_smooth(&channel->track);
-    for (size_t at = 0; at < signal->length; at += piece) {
+    for (size_t at = from; at < signal->length; at += piece) {
         stc_run run = stc_track_run(&channel->track, at, stc_min(piece, signal->length - at));
         const int64_t excess = stc_run_due(&channel->tuning, &run) - due;
         if (excess > 0) /* later than predicted: read as late as the stream is sure to allow */

@@ -19,6 +19,9 @@ enum {
 #define WEAKEST_TAP 2e-4 /* over the channel's power */
 #define TAP_EVIDENCE 4.0
 #define COLOUR_EVIDENCE 6.0 /* beyond what chance gives */
+#define MOSTLY_NOISE 0.8    /* of the residual: then no echo outside the taps matters */
+#define SMALL_TURN                                                                                 \
+    0.15 /* radians over the training: a carrier so nearly right needs no second fit */
 #define ECHO_EVIDENCE 8.0
 #define LEAST_MISSED                                                                               \
     0.1 /* of the noise: an echo outside the taps that is worth moving them for                    \
@@ -111,6 +114,7 @@ static void measure_noise(stc_trainer *trainer, const stc_tuning *tuning, bool w
     const size_t rx = trainer->rx;
     const double freedom = (double)(trainer->length - trainer->unknowns);
     stc_covariance covariance;
+    covariance[0] = 0;
     for (size_t r = 0; r < rx; r++) {
         for (size_t s = 0; s <= r; s++)
             covariance[r * rx + s] = dot_of_residuals(trainer, s, r) / freedom;
@@ -257,10 +261,26 @@ double stc_echo_energy(const stc_trainer *trainer, ptrdiff_t lag)
     return energy * (double)trainer->tx / (double)trainer->length;
 }
 
+double stc_aperiodic_power(const stc_trainer *trainer)
+{
+    enum { FROM = 2 * STC_PERIOD - 8, COUNT = STC_PERIOD + 8 }; /* the second and third periods */
+    double energy = 0;
+    for (size_t r = 0; r < trainer->rx; r++) {
+        const stc_complex *y = trainer->y + r * trainer->stride + FROM;
+        stc_complex change[COUNT];
+        for (size_t n = 0; n < COUNT; n++)
+            change[n] = y[n] - *(y + n - STC_PERIOD);
+        energy += stc_energy(change, COUNT);
+    }
+    return energy / (2 * COUNT);
+}
+
 /* By how many symbols the taps should move, to take in echoes that lie outside them. */
 static ptrdiff_t find_better_taps(const stc_trainer *trainer, const stc_response *response)
 {
     const double pairs = (double)(trainer->rx * trainer->tx);
+    if (stc_aperiodic_power(trainer) > MOSTLY_NOISE * (double)trainer->rx)
+        return 0;
     double power[EARLIER + TAPS + LATER] = {0}, held = 0; /* like a response's */
     for (ptrdiff_t lag = -EARLIER; lag < TAPS + LATER; lag++) {
         if (lag >= 0 && lag < TAPS) {
@@ -322,8 +342,10 @@ stc_status stc_train(stc_trainer *trainer, const stc_stream *stream, stc_burst_c
     STC_TRY(stc_track_reserve(&channel->track, RUNS, error));
     stc_tuning *tuning = &channel->tuning;
     estimate(trainer, stream, channel, true);
-    retune(trainer, stream, channel);
-    estimate(trainer, stream, channel, true);
+    if (fabs(channel->track.latest[STC_PHASE].rate) * (double)trainer->length > SMALL_TURN) {
+        retune(trainer, stream, channel);
+        estimate(trainer, stream, channel, true);
+    }
     const ptrdiff_t shift = find_better_taps(trainer, &channel->response);
     if (shift != 0) {
         tuning->origin += shift;

@@ -52,3 +52,7 @@ void stc_recall_training(stc_trainer *trainer, const stc_stream *stream,
 /* The energy of the residual that an echo at this lag would explain. Noise alone gives tx / length
  * of it. */
 double stc_echo_energy(const stc_trainer *trainer, ptrdiff_t lag);
+
+/* The power, over all antennas, of what in y does not repeat with the preamble. That is noise and
+ * interference, but neither echoes nor distortion. */
+double stc_aperiodic_power(const stc_trainer *trainer);

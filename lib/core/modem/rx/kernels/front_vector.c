@@ -4,7 +4,7 @@
 #include "base/vector.h"
 #include "modem/rx/kernels/front.h"
 
-enum { PER_VECTOR = LANES / 2 };
+enum { PER_VECTOR = LANES / 2, TURNS = 4 };
 
 INLINE vfloat splat_complex(stc_complex value)
 {
@@ -58,6 +58,20 @@ static void spin(stc_complex *x, size_t count, stc_complex offset, stc_complex f
         stride = multiply(stride, stride);
     }
     const vfloat offsets = splat_complex(offset);
+    /* Four phasors take turns, since each product waits for the one before. */
+    if (count >= (size_t)TURNS * PER_VECTOR) {
+        const vfloat twice = multiply(stride, stride), leap = multiply(twice, twice),
+                     second = multiply(phasors, stride);
+        vfloat ahead[TURNS] = {phasors, second, multiply(phasors, twice), multiply(second, twice)};
+        while (count >= (size_t)TURNS * PER_VECTOR) {
+            UNROLL
+            for (size_t turn = 0; turn < TURNS; turn++, count -= PER_VECTOR, x += PER_VECTOR) {
+                v_store(x, multiply(v_load(x) + offsets, ahead[turn]));
+                ahead[turn] = multiply(ahead[turn], leap);
+            }
+        }
+        phasors = ahead[0];
+    }
     for (; count >= PER_VECTOR; count -= PER_VECTOR, x += PER_VECTOR) {
         v_store(x, multiply(v_load(x) + offsets, phasors));
         phasors = multiply(phasors, stride);
