@@ -42,6 +42,7 @@ struct stc_demodulator {
     stc_header header;          /* the blocks read so far */
     stc_announcement announced; /* for the payload being read */
     stc_plan plan;
+    bool planned; /* the plan is valid */
 
     stc_tables tables;
     stc_codec header_codec;
@@ -259,22 +260,22 @@ static int64_t search_due(const stc_demodulator *self)
 
 static stc_status search(stc_demodulator *self, stc_error *error)
 {
-    stc_sighting candidates[STC_TILE / STC_HORIZON];
-    const size_t count = stc_detect(&self->detector, &self->stream, candidates);
-    for (size_t n = 0; n < count; n++) {
+    stc_watch_tile(&self->detector, &self->stream);
+    for (stc_sighting sighting; stc_next_sighting(&self->detector, &sighting);) {
         /* Judged only now, since the candidate before this one may have begun a burst. */
-        const bool intrudes = candidates[n].end < self->detector.busy_until;
+        const bool intrudes = sighting.end < self->detector.busy_until;
         stc_tuning tuning;
-        if (!stc_acquire(&self->acquirer, &self->stream, &candidates[n], intrudes, &tuning)) {
+        if (!stc_acquire(&self->acquirer, &self->stream, &sighting, intrudes, &tuning)) {
             if (!intrudes)
-                stc_note_false_alarm(&self->detector, &candidates[n]);
+                stc_note_false_alarm(&self->detector, &sighting);
+            stc_look_closer(&self->detector, &sighting);
             continue;
         }
         burst *now = self->in_header;
         cut_short(self, now);
         now->active = true;
         now->intrudes = intrudes;
-        now->sighting = candidates[n];
+        now->sighting = sighting;
         now->channel.tuning = tuning;
         self->header.blocks = 0;
         STC_TRY(stc_train(&self->trainer, &self->stream, &now->channel, error));
@@ -286,12 +287,16 @@ static stc_status search(stc_demodulator *self, stc_error *error)
 /* Only a header in exactly the form that a modulator would write is taken. */
 static stc_status plan_payload(stc_demodulator *self)
 {
+    const size_t size = self->header.blocks * STC_HEADER_BLOCK;
+    if (self->planned && memcmp(self->plan.header.bytes, self->header.bytes, size) == 0)
+        return STC_OK; /* the same as last time */
+    self->planned = false;
     stc_announcement *announced = &self->announced;
     if (!stc_read_header(&self->header, self->trainer.tx, &self->tables, announced))
         return STC_INVALID;
     STC_TRY(stc_make_plan(&announced->link, announced->bytes, &self->plan, NULL));
-    const size_t size = self->header.blocks * STC_HEADER_BLOCK;
-    return memcmp(self->plan.header.bytes, self->header.bytes, size) == 0 ? STC_OK : STC_INVALID;
+    self->planned = memcmp(self->plan.header.bytes, self->header.bytes, size) == 0;
+    return self->planned ? STC_OK : STC_INVALID;
 }
 
 static stc_status begin_payload(stc_demodulator *self, stc_error *error)
