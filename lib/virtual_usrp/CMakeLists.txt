@@ -8,6 +8,7 @@ endif()
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_library(virtual_usrp MODULE ${sources})
 target_include_directories(virtual_usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
+target_include_directories(virtual_usrp PRIVATE ${PROJECT_SOURCE_DIR}/lib/core)
 target_link_libraries(virtual_usrp PRIVATE spacetime Volk::volk ${UHD_LIBRARIES})
 spacetime_limit_exports(virtual_usrp)
 

@@ -25,7 +25,8 @@ using uhd::usrp::subdev_spec_t;
 constexpr double reference_tolerance = 1e-6; // of a board's own oscillator
 constexpr double lo_settling = 0.005;        // seconds
 constexpr double gain_step = 0.25;           // dB
-constexpr double bandwidth = 40e6;           // Hz
+constexpr double slow_lock = 3;              // seconds that fault=slow_ref takes
+constexpr double lock_timeout = 1; // seconds until an RFNoC board gives up; a real X310 takes 30
 
 std::string prefix(direction way)
 {
@@ -128,8 +129,10 @@ tuning board::tuned(direction way, size_t channel) const
     const dsp &digital = chains.dsps[channel];
     const double shift = way == transmit ? digital.freq : -digital.freq;
     const double middle = std::floor(max_gain(way) / 2 / gain_step) * gain_step;
+    const long divider = std::lround(d_product.master_clock / digital.rate);
+    const bool droops = !d_product.single_chip && divider > 1 && divider % 2;
     return {digital.rate, (analog.freq + shift) * (1 + reference_error()), -shift,
-            float(std::pow(10, (analog.gain - middle) / 20))};
+            float(std::pow(10, (analog.gain - middle) / 20)), droops};
 }
 
 void board::open(direction way, size_t channel)
@@ -159,6 +162,22 @@ void board::check_open_channels() const
     if (d_product.single_chip && d_sides[transmit].open + d_sides[receive].open == 3)
         throw uhd::runtime_error(
             "virtual USRP: a B210 cannot run 2 TX with 1 RX, or 1 TX with 2 RX");
+}
+
+void board::choose_reference(const std::string &source)
+{
+    const bool own = source == "internal";
+    const time_spec_t locks_at = host_time() + (d_fault.slow_ref && !own ? slow_lock : 0);
+    if (d_product.rfnoc && !own) { // these wait for the lock themselves
+        sleep_until(d_fault.unlocked_ref ? host_time() + lock_timeout : locks_at);
+        if (d_fault.unlocked_ref)
+            throw uhd::runtime_error("Reference Clock PLL failed to lock to " + source +
+                                     " source.");
+    }
+    d_reference_locks_at = locks_at.get_real_secs();
+    d_reference = own                ? reference::internal
+                  : source == "mimo" ? reference::cable
+                                     : reference::external;
 }
 
 void board::choose_time_source(const std::string &source)
@@ -209,17 +228,18 @@ void board::publish_references(property_tree &tree)
     const names usual = {"internal", "external"};
     const bool cable = d_product.mimo_cable;
     choice(tree, "clock_source", cable ? names{"internal", "external", "mimo"} : usual)
-        .add_coerced_subscriber([this](const std::string &source) {
-            d_reference = source == "mimo"       ? reference::cable
-                          : source == "external" ? reference::external
-                                                 : reference::internal;
+        .add_coerced_subscriber([this](const std::string &source) { choose_reference(source); })
+        .set_publisher([this]() -> std::string { // a refused one is not kept
+            return std::array{"internal", "external", "mimo"}[size_t(d_reference.load())];
         });
     choice(tree, "time_source", cable ? names{"none", "external", "mimo"} : usual)
         .add_coerced_subscriber([this](const std::string &source) { choose_time_source(source); })
         .update();
     lock_sensor(tree, "sensors/ref_locked", [this] {
         // A B210's sensor watches a PLL that is idle on the internal reference.
-        return d_reference == reference::internal ? !d_product.single_chip : !d_fault.unlocked_ref;
+        if (d_reference == reference::internal)
+            return !d_product.single_chip;
+        return !d_fault.unlocked_ref && host_time().get_real_secs() >= d_reference_locks_at;
     });
     if (cable)
         lock_sensor(tree, "sensors/mimo_locked", [this] { return d_settings->boards > 1; });
@@ -301,7 +321,9 @@ void board::publish_frontend(property_tree &tree, direction way, size_t index)
     tree.create<std::string>(root / "connection").set("IQ");
     tree.create<bool>(root / "use_lo_offset").set(false);
     choice(tree, root / "antenna", way == transmit ? names{"TX/RX"} : names{"RX2", "TX/RX"});
-    ranged(tree, root / "bandwidth", {bandwidth, bandwidth}).set(bandwidth);
+    const auto widths =
+        d_product.single_chip ? meta_range_t(200e3, 56e6) : meta_range_t(40e6, 40e6);
+    ranged(tree, root / "bandwidth", widths).set(widths.stop());
     ranged(tree, root / "gains/PGA", {0, max_gain(way), gain_step})
         .add_coerced_subscriber(store(analog.gain))
         .set(0);

@@ -22,6 +22,7 @@ struct tuning {
     double freq;      // Hz, the true one: it includes the reference's error
     double lo_offset; // Hz
     float amplitude;  // of the amplifier, 1 at the middle of its range
+    bool droops;      // an odd divider leaves out the half-band filters
 };
 
 class board
@@ -65,6 +66,7 @@ private:
     void publish_frontend(uhd::property_tree &tree, direction way, size_t index);
 
     std::function<void(const double &)> store(double &field);
+    void choose_reference(const std::string &source);
     void choose_time_source(const std::string &source);
     void tune(direction way, size_t index, double freq);
     double max_gain(direction way) const;
@@ -82,6 +84,7 @@ private:
     board_clock d_clock;
     enum class reference { internal, external, cable };
     std::atomic<reference> d_reference = reference::internal;
+    std::atomic<double> d_reference_locks_at = 0; // by the host's clock
     std::atomic<bool> d_time_from_cable = false;
 
     mutable std::mutex d_mutex; // for what follows

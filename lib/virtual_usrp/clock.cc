@@ -81,13 +81,13 @@ void board_clock::connect_pps(std::optional<double> phase)
 void board_clock::resynchronise()
 {
     auto lock = catch_up();
-    if (d_set_by_pps && d_phase) {
-        const time_spec_t next_edge(d_edge + 1, *d_phase);
-        lock.unlock();
-        sleep_until(next_edge);
-    } else {
-        d_offset -= std::chrono::duration<double>(command_delay).count();
-    }
+    d_offset -= std::chrono::duration<double>(command_delay).count();
+    if (!d_set_by_pps || !d_phase)
+        return;
+    const time_spec_t next_edge(d_edge + 1, *d_phase), repaired = d_last_pps + 2.0;
+    lock.unlock();
+    sleep_until(next_edge);
+    set_next_pps(repaired);
 }
 
 } // namespace virtual_usrp

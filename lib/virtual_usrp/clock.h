@@ -31,8 +31,8 @@ public:
     //! Edges come so many seconds after the host's whole seconds, or never.
     void connect_pps(std::optional<double> phase);
 
-    //! What a B210 does when it changes between one channel and two: if its time came from the PPS
-    //! it waits for an edge, and otherwise it loses a moment.
+    //! What a B210 does when it changes between one channel and two: it loses a moment. If its
+    //! time came from the PPS it waits for an edge, and the edge after that one repairs the time.
     void resynchronise();
 
 private:

@@ -95,7 +95,10 @@ uhd::device_addrs_t find(const uhd::device_addr_t &hint)
 {
     if (hint.get("type", "") != "virtual")
         return {};
-    uhd::device_addr_t found = hint;
+    uhd::device_addr_t found;
+    for (const std::string &key : hint.keys())
+        if (!is_transport_key(key)) // UHD adds them again, so they count at the first open only
+            found[key] = hint[key];
     found["serial"] = hint.get("serial", "virtual");
     return {found};
 }

@@ -112,7 +112,7 @@ void listener::fit_channel(size_t lanes, const tuning &tuned)
     d_fitted_to = wanted;
 }
 
-void listener::propagate(size_t from, size_t to)
+void listener::propagate(size_t from, size_t to, double noise_var)
 {
     std::array<const stc_complex *, max_antennas> x;
     std::array<stc_complex *, max_antennas> y;
@@ -120,7 +120,7 @@ void listener::propagate(size_t from, size_t to)
         x[antenna] = d_lanes[antenna].samples.data() + from;
         y[antenna] = d_heard[antenna].data() + from;
     }
-    d_channel->run(x.data(), y.data(), to - from, d_settings.noise_var);
+    d_channel->run(x.data(), y.data(), to - from, noise_var);
 }
 
 const stc_complex *listener::hear(const tuning &tuned, int64_t first, size_t count)
@@ -133,19 +133,22 @@ const stc_complex *listener::hear(const tuning &tuned, int64_t first, size_t cou
     fit_channel(lanes, tuned);
     d_channel->seek_interferer(first); // all antennas must hear the same one
 
+    const double noise_var = d_settings.noise_var(double(first) / tuned.rate);
     size_t done = 0;
     for (const size_t start : d_burst_starts) {
-        propagate(std::exchange(done, start), start);
+        propagate(std::exchange(done, start), start, noise_var);
         if (!d_channel->info().varying) // fading that moves by itself carries on
             d_channel->select(d_bursts++);
     }
-    propagate(done, count);
+    propagate(done, count, noise_var);
 
     // The emulator turns the nominal level into an rms of 1 / sqrt(sps).
     const double to_nominal = nominal_level * std::sqrt(d_channel->info().config.sps);
     auto *parts = reinterpret_cast<float *>(d_heard[d_row].data());
     volk_32f_s32f_multiply_32f(parts, parts, float(to_nominal * path_gain) * tuned.amplitude,
                                2 * count);
+    if (tuned.droops)
+        stc_cic_droop(&d_cic, parts, count);
     return d_heard[d_row].data();
 }
 

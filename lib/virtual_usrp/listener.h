@@ -4,6 +4,7 @@
 
 #include "air.h"
 #include "board.h"
+#include "dsp/cic.h"
 #include "emulator.h"
 
 #include <set>
@@ -37,7 +38,7 @@ private:
     bool gather(size_t index, const tuning &tuned, int64_t first, size_t count);
     bool take(lane &from, const packet &sent, const tuning &tuned, int64_t first, size_t count);
     void fit_channel(size_t lanes, const tuning &tuned);
-    void propagate(size_t from, size_t to);
+    void propagate(size_t from, size_t to, double noise_var);
 
     const settings &d_settings;
     const air &d_air;
@@ -49,6 +50,7 @@ private:
     uint64_t d_bursts = 0;
     std::unique_ptr<emulator> d_channel;
     std::tuple<size_t, double, bool> d_fitted_to;
+    stc_cic d_cic = {};
     bool d_warned_of_rate = false;
 };
 

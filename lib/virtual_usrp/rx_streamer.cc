@@ -17,9 +17,8 @@ namespace
 using metadata = uhd::rx_metadata_t;
 using command = uhd::stream_cmd_t;
 
-constexpr int64_t buffer_samples = 1 << 19; // how far the reader may fall behind
-constexpr double fault_interval = 1;        // seconds between injected overflows
-constexpr double fault_gap = 0.02;          // seconds that each one loses
+constexpr size_t air_samples = 1 << 19; // how far the air lets a reader fall behind
+constexpr double fault_gap = 0.02;      // seconds that an injected overflow loses
 constexpr uint64_t endless = UINT64_MAX;
 
 class rx_streamer : public uhd::rx_streamer
@@ -43,6 +42,9 @@ private:
     void start_at(const time_spec_t &time);
     time_spec_t time_after(size_t samples) const;
     bool wait_for(size_t count, const time_spec_t &deadline, std::unique_lock<std::mutex> &lock);
+    void overflow(int64_t lost);
+    double restart_delay() const;
+    void pause_if_due();
     bool read_packet(const buffs_type &buffers, size_t first, size_t count);
 
     const stream_request d_request;
@@ -56,8 +58,10 @@ private:
     bool d_begun = false;
     time_spec_t d_start; // by those clocks
     double d_rate = 1;
-    int64_t d_read = 0; // samples since d_start
+    int64_t d_read = 0;      // samples since d_start
+    int64_t d_paused_at = 0; // the same, at the last injected pause
     uint64_t d_wanted = 0;
+    bool d_restart_was_late = false; // waits to be returned, after the overflow
     metadata::error_code_t d_error = metadata::ERROR_CODE_NONE; // waits to be returned
 };
 
@@ -95,7 +99,7 @@ void rx_streamer::start_at(const time_spec_t &time)
 {
     d_rate = d_request.channels.front().tuned().rate;
     d_start = time;
-    d_read = 0;
+    d_read = d_paused_at = 0;
     for (listener &antenna : d_listeners)
         antenna.rewind();
 }
@@ -105,6 +109,7 @@ void rx_streamer::issue_stream_cmd(const command &order)
     const std::lock_guard lock(d_mutex);
     if (order.stream_mode == command::STREAM_MODE_STOP_CONTINUOUS) {
         d_wanted = 0;
+        d_restart_was_late = false;
         return;
     }
     if (order.stream_now && d_listeners.size() > 1)
@@ -141,14 +146,43 @@ bool rx_streamer::wait_for(size_t count, const time_spec_t &deadline,
     }
 }
 
+//! How far ahead UHD times the new start after an overflow. 0 if the stream just goes on.
+double rx_streamer::restart_delay() const
+{
+    const model &product = d_request.chosen->product;
+    if (d_listeners.size() < 2)
+        return 0;
+    return product.rfnoc ? 0.05 : product.single_chip ? 0.01 : 0;
+}
+
+void rx_streamer::overflow(int64_t lost)
+{
+    start_at(time_after(lost));
+    d_restart_was_late = d_request.chosen->fault.late_restart;
+    if (d_restart_was_late)
+        d_wanted = 0;
+}
+
+void rx_streamer::pause_if_due()
+{
+    if (d_request.chosen->fault.pause && double(d_read - d_paused_at) > fault_interval * d_rate) {
+        d_paused_at = d_read;
+        sleep_until(host_time() + fault_pause);
+    }
+}
+
 //! After an overflow it returns false, and the stream has moved on.
 bool rx_streamer::read_packet(const buffs_type &buffers, size_t first, size_t count)
 {
     const time_spec_t time = time_after(0);
-    if (d_request.chosen->fault.overflow && double(d_read) > fault_interval * d_rate) {
-        start_at(time_after(size_t(fault_gap * d_rate)));
+    const faults &fault = d_request.chosen->fault;
+    if ((fault.overflow || fault.late_restart) && double(d_read) > fault_interval * d_rate) {
+        overflow(int64_t(fault_gap * d_rate));
         return false;
     }
+    pause_if_due();
+    const auto buffer_samples =
+        int64_t(std::min(d_request.chosen->rx_buffer(d_listeners.size()), air_samples));
     const int64_t behind = (host_time() - on_host(time).first).to_ticks(d_rate);
     for (size_t index = 0; index < d_listeners.size(); index++) {
         const open_channel &channel = d_request.channels[index];
@@ -157,7 +191,8 @@ bool rx_streamer::read_packet(const buffs_type &buffers, size_t first, size_t co
                                        ? nullptr
                                        : d_listeners[index].hear(channel.tuned(), sample, count);
         if (!heard) {
-            start_at(time_after(std::max<int64_t>(behind, 0) + packet_samples));
+            overflow(std::max<int64_t>(behind, 0) +
+                     int64_t(packet_samples + size_t(restart_delay() * d_rate)));
             return false;
         }
         std::array<int16_t, 2 * packet_samples> converted;
@@ -185,6 +220,8 @@ size_t rx_streamer::recv(const buffs_type &buffers, size_t count, metadata &abou
         start_at(time_after(0));
     if (one_packet)
         count = std::min(count, packet_samples);
+    if (d_error == metadata::ERROR_CODE_NONE && std::exchange(d_restart_was_late, false))
+        d_error = metadata::ERROR_CODE_LATE_COMMAND;
     size_t done = 0;
     while (done < count && d_error == metadata::ERROR_CODE_NONE) {
         const size_t most = std::min(count - done, packet_samples);

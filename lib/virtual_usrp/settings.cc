@@ -21,7 +21,12 @@ namespace
 
 using address_t = uhd::device_addr_t;
 
-constexpr double default_snr = 30; // dB
+constexpr double default_snr = 30;             // dB
+constexpr double default_snr_period = 60;      // seconds
+constexpr size_t default_frames = 16;          // of a B210, each way
+constexpr size_t frame_samples = 2040;         // in 8176 bytes, less a header
+constexpr double default_socket_bytes = 2.5e6; // what UHD asks for on 1 Gbit/s Ethernet
+constexpr size_t wire_bytes = 4;               // of a sample
 
 [[noreturn]] void refuse(const address_t &address, const std::string &key, const std::string &rule)
 {
@@ -44,10 +49,13 @@ T number(const address_t &address, const std::string &key, T otherwise)
 const model &find_model(const address_t &address)
 {
     static const std::map<std::string, model> models = {
-        {"b210", {"B210", "A:A A:B", 61.44e6, 1024, 50e6, 6e9, 89.75, 76, true, false}},
-        {"n210", {"N210", "A:0", 100e6, 512, 400e6, 4.4e9, 31.5, 31.5, false, true}},
-        {"x310", {"X310", "A:0 B:0", 200e6, 1024, 10e6, 6e9, 31.5, 31.5, false, false}},
-        {"n310", {"N310", "A:0 A:1 B:0 B:1", 125e6, 1024, 10e6, 6e9, 65, 75, false, false}}};
+        {"b210", {"B210", "A:A A:B", 61.44e6, 1024, 50e6, 6e9, 89.75, 76, true, false, false, 0}},
+        {"n210",
+         {"N210", "A:0", 100e6, 512, 400e6, 4.4e9, 31.5, 31.5, false, true, false, 1 << 18}},
+        {"x310",
+         {"X310", "A:0 B:0", 200e6, 1024, 10e6, 6e9, 31.5, 31.5, false, false, true, 1 << 17}},
+        {"n310",
+         {"N310", "A:0 A:1 B:0 B:1", 125e6, 1024, 10e6, 6e9, 65, 75, false, false, true, 1 << 16}}};
     const auto found = models.find(address.get("model", "b210"));
     if (found == models.end())
         refuse(address, "model", "must be b210, n210, x310 or n310");
@@ -80,6 +88,10 @@ faults read_faults(const address_t &address)
         {"late", &faults::late},
         {"underflow", &faults::underflow},
         {"overflow", &faults::overflow},
+        {"stall", &faults::stall},
+        {"pause", &faults::pause},
+        {"late_restart", &faults::late_restart},
+        {"slow_ref", &faults::slow_ref},
         {"no_pps", &faults::no_pps},
         {"unlocked_ref", &faults::unlocked_ref},
         {"unlocked_lo", &faults::unlocked_lo}};
@@ -88,8 +100,8 @@ faults read_faults(const address_t &address)
     for (std::string name; std::getline(list, name, ':');) {
         if (!names.count(name))
             refuse(address, "fault",
-                   "must be late, underflow, overflow, no_pps, unlocked_ref or unlocked_lo, "
-                   "or several joined by colons");
+                   "must be late, underflow, overflow, stall, pause, late_restart, no_pps, "
+                   "unlocked_ref, slow_ref or unlocked_lo, or several joined by colons");
         chosen.*names.at(name) = true;
     }
     return chosen;
@@ -101,13 +113,21 @@ std::string name_channel(const address_t &address)
                        number(address, "delay_spread", 0.0) != 0 ? "exponential" : "awgn");
 }
 
-double read_noise(const address_t &address)
+double noise_at(double snr)
 {
     double variance = 0;
     stc_error error;
-    if (stc_noise_var(number(address, "snr", default_snr), &variance, &error) != STC_OK)
+    if (stc_noise_var(snr, &variance, &error) != STC_OK)
         raise(error);
     return variance;
+}
+
+double positive(const address_t &address, const std::string &key, double otherwise)
+{
+    const double value = number(address, key, otherwise);
+    if (!(value >= 1 && value <= 1e10))
+        refuse(address, key, "must be from 1 to 1e10");
+    return value;
 }
 
 //! UHD passes on keys meant for other layers, so an unknown one cannot be an error.
@@ -120,6 +140,8 @@ void warn_of_unknown_keys(const address_t &address)
                                                 "air",
                                                 "fault",
                                                 "snr",
+                                                "snr_to",
+                                                "snr_period",
                                                 "channel",
                                                 "taps",
                                                 "seed",
@@ -136,19 +158,32 @@ void warn_of_unknown_keys(const address_t &address)
                                                 "interferer_duty",
                                                 "interferer_length"};
     for (const std::string &key : address.keys())
-        if (!known.count(key))
+        if (!known.count(key) && !is_transport_key(key))
             UHD_LOG_WARNING("VIRTUAL", "The address's key " << key << " has no effect.");
 }
 
 } // namespace
 
+bool is_transport_key(const std::string &key)
+{
+    return key == "num_send_frames" || key == "num_recv_frames" || key == "recv_buff_size";
+}
+
 settings::settings(const address_t &address)
     : product(find_model(address)), boards(count_boards(address, product)),
       serial(address["serial"]), air(name_air(address)), fault(read_faults(address)),
-      noise_var(read_noise(address)), d_model_of_channel(name_channel(address)),
-      d_channel(stc_channel_defaults())
+      d_snr(number(address, "snr", default_snr)), d_snr_to(number(address, "snr_to", d_snr)),
+      d_snr_period(positive(address, "snr_period", default_snr_period)),
+      d_send_frames(size_t(positive(address, "num_send_frames", default_frames))),
+      d_recv_frames(size_t(positive(address, "num_recv_frames", default_frames))),
+      d_socket_bytes(size_t(positive(address, "recv_buff_size", default_socket_bytes))),
+      d_model_of_channel(name_channel(address)), d_channel(stc_channel_defaults())
 {
     warn_of_unknown_keys(address);
+    for (const double snr : {d_snr, d_snr_to})
+        noise_at(snr); // refuses a bad one
+    if (d_snr_to != d_snr && !std::isfinite(d_snr_to - d_snr))
+        refuse(address, "snr_to", "must be finite, and snr too");
     const auto read = [&](const char *key, auto &field) { field = number(address, key, field); };
     read("taps", d_channel.taps);
     read("seed", d_channel.seed);
@@ -171,6 +206,25 @@ settings::settings(const address_t &address)
     // Refuse a bad channel now: an exception from a running streamer would end the program.
     const emulator trial(channel(max_antennas, max_antennas, 0));
     d_is_profile = !std::isnan(trial.info().config.samp_rate);
+}
+
+double settings::noise_var(double time) const
+{
+    if (d_snr_to == d_snr)
+        return noise_at(d_snr);
+    const double share = 2 * std::abs(std::remainder(time / d_snr_period, 1.0));
+    return noise_at(d_snr + share * (d_snr_to - d_snr));
+}
+
+size_t settings::tx_buffer(size_t channels) const
+{
+    return product.single_chip ? d_send_frames * frame_samples / channels : product.tx_buffer;
+}
+
+size_t settings::rx_buffer(size_t channels) const
+{
+    return product.single_chip ? d_recv_frames * frame_samples / channels
+                               : d_socket_bytes / wire_bytes;
 }
 
 stc_channel_config settings::channel(size_t tx, size_t rx, double rate) const

@@ -9,6 +9,9 @@
 namespace virtual_usrp
 {
 
+constexpr double fault_interval = 1; // seconds of samples between injected pauses or overflows
+constexpr double fault_pause = 0.1;  // seconds that each pause lasts
+
 struct stream_request {
     std::shared_ptr<const settings> chosen;
     std::vector<open_channel> channels;

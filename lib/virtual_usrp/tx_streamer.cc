@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "air.h"
+#include "dsp/cic.h"
 #include "streamers.h"
 
 #include <uhd/version.hpp>
@@ -7,6 +8,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <deque>
 #include <map>
 
 namespace virtual_usrp
@@ -16,11 +18,12 @@ namespace
 
 using event = uhd::async_metadata_t;
 
-constexpr size_t queue_packets = lane_packets / 4; // the device's buffer
+constexpr size_t queue_packets = lane_packets / 4; // as many as the air lets a lane queue
 constexpr size_t max_events = 8192;                // later ones are lost until some are read
 constexpr double untimed_delay = 0.02;             // seconds until an untimed burst starts
 constexpr double untimed_skew = 200e-6;            // more for each further channel
 constexpr uint64_t fault_period = 7;               // bursts; a fault hits the second of each
+constexpr double fault_stall = 0.02; // seconds by which fault=stall makes the second burst late
 
 class tx_streamer : public uhd::tx_streamer
 {
@@ -46,13 +49,21 @@ private:
         size_t lane;
         bool sending = false;        // within a burst, and not after an error
         time_spec_t busy_until = {}; // by the host's clock
+        stc_cic cic = {};
+    };
+    //! A packet in the device's buffer.
+    struct buffered {
+        time_spec_t leaves_at; // by the host's clock
+        size_t samples;
     };
 
     uhd::tx_metadata_t with_held_start(const uhd::tx_metadata_t &given);
-    bool wait_for_room(const time_spec_t &deadline) const;
+    void delay_if_due(const uhd::tx_metadata_t &flags, double rate);
+    bool wait_for_room(size_t count, const time_spec_t &deadline);
     void send_packet(const buffs_type &buffers, size_t first, size_t count,
                      const uhd::tx_metadata_t &flags);
-    std::optional<time_spec_t> schedule(size_t channel, const uhd::tx_metadata_t &flags);
+    std::optional<time_spec_t> schedule(size_t channel, size_t count,
+                                        const uhd::tx_metadata_t &flags);
     void radiate(size_t channel, const char *samples, size_t count, const time_spec_t &start);
     void notice_underflow(size_t channel);
     void report(size_t channel, event::event_code_t code, const time_spec_t &when);
@@ -60,6 +71,9 @@ private:
     const stream_request d_request;
     air d_air;
     std::optional<uhd::tx_metadata_t> d_held_start;
+    std::deque<buffered> d_buffer;
+    size_t d_buffered = 0;    // samples in it
+    size_t d_since_pause = 0; // samples
 
     std::mutex d_mutex; // for what follows: events are read from another thread
     std::vector<output> d_outputs;
@@ -93,29 +107,45 @@ size_t tx_streamer::send(const buffs_type &buffers, size_t count, const uhd::tx_
     const uhd::tx_metadata_t whole = with_held_start(given);
     const double rate = d_request.channels.front().tuned().rate;
     size_t done = 0;
-    while (done < count && wait_for_room(host_time() + timeout)) {
+    while (done < count) {
         const size_t length = std::min(count - done, packet_samples);
+        if (!wait_for_room(length, host_time() + timeout))
+            break;
         uhd::tx_metadata_t flags = whole;
         flags.time_spec += time_spec_t::from_ticks(done, rate);
         flags.end_of_burst = whole.end_of_burst && done + length == count;
+        delay_if_due(flags, rate);
         send_packet(buffers, done, length, flags);
+        d_since_pause += length;
         done += length;
     }
     return done;
 }
 
-bool tx_streamer::wait_for_room(const time_spec_t &deadline) const
+//! The faults that hold the host's sending thread up.
+void tx_streamer::delay_if_due(const uhd::tx_metadata_t &flags, double rate)
 {
-    time_spec_t free_at;
-    for (const output &out : d_outputs) {
-        const uint64_t sent = d_air.sent(out.lane);
-        if (sent < queue_packets)
-            continue;
-        if (const packet &oldest = d_air.at(out.lane, sent - queue_packets); oldest.count)
-            free_at = std::max(free_at, time_spec_t(oldest.end_time()));
+    const faults &fault = d_request.chosen->fault;
+    if (fault.stall && flags.has_time_spec && d_bursts == 1 && d_samples_in_burst == 0)
+        sleep_until(flags.time_spec - d_request.channels.front().offset() + fault_stall);
+    if (fault.pause && double(d_since_pause) > fault_interval * rate) {
+        d_since_pause = 0;
+        sleep_until(host_time() + fault_pause);
     }
-    sleep_until(std::min(free_at, deadline));
-    return free_at <= deadline;
+}
+
+bool tx_streamer::wait_for_room(size_t count, const time_spec_t &deadline)
+{
+    const size_t room = d_request.chosen->tx_buffer(d_outputs.size());
+    while (!d_buffer.empty() && (d_buffered + count > room || d_buffer.size() >= queue_packets)) {
+        const buffered oldest = d_buffer.front();
+        sleep_until(std::min(oldest.leaves_at, deadline));
+        if (oldest.leaves_at > deadline)
+            return false;
+        d_buffered -= oldest.samples;
+        d_buffer.pop_front();
+    }
+    return true;
 }
 
 void tx_streamer::send_packet(const buffs_type &buffers, size_t first, size_t count,
@@ -125,13 +155,18 @@ void tx_streamer::send_packet(const buffs_type &buffers, size_t first, size_t co
     for (size_t channel = 0; channel < d_outputs.size(); channel++) {
         output &out = d_outputs[channel];
         notice_underflow(channel);
-        if (const auto start = count ? schedule(channel, flags) : std::nullopt) {
+        if (const auto start = count ? schedule(channel, count, flags) : std::nullopt) {
             const auto *samples = static_cast<const char *>(buffers[channel]);
             radiate(channel, samples + first * d_request.sample_bytes(), count, *start);
         }
         if (flags.end_of_burst && std::exchange(out.sending, false))
             report(channel, event::EVENT_CODE_BURST_ACK, out.busy_until);
     }
+    time_spec_t leaves_at;
+    for (const output &out : d_outputs)
+        leaves_at = std::max(leaves_at, out.busy_until);
+    d_buffer.push_back({leaves_at, count});
+    d_buffered += count;
     d_samples_in_burst += count;
     if (flags.end_of_burst && std::exchange(d_samples_in_burst, 0))
         d_bursts++;
@@ -139,7 +174,8 @@ void tx_streamer::send_packet(const buffs_type &buffers, size_t first, size_t co
 
 //! When a packet starts, or nothing if it is dropped. Its own time counts only between bursts and
 //! after an error.
-std::optional<time_spec_t> tx_streamer::schedule(size_t channel, const uhd::tx_metadata_t &flags)
+std::optional<time_spec_t> tx_streamer::schedule(size_t channel, size_t count,
+                                                 const uhd::tx_metadata_t &flags)
 {
     output &out = d_outputs[channel];
     const faults fault = d_bursts % fault_period == 1 ? d_request.chosen->fault : faults{};
@@ -160,6 +196,9 @@ std::optional<time_spec_t> tx_streamer::schedule(size_t channel, const uhd::tx_m
     if (start + sample / 2 >= reached && !fault.late)
         return start;
     report(channel, event::EVENT_CODE_TIME_ERROR, std::max(reached, start + sample));
+    // These drop samples after their interpolator, and so no faster than they would send them.
+    if (d_request.chosen->product.rfnoc && !fault.late)
+        out.busy_until = reached + double(count) * sample;
     return std::nullopt;
 }
 
@@ -178,6 +217,14 @@ void tx_streamer::radiate(size_t channel, const char *samples, size_t count,
                                   2 * count);
     else
         std::memcpy(parts, samples, count * d_request.sample_bytes());
+    if (tuned.droops) {
+        std::array<float, 2 * packet_samples> filtered;
+        volk_16i_s32f_convert_32f(filtered.data(), parts, full_scale, 2 * count);
+        if (!out.sending)
+            out.cic = {};
+        stc_cic_droop(&out.cic, filtered.data(), count);
+        volk_32f_s32f_convert_16i(parts, filtered.data(), full_scale, 2 * count);
+    }
     d_air.send(out.lane, made);
     out.sending = true;
     out.busy_until = start + time_spec_t::from_ticks(count, tuned.rate);

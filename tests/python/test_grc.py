@@ -19,7 +19,8 @@ __all__ = ["application"]  # a fixture
 ROOT = Path(__file__).parents[2]
 DEFINITIONS = sorted(path.name.partition(".")[0] for path in ROOT.glob("grc/*.yml.in"))
 LINK = "variable_spacetime_link"
-NEED_A_RADIO = ("spacetime_usrp_rig", "spacetime_burst_timer", "spacetime_stream_aligner")
+NEED_A_RADIO = ("spacetime_usrp_rig", "spacetime_burst_timer", "spacetime_stream_aligner",
+                "spacetime_station")
 
 
 @pytest.fixture(scope="module")

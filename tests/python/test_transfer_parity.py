@@ -9,6 +9,7 @@ import shutil
 import tracemalloc
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
@@ -172,12 +173,13 @@ def test_an_index_that_is_not_ours_is_ignored(split, tmp_path, index):
     assert assemble(split(CONTENT)[1:], tmp_path / "out").path == str(tmp_path / "out.1.part")
 
 
-def test_the_commands_resume_and_rebuild(command, tmp_path, monkeypatch):
+def test_the_commands_resume_and_rebuild(command, tmp_path, monkeypatch, rng):
     monkeypatch.chdir(tmp_path)
     Path("in").write_bytes(CONTENT)
     sent = json.loads(command("tx", "in", "--json", to="air", packet_bytes=100, parity="30%").out)
     assert (sent["packets"], sent["parity_packets"]) == (13, 3)
-    samples = Path("air.sigmf-data").read_bytes()
+    clean = np.fromfile("air.sigmf-data", np.float32)
+    samples = (clean + rng.normal(0, 0.003, len(clean))).astype(np.float32).tobytes()
     starts = [16 * burst["core:sample_start"]
               for burst in json.loads(Path("air.sigmf-meta").read_text())["annotations"]]
     Path("air.sigmf-data").write_bytes(samples[:starts[4]])

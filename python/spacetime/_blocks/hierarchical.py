@@ -15,7 +15,7 @@ from ..spacetime_python import demodulator, modulator, pdu_queue
 ANTENNA_RMS = 0.25  # of a burst
 
 
-def _antennas(count: int) -> Any:
+def antenna_ports(count: int) -> Any:
     return gr.io_signature(count, count, gr.sizeof_gr_complex)
 
 
@@ -29,7 +29,7 @@ class transmitter(gr.hier_block2):
 
     def __init__(self, link: Link, sps: int = 2, padding: int = 0) -> None:
         self._queue, self._modulator = pdu_queue(), modulator(link, sps, padding)
-        super().__init__("spacetime_transmitter", _antennas(0), _antennas(link.tx))
+        super().__init__("spacetime_transmitter", antenna_ports(0), antenna_ports(link.tx))
         for port, block in (("in", self._queue), ("mod", self._modulator)):
             self.message_port_register_hier_in(port)
             self.msg_connect(self, port, block, port)
@@ -83,7 +83,7 @@ class receiver(gr.hier_block2):
         rx = tx if rx is None else rx
         self._demodulator = demodulator(tx, rx, sps, symbols, tables, effort=effort, retry=retry,
                                         samp_rate=samp_rate)
-        super().__init__("spacetime_receiver", _antennas(rx), _antennas(int(symbols)))
+        super().__init__("spacetime_receiver", antenna_ports(rx), antenna_ports(int(symbols)))
         for antenna in range(rx):
             self.connect((self, antenna), (self._demodulator, antenna))
         self.connect(self._demodulator, blocks.null_sink(gr.sizeof_char))

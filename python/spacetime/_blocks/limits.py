@@ -7,7 +7,11 @@ They stand apart so that GRC can run them, though it has neither a QApplication 
 import math
 from typing import Sequence
 
+from .._formats import station_header
+from ..spacetime_python import MAX_PAYLOAD_BYTES
+
 MOST_ANTENNAS = 64
+STATION_LEAD, STATION_MAX_WAIT, STATION_MAX_BYTES = 0.02, 0.25, 16384  # its defaults
 
 
 def _within(name: str, value: int, low: int, high: int) -> None:
@@ -55,6 +59,15 @@ def burst_timer(antennas: int, lead: float, padding: int) -> None:
     if not 0 < lead <= 10:
         raise ValueError(f"lead={lead:g} must be above 0 and at most 10 seconds")
     _within("padding", padding, 0, 1 << 20)
+
+
+def station(station_id: int, rx: int, lead: float, max_wait: float, max_bytes: int) -> None:
+    _within("id", station_id, 0, station_header.MODULUS - 1)
+    _within("rx", rx, 1, MOST_ANTENNAS)
+    burst_timer(1, lead, 0)
+    if not 0 < max_wait <= 60:
+        raise ValueError(f"max_wait={max_wait:g} must be above 0 and at most 60 seconds")
+    _within("max_bytes", max_bytes, 1, MAX_PAYLOAD_BYTES - station_header.MAX_BYTES)
 
 
 def stream_aligner(antennas: int) -> None:

@@ -41,18 +41,19 @@ def _link(entry: str, tx: int) -> Link:
     return Link(scheme=scheme, tx=tx, **settings)
 
 
-def read_entries(words: Optional[Sequence[str]], tx: int) -> dict[str, Link]:
+def read_entries(words: Optional[Sequence[str]], tx: int,
+                 flag: str = "--schemes") -> dict[str, Link]:
     """By default the usual schemes, as far as they work with `tx` antennas."""
     entries = [entry for word in words or () for entry in re.split(r", *(?=[A-Za-z])", word)]
     links = {}
     for entry in entries or _USUAL:
         if entry in links:
-            raise ValueError(f"--schemes names {entry} twice")
+            raise ValueError(f"{flag} names {entry} twice")
         try:
             links[entry] = _link(entry, tx)
         except ValueError as error:
             if entries or entry == _USUAL[0]:
-                raise ValueError(f"--schemes {entry}: {error}") from None
+                raise ValueError(f"{flag} {entry}: {error}") from None
     return links
 
 

@@ -2,11 +2,13 @@
 """The radio flags, and the radios that they describe. UHD is loaded only when one is needed."""
 
 import argparse
+import sys
 from typing import Any
 
 from .._formats.streams import BurstSink, SampleSource
 from .._words.flags import flag_for
 from .._words.typed import BadValue, hertz, items, real_number
+from .output import complain
 
 
 def _channel_list(text: str) -> list[int]:
@@ -39,10 +41,10 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         group.add_argument(flag_for(name), type=kind, metavar=metavar, help=text)
 
 
-def add_loop_flags(parser: argparse.ArgumentParser) -> None:
+def add_loop_flags(parser: argparse.ArgumentParser, when: str = "with --to, ") -> None:
     """For commands with both ends: the radio flags, and the receiver's own."""
     add_flags(parser)
-    group = parser.add_argument_group("receiver (with --to, the plain flags are the transmitter's)")
+    group = parser.add_argument_group(f"receiver ({when}the plain flags are the transmitter's)")
     for name in _PER_END:
         kind, metavar, _ = FLAGS[name]
         group.add_argument(f"--rx-{name}", type=kind, metavar=metavar, help=f"like --{name}")
@@ -52,6 +54,14 @@ def refuse_receiver_flags(options: argparse.Namespace) -> None:
     for name in _PER_END:
         if getattr(options, f"rx_{name}") is not None:
             raise ValueError(f"--rx-{name} needs --from usrp:ARGS")
+
+
+def announce(address: str) -> None:
+    """UHD's own word of this is hidden, with the rest of its chatter. A script that runs on the
+    virtual USRP, which opens at once, is spared it."""
+    if "type=virtual" not in address or sys.stderr.isatty():
+        complain(f"Opening usrp:{address}. Loading a B210's FPGA, or locking to a reference, can "
+                 "take half a minute")
 
 
 def settings(options: argparse.Namespace, transmit: bool, receive: bool) -> dict[str, Any]:
@@ -65,6 +75,7 @@ def settings(options: argparse.Namespace, transmit: bool, receive: bool) -> dict
     plain = {name: given[name] for name in _PER_END if name in given}
     own = {name: given[f"rx_{name}"] for name in _PER_END if f"rx_{name}" in given}
     return {**{name: given[name] for name in FLAGS if name in given and name not in Side._fields},
+            "announce": announce,
             "tx": Side(options.freq, **plain) if transmit else None,
             "rx": Side(options.freq, **(own if transmit else plain | own)) if receive else None}
 

@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from .._blocks import limits
 from ._rig import Rig
+from ._starter import Starter
 from ._uhd import is_time_tag, keep_buffers_wide, tag_samples, time_tag, widen_buffers
 
 TIME_KEY = pmt.intern("rx_time")
@@ -23,7 +24,8 @@ class stream_aligner(gr.basic_block):
     """Keeps the streams of one or more UHD sources in step by their "rx_time" tags.
 
     Samples that one source has lost are dropped from all. The outputs have the tags "rx_time" and
-    "rx_rate" at the start and after each gap, and no others.
+    "rx_rate" at the start and after each gap, and no others. Sources that fall silent for a
+    second are started again.
     """
 
     def __init__(self, rig: Rig, antennas: int) -> None:
@@ -31,6 +33,8 @@ class stream_aligner(gr.basic_block):
         streams = [np.complex64] * antennas
         gr.basic_block.__init__(self, "stream_aligner", streams, streams)
         self._watch, self._rate, self._sources = rig._watch, rig.samp_rate, rig._sources
+        self._starter = Starter(self._sources, self._watch, self._rate)
+        self._batch_seconds = BATCH_SECONDS
         self._times = [0.0] * antennas  # of each input's next sample, in samples
         self._expected: Optional[float] = None  # the same for the outputs
         self._counts = {"overflows": 0, "samples_lost": 0, "bad_tags": 0}
@@ -52,14 +56,14 @@ class stream_aligner(gr.basic_block):
         latest = max(self._times)
         behind = [round(latest - own) for own in self._times]
         if any(behind):
-            self._advance([min(pair) for pair in zip(behind, unbroken)])
+            self._advance([min(pair) for pair in zip(behind, unbroken)], inputs)
             return 0
         if self._expected is None or abs(latest - self._expected) > 0.5:
             self._mark_gap(latest)
         count = min(*unbroken, *map(len, outputs))
         for samples, out in zip(inputs, outputs):
             out[:count] = samples[:count]
-        self._advance([count] * len(inputs))
+        self._advance([count] * len(inputs), inputs)
         self._expected = latest + count
         self._await_batch(min(map(len, inputs)))
         return count
@@ -69,9 +73,11 @@ class stream_aligner(gr.basic_block):
         self._expected, self._last_bad = None, [-1] * len(self._times)
         for block in (self, *self._sources):
             keep_buffers_wide(block)
+        self._starter.begin_watch()
         return True
 
     def stop(self) -> bool:
+        self._starter.end_watch()
         if gaps := self._counts["overflows"]:
             often = "Once" if gaps == 1 else f"{gaps} times"
             self._watch.warn(f"{often} the receiver {OVERFLOW}")
@@ -79,7 +85,7 @@ class stream_aligner(gr.basic_block):
 
     def _await_batch(self, available: int) -> None:
         """Waking for each of the radio's packets would cost more than all the rest."""
-        batch = min(BATCH_SECONDS * self._rate, MAX_BATCH)
+        batch = min(self._batch_seconds * self._rate, MAX_BATCH)
         if available < 2 * batch:
             time.sleep(batch / self._rate)
 
@@ -105,7 +111,8 @@ class stream_aligner(gr.basic_block):
             self._watch.warn(
                 'An "rx_time" tag is ignored: not (seconds, fraction), or given twice.')
 
-    def _advance(self, counts: Sequence[int]) -> None:
+    def _advance(self, counts: Sequence[int], inputs: Sequence[Any]) -> None:
+        self._starter.took_samples(any(count == len(row) for count, row in zip(counts, inputs)))
         for port, count in enumerate(counts):
             self.consume(port, count)
             self._times[port] += count

@@ -6,14 +6,19 @@ from typing import Any, Callable, NamedTuple, Optional
 
 import numpy as np
 
+from . import _host
 from ._clocks import TimeBase
 from ._devices import open_devices
 from ._loop import Loop
 from ._sounding import AGREEMENT, CLIPPED, FEW_ECHOES, Levels, Links, Sounding
-from ._uhd import RadioError
+from ._uhd import RadioError, radio_failures
 
 OK, WARNING, FAILED = "ok", "warning", "failed"
 LISTEN = 0.5  # seconds, without a loop
+SETTLING = 0.05  # seconds at the start, in which the front end's transient is no clipping
+USB_3 = 5000  # Mbit/s
+SOCKET_BYTES = 2_500_000  # what UHD asks for on 1 Gbit/s Ethernet
+AMPLE_SOCKET_BYTES = 50_000_000  # the most that it asks for, with an N210
 HEADROOM_DB = 3.0
 GOOD_SNR_DB = 15.0
 WEAK_DB = 15.0  # an antenna so far below the best is suspect
@@ -36,44 +41,81 @@ class Checkup:
         self.findings: list[Finding] = []
         self.links: Optional[Links] = None
         self.radios: dict[str, dict[str, Any]] = {}
+        self.devices: dict[str, list[dict[str, Any]]] = {}
+        self.host = _host.describe()
 
     def _note(self, end: str, subject: str, status: str, text: str) -> None:
         self.findings.append(Finding(end, subject, status, text))
         self._show(self.findings[-1])
 
     def clocks(self, end: str, address: str, clock_source: Optional[str],
-               time_source: Optional[str]) -> None:
+               time_source: Optional[str], announce: Callable[[str], None]) -> None:
         """As far as is possible without a frequency."""
         try:
-            blocks = [device.probe for device in open_devices(address, None)]
-            TimeBase(blocks, clock_source, time_source,
-                     lambda subject, text: self._note(end, subject, OK, text)).synchronise()
+            with radio_failures():
+                devices = open_devices(address, None, announce)
+                self.devices[end] = [device.describe() for device in devices]
+                time_base = TimeBase([device.probe for device in devices], clock_source,
+                                     time_source, lambda *step: self._passed(end, *step))
+                self.radios[end] = time_base.settings
+                time_base.synchronise()
         except RadioError as error:
             self._note(end, error.subject, FAILED, str(error))
+        self._judge_transport(end)
+
+    def _passed(self, end: str, subject: str, text: str) -> None:
+        self._note(end, subject, OK, text)
+
+    def _doubted(self, end: str, subject: str, text: str) -> None:
+        self._note(end, subject, WARNING, text)
+
+    def _judge_transport(self, end: str) -> None:
+        devices = self.devices.get(end, [])
+        for device in devices:
+            if (device["usb_mbps"] or USB_3) < USB_3:
+                self._note(end, "USB", WARNING, f"{device['info']['mboard_serial']} runs on USB 2, "
+                           "which limits the sample rate and may not power it. Use a USB 3 port "
+                           "and cable, without a hub.")
+        for name in ("rmem_max", "wmem_max"):
+            limit = self.host["buffers"][name]
+            if limit < SOCKET_BYTES and any(device["link"] == "network" for device in devices):
+                self._note(end, "buffers", WARNING, f"net.core.{name} is {limit} bytes, and UHD "
+                           f"asks for {SOCKET_BYTES} or more, so a short pause of the host loses "
+                           f"samples. Run: sudo sysctl -w net.core.{name}={AMPLE_SOCKET_BYTES}")
 
     def everything(self, to: Optional[str], source: Optional[str], antennas: int,
                    **settings: Any) -> None:
         """Transmits only if there are both addresses. The keywords are Loop's."""
-        loop = Loop(to, source, antennas=antennas, **settings,
-                    passed=lambda end, subject, text: self._note(end, subject, OK, text))
+        loop = Loop(to, source, antennas=antennas, **settings, passed=self._passed,
+                    doubted=self._doubted)
         try:
             with loop:
                 if source is not None:
-                    self._listen(loop, None if to is None else antennas)
+                    self._listen(loop, None if to is None else antennas, to == source)
         except RadioError as error:
             self._note(loop.opening, error.subject, FAILED, str(error))
-            return
-        self.radios = loop.reports()
-        end = loop.opening if to is None or source is None else "loop"
-        for report in self.radios.values():
+        else:
+            self._judge_streaming(loop, loop.opening if to is None or source is None else "loop",
+                                  listened=source is not None)
+        for end, radio in loop.radios.items():
+            self.devices[end] = radio.devices
+            if radio.report():
+                self.radios[end] = radio.report()
+            self._judge_transport(end)
+
+    def _judge_streaming(self, loop: Loop, end: str, listened: bool) -> None:
+        before, said = len(self.findings), {finding.text for finding in self.findings}
+        for report in loop.reports().values():
             broken = report.get("failed") or report.get("overflows")
             for warning in report["warnings"]:
-                self._note(end, "streaming", FAILED if broken else WARNING, warning)
-        if source is not None and not any(report["warnings"] for report in self.radios.values()):
+                if warning not in said:
+                    self._note(end, "streaming", FAILED if broken else WARNING, warning)
+        if listened and len(self.findings) == before:
             self._note(end, "streaming", OK, "nothing late, and no samples lost")
 
-    def _listen(self, loop: Loop, tx: Optional[int]) -> None:
-        levels, rate = Levels(loop.receiver.channels), loop.receiver.sample_rate or 1.0
+    def _listen(self, loop: Loop, tx: Optional[int], one_radio: bool) -> None:
+        rate = loop.receiver.sample_rate or 1.0
+        levels = Levels(loop.receiver.channels, round(SETTLING * rate))
         if tx is None:
             for chunk in loop.receiver:
                 levels.add(chunk.samples)
@@ -95,6 +137,10 @@ class Checkup:
                        "too far apart in frequency: raise --samp-rate.")
             return
         self._judge_links(self.links)
+        if one_radio:
+            self._note("loop", "leakage", OK, "not tested. Within one radio it can pass for a "
+                       "cable: put loads in place of the cables, and check that every gain falls "
+                       "by 20 dB or more.")
         self._judge_carrier(self.links.cfo, rate)
         self._judge_echoes(self.links)
         if self.links.skew is not None:

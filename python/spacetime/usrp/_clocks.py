@@ -5,9 +5,10 @@ import re
 import time
 from typing import Callable, NamedTuple, Optional, Sequence
 
-from ._uhd import Block, RadioError, comes_true, ports, refusal_of, uhd
+from ._uhd import (
+    Block, RadioError, comes_true, lock_failure_of, ports, refusal_of, uhd, unlocked)
 
-LOCK_WAIT = 2.0  # seconds
+REFERENCE_WAIT = 30.0  # seconds, as long as an X310 and UHD's own tools wait
 PPS_WAIT = 1.3
 TOLERANCE = 1e-4  # seconds, beyond the time that reading the clocks takes
 ATTEMPTS = 3  # a busy host may miss the second between two edges
@@ -92,9 +93,14 @@ def _sources(name: str, given: Optional[str], boards: Sequence[Board]) -> list[s
 def _choose_sources(boards: Sequence[Board], clock: Optional[str], pps: Optional[str]) -> None:
     for kind, given in (("clock", clock), ("time", pps)):
         for board, name in zip(boards, _sources(f"{kind}_source", given, boards)):
-            if name:
-                with refusal_of(f"{kind}_source={name!r} on {board}"):
+            # Setting it again would reset an X310's clocks, and undo the alignment of its DACs.
+            if name and name != getattr(board, f"{kind}_source"):
+                with refusal_of(f"{kind}_source={name!r} on {board}"), lock_failure_of(board, name):
                     getattr(board.block, f"set_{kind}_source")(name, board.place)
+    for board, name in zip(boards, _sources("clock_source", clock, boards)):
+        if clock and name and board.clock_source != name:  # an N310 changes it to suit its PPS
+            raise ValueError(f"clock_source={name!r} does not go with time_source="
+                             f"{board.time_source!r} on {board}, which chose {board.clock_source}")
     free = [board for board in boards if board.clock_source == "internal"]
     others = [board for board in boards if board.clock_source not in ("internal", "mimo")]
     if free and len(free + others) > 1:
@@ -105,11 +111,8 @@ def _choose_sources(boards: Sequence[Board], clock: Optional[str], pps: Optional
 
 def _await_locks(boards: Sequence[Board]) -> None:
     for board in boards:
-        if not comes_true(board.locked, LOCK_WAIT):
-            cable = {"mimo": "the MIMO cable", "gpsdo": "the GPSDO"}.get(
-                board.clock_source, "the 10 MHz cable at REF IN, and its level")
-            raise RadioError("reference", f"{board} does not lock to its {board.clock_source} "
-                             f"reference. Check {cable}.")
+        if not comes_true(board.locked, REFERENCE_WAIT):
+            raise unlocked(board, board.clock_source)
 
 
 def _await_edge(boards: Sequence[Board]) -> None:

@@ -19,18 +19,21 @@ LINGER = 0.1  # seconds of samples taken after the last burst has left
 class Loop:
     """Opens the radios at one or both addresses. At the same address they are one radio.
 
-    `passed(end, subject, finding)` hears of each step. The other keywords are Radio's.
+    `passed(end, subject, finding)` hears of each step, and `doubted` of each poor setting. The
+    other keywords are Radio's.
     """
 
     def __init__(self, to: Optional[str], source: Optional[str], *, tx: Optional[Side],
                  rx: Optional[Side], passed: Callable[[str, str, str], None] = lambda *_: None,
+                 doubted: Callable[[str, str, str], None] = lambda *_: None,
                  **settings: Any) -> None:
         def radio(name: str, address: str, **sides: Any) -> Radio:
-            self._radios[name] = Radio(
-                address, passed=lambda *finding: passed(name, *finding), **sides, **settings)
-            return self._radios[name]
+            self.radios[name] = Radio(
+                address, passed=lambda *finding: passed(name, *finding),
+                doubted=lambda *finding: doubted(name, *finding), **sides, **settings)
+            return self.radios[name]
 
-        self._radios: dict[str, Radio] = {}
+        self.radios: dict[str, Radio] = {}
         self.opening = ""  # the name of the radio that was opened last
         if to is not None and to == source:
             self.sender = self.receiver = radio("radio", to, tx=tx, rx=rx)
@@ -42,9 +45,9 @@ class Loop:
 
     def __enter__(self) -> "Loop":
         with contextlib.ExitStack() as stack:
-            for self.opening, radio in self._radios.items():
+            for self.opening, radio in self.radios.items():
                 stack.enter_context(radio)
-            rates = [radio.sample_rate or 0.0 for radio in self._radios.values()]
+            rates = [radio.sample_rate or 0.0 for radio in self.radios.values()]
             if not math.isclose(rates[0], rates[-1], rel_tol=1e-5):
                 raise ValueError(f"--samp-rate becomes {rates[0]:.9g} at the transmitter and "
                                  f"{rates[-1]:.9g} at the receiver; choose one that both can make")
@@ -83,4 +86,4 @@ class Loop:
 
     def reports(self) -> dict[str, dict[str, Any]]:
         """After the `with` block: by "transmitter" and "receiver", or else "radio"."""
-        return {name: radio.report() for name, radio in self._radios.items()}
+        return {name: radio.report() for name, radio in self.radios.items()}

@@ -37,12 +37,18 @@ class Feeder(gr.sync_block):
             return False
         return True
 
+    def _next_burst(self) -> Optional[Samples]:
+        """None if there is none for a while."""
+        try:
+            return self._bursts.get(timeout=POLL)
+        except queue.Empty:
+            return None
+
     def work(self, inputs: Sequence[Any], outputs: Sequence[Any]) -> int:
         if not self._rest.size:
-            try:
-                self._rest = self._bursts.get(timeout=POLL)
-            except queue.Empty:
+            if (burst := self._next_burst()) is None:
                 return 0
+            self._rest = burst
             length = pmt.from_long(self._rest.shape[1])
             self.add_item_tag(0, self.nitems_written(0), LENGTH_KEY, length)
         count = min(self._rest.shape[1], len(outputs[0]))

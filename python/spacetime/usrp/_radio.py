@@ -16,27 +16,40 @@ from ._ledger import ENDS, FATES
 from ._queues import Collector, Feeder
 from ._rig import Rig
 from ._timer import burst_timer
-from ._uhd import Block, RadioError, comes_true, ports, radio_failures, refusal_of, uhd
+from ._uhd import Block, RadioError, comes_true, ports, radio_failures, refusal_of
 
-START_LEAD = 0.4  # seconds from the stream command to the first sample
 STALL = 15.0  # seconds without progress after which a radio counts as gone
+NO_SAMPLES = "the radio sends no samples. Check its cable."
 
 
-class _Opened(NamedTuple):
+class Opened(NamedTuple):
     block: Block
     used: int  # its first ports; a B210 may need one more to be open
 
 
 class _ReportedRig(Rig):
-    """Keeps its warnings for a report, and tells `passed(subject, finding)` of each step."""
+    """Keeps its warnings for a report, and tells `passed(subject, finding)` of each step and
+    `doubted(subject, warning)` of each poor setting."""
 
     def __init__(self, *blocks: Sequence[Block],
-                 passed: Callable[[str, str], None] = lambda *_: None, **settings: Any) -> None:
-        self._listener = passed
+                 passed: Callable[[str, str], None] = lambda *_: None,
+                 doubted: Callable[[str, str], None] = lambda *_: None, **settings: Any) -> None:
+        self._listener, self._doubter = passed, doubted
         super().__init__(*blocks, **settings)
 
     def _passed(self, subject: str, finding: str) -> None:
         self._listener(subject, finding)
+
+    def _doubt(self, subject: str, warning: str) -> None:
+        self._doubter(subject, warning)
+        super()._doubt(subject, warning)
+
+    def _open_streamers(self) -> None:
+        """These sources wait for a stream command, so they too can open before the time is set."""
+        super()._open_streamers()
+        with refusal_of("the receiver"):
+            for source in self._sources:
+                source.start()
 
     def _tell(self, warning: str) -> None:
         pass
@@ -55,20 +68,23 @@ class Radio:
     """Runs USRPs within a `with` block: `write` sends a burst, and iterating gives chunks.
 
     `address` is UHD's, or several joined by +. It transmits on `antennas` if `tx` is given, and
-    receives if `rx` is. The other keywords are _ReportedRig's.
+    receives if `rx` is. `announce` is open_devices', and the other keywords are _ReportedRig's.
     """
 
     channels: int = 0
     sample_rate: Optional[float] = None
 
     def __init__(self, address: str, *, tx: Optional[Side] = None, rx: Optional[Side] = None,
-                 antennas: int = 1, subdev: Optional[str] = None, **settings: Any) -> None:
+                 antennas: int = 1, subdev: Optional[str] = None,
+                 announce: Callable[[str], None] = lambda _: None, **settings: Any) -> None:
         for name, side in (("tx", tx), ("rx", rx)):
             if side:
                 settings[f"{name}_freq"] = side.freq
                 settings[f"{name}_gain"] = side.gain
         self._address, self._subdev, self._settings = address, subdev, settings
         self._tx, self._rx, self._antennas = tx, rx, antennas
+        self._announce = announce
+        self.devices: list[dict[str, Any]] = []  # as they describe themselves, once opened
         self.listening_since = math.inf  # time.monotonic() at the first sample
         self._written = 0
         self._longest = 0.0  # burst, in seconds
@@ -80,18 +96,12 @@ class Radio:
         self._rig = _ReportedRig([sink.block for sink in sinks],
                                  [source.block for source in sources], **self._settings)
         self.sample_rate = self._rig.samp_rate
-        with refusal_of("the receiver"):
-            for source in sources:
-                source.block.start()  # opens its streamer; a failure in the flowgraph would hang
         self._graph = gr.top_block()
-        if sinks:
-            self._connect_sinks(sinks)
-        if sources:
-            self._connect_sources(sources)
+        self._connect(sinks, sources)
         try:
             self._graph.start()
             if sources:
-                self._start_receiving(sources)
+                self._start_receiving(self._aligner)
         except BaseException as error:  # a running flowgraph hangs when it is collected
             self.__exit__(type(error), error, None)
             raise
@@ -131,8 +141,7 @@ class Radio:
             elif time.monotonic() < heard_at + STALL:
                 yield Chunk(np.zeros((self.channels, 0), np.complex64))
             else:
-                raise RadioError("samples", "the radio sends no samples. Check its cable; a very "
-                                 "busy host can also miss the start.")
+                raise RadioError("samples", NO_SAMPLES)
 
     def report(self) -> dict[str, Any]:
         """After the `with` block: the settings as read back, the counts and the warnings."""
@@ -144,10 +153,11 @@ class Radio:
             if before == (before := self._timer.counts()):
                 raise RadioError("bursts", "the radio takes no more samples. Check its cable.")
 
-    def _open(self) -> tuple[list[_Opened], list[_Opened]]:
-        devices = open_devices(self._address, self._subdev)
-        sinks: list[_Opened] = []
-        sources: list[_Opened] = []
+    def _open(self) -> tuple[list[Opened], list[Opened]]:
+        devices = open_devices(self._address, self._subdev, self._announce)
+        self.devices = [device.describe() for device in devices]
+        sinks: list[Opened] = []
+        sources: list[Opened] = []
         for device in devices:
             sent = self._transmit_channels(device, self._tx, len(devices)) if self._tx else []
             heard = device.choose(self._rx, transmit=False) if self._rx else []
@@ -156,7 +166,7 @@ class Radio:
                 if side:
                     spare = [1 - used[0]] if fill and len(used) == 1 else []
                     block = device.open(used + spare, side, transmit=opened is sinks)
-                    opened.append(_Opened(block, len(used)))
+                    opened.append(Opened(block, len(used)))
         return sinks, sources
 
     def _transmit_channels(self, device: Device, side: Side, devices: int) -> list[int]:
@@ -166,7 +176,13 @@ class Radio:
                              f"transmit antennas ({devices} x {len(channels)} channels)")
         return channels
 
-    def _connect_sinks(self, sinks: Sequence[_Opened]) -> None:
+    def _connect(self, sinks: Sequence[Opened], sources: Sequence[Opened]) -> None:
+        if sinks:
+            self._connect_sinks(sinks)
+        if sources:
+            self._connect_sources(sources)
+
+    def _connect_sinks(self, sinks: Sequence[Opened]) -> None:
         inputs = [(sink.block, port) for sink in sinks for port in ports(sink.block)]
         self._carries = [port < sink.used for sink in sinks for port in ports(sink.block)]
         self._feeder = Feeder(len(inputs))
@@ -175,29 +191,26 @@ class Radio:
             self._graph.connect((self._feeder, row), (self._timer, row))
             self._graph.connect((self._timer, row), sink_port)
 
-    def _connect_sources(self, sources: Sequence[_Opened]) -> None:
-        outputs = [(source.block, port) for source in sources for port in range(source.used)]
-        self.channels = len(outputs)
+    def _connect_sources(self, sources: Sequence[Opened]) -> None:
+        outputs = self._used_outputs(sources)
         self._aligner = stream_aligner(self._rig, self.channels)
         self._collector = Collector(self.channels, self._rig.samp_rate)
         for row, source_port in enumerate(outputs):
             self._graph.connect(source_port, (self._aligner, row))
             self._graph.connect((self._aligner, row), (self._collector, row))
+
+    def _used_outputs(self, sources: Sequence[Opened]) -> list[tuple[Block, int]]:
+        """It ends the spare ones, and counts the others as `channels`."""
         for block, used in sources:
             for port in ports(block)[used:]:
                 self._graph.connect((block, port), blocks.null_sink(gr.sizeof_gr_complex))
+        self.channels = sum(source.used for source in sources)
+        return [(source.block, port) for source in sources for port in range(source.used)]
 
-    def _start_receiving(self, sources: Sequence[_Opened]) -> None:
+    def _start_receiving(self, aligner: stream_aligner) -> None:
         """Returns once they listen, so that a loop hears its first burst."""
-        start = math.ceil((self._rig.now() + START_LEAD) * self._rig.samp_rate)
-        order = uhd.stream_cmd(uhd.STREAM_MODE_START_CONTINUOUS)
-        order.stream_now = False
-        order.time_spec = uhd.time_spec(start / self._rig.samp_rate)
-        for source in sources:
-            source.block.issue_stream_cmd(order)
-        wait = start / self._rig.samp_rate - self._rig.now()
-        self.listening_since = time.monotonic() + wait
-        time.sleep(max(0.0, wait))
+        self.listening_since = aligner._starter.start_streams()
+        time.sleep(max(0.0, self.listening_since - time.monotonic()))
 
     def _counts(self) -> dict[str, int]:
         report = {}
@@ -208,4 +221,5 @@ class Radio:
         if self._rx:
             counts = self._aligner.counts()
             report.update({name: counts[name] for name in ("overflows", "samples_lost")})
+            report["restarts"] = self._aligner._starter.restarts
         return report

@@ -3,21 +3,24 @@
 
 import logging
 import math
+import re
 import time
 from typing import Any, NamedTuple, Optional, Sequence
 
 from .._blocks import limits
-from ._clocks import LOCK_WAIT, TimeBase, serials
+from ._clocks import TimeBase, serials
 from ._uhd import (
     Block, RadioError, comes_true, keep_awake, ports, radio_failures, refusal_of, uhd,
     widen_buffers)
 from ._watch import Watch
 
 TUNE_LEAD = 0.3  # seconds for the commands to reach all boards
+LO_WAIT = 2.0  # seconds
 START_LEAD = 4.0  # for separate sources: a B210 waits for a PPS edge as it starts
 SOURCE_BUFFER = 1 << 18  # samples, to bridge the pauses of a Python block
 FREQ_TOLERANCE = 100.0  # Hz
 B210_PAIR_CLOCK = 30.72e6  # its fastest master clock with two channels
+EVEN_RATES = (250e3, 500e3, 1.25e6, 2.5e6, 6.25e6, 12.5e6)  # on an N210, an X310 and an N310
 
 
 class _Chain(NamedTuple):
@@ -42,6 +45,24 @@ def _within(name: str, value: float, span: Any, unit: str, chain: _Chain) -> flo
 
 def is_b210(block: Block) -> bool:
     return "B210" in block.get_usrp_info(0)["mboard_id"]
+
+
+def is_single_chip(block: Block) -> bool:
+    """The B200 family, with an AD936x on USB."""
+    return bool(re.search(r"B2\d\d", block.get_usrp_info(0)["mboard_id"]))
+
+
+def _droop(block: Block, rate: float) -> str:
+    """The warning for a rate that leaves out the half-band filters; empty for any other."""
+    clock = float(block.get_clock_rate(0))
+    divider = round(clock / rate)
+    if is_single_chip(block) or divider == 1 or divider % 2 == 0:  # the first picks its own clock
+        return ""
+    better = next((other for other in EVEN_RATES if rate < other < 2 * rate
+                   and round(clock / other, 6) % 2 == 0), clock / (divider - 1))
+    return (f"{rate:.9g} S/s is {clock / 1e6:.9g} MHz over {divider}. With an odd divider the radio "
+            "has only its CIC filter, whose droop distorts the signal. Use a sample rate such as "
+            f"{better / 1e6:.9g}M at both ends.")
 
 
 def _require_freq(name: str, freq: Optional[float]) -> float:
@@ -125,6 +146,17 @@ class Rig:
     def _passed(self, subject: str, finding: str) -> None:
         """Hears of each step of the set-up that has succeeded."""
 
+    def _doubt(self, subject: str, warning: str) -> None:
+        """Hears of each setting that works, but not well."""
+        self._watch.warn(warning)
+
+    def _open_streamers(self) -> None:
+        """Before the time is set, because opening them upsets a B210's. A stock source would also
+        begin to stream, so it opens later, and START_LEAD allows for that."""
+        with refusal_of("the transmitter"):
+            for sink in self._sinks:
+                sink.start()
+
     def _tell(self, warning: str) -> None:
         logging.getLogger("gnuradio.spacetime").warning(warning)
 
@@ -136,17 +168,18 @@ class Rig:
                 block.set_samp_rate(wanted)
             for block in self._blocks:
                 _settle_b210_clock(block, wanted)
-        with refusal_of("the transmitter"):
-            for sink in self._sinks:
-                sink.start()  # only opens its streamer, which may change a B210's clock
+        self._open_streamers()
         rates = sorted(float(block.get_samp_rate()) for block in self._blocks)
         if not math.isclose(rates[0], rates[-1]):
             raise ValueError(f"samp_rate={wanted:g} becomes {rates[0]:.9g} on one radio and "
                              f"{rates[-1]:.9g} on another; choose a rate that all can make")
         if not math.isclose(rates[0], wanted, rel_tol=1e-6):
-            self._watch.warn(f"The radio runs at {rates[0]:.9g} S/s, the nearest it has to "
-                             f"{wanted:.9g}. The other end must run at the same rate.")
+            self._doubt("sample rate", f"The radio runs at {rates[0]:.9g} S/s, the nearest it has "
+                        f"to {wanted:.9g}. The other end must run at the same rate.")
+        for warning in sorted({_droop(block, rates[0]) for block in self._blocks} - {""}):
+            self._doubt("sample rate", warning)
         self.settings["samp_rate"] = rates[0]
+        self.settings["master_clock_rate"] = self._blocks[0].get_clock_rate(0)
         self._passed("sample rate", f"{rates[0]:.9g} S/s")
         return rates[0]
 
@@ -156,11 +189,23 @@ class Rig:
             chosen = (span.start() + span.stop()) / 2 if gain is None else gain
             chain.block.set_gain(_within("gain", chosen, span, "dB", chain), chain.port)
         self.settings[f"{side}_gain"] = [chain.block.get_gain(chain.port) for chain in chains]
+        self.settings[f"{side}_antenna"] = [chain.block.get_antenna(chain.port) for chain in chains]
 
     def _usual_lo_offset(self, chain: _Chain) -> float:
         """Outside the sampled band, as far as the analog filter and the converters allow."""
-        width = min(chain.block.get_bandwidth(chain.port), chain.block.get_clock_rate(0))
+        width = min(chain.block.get_bandwidth_range(chain.port).stop(),
+                    chain.block.get_clock_rate(0))
         return float(max(0.0, min(0.75 * self.samp_rate, (width - self.samp_rate) / 2)))
+
+    def _narrow(self, chains: Sequence[_Chain], offset: float) -> None:
+        """UHD leaves an AD936x's filter wide open, so that a signal far outside the band could
+        saturate the converter unseen. The other products' filters are fixed, or 20 MHz at least."""
+        for chain in chains:
+            if is_single_chip(chain.block):
+                width = 2 * (abs(offset) + self.samp_rate)
+                span = chain.block.get_bandwidth_range(chain.port)
+                chain.block.set_bandwidth(span.clip(width), chain.port)
+        self.settings["rx_bandwidth"] = [chain.block.get_bandwidth(chain.port) for chain in chains]
 
     def _tune(self, sides: dict[str, tuple[list[_Chain], float]], offset: Optional[float]) -> None:
         wanted = [(chain, freq) for chains, freq in sides.values() for chain in chains]
@@ -168,6 +213,8 @@ class Rig:
             _within("freq", freq, chain.block.get_freq_range(chain.port), "Hz", chain)
         if offset is None:
             offset = min(self._usual_lo_offset(chain) for chain, _ in wanted)
+        if "rx" in sides:
+            self._narrow(sides["rx"][0], offset)
         moment = self.now() + TUNE_LEAD
         try:
             for block in self._blocks:
@@ -193,7 +240,7 @@ class Rig:
                              f"lo_offset={offset:g} may be too large")
         if "lo_locked" in chain.block.get_sensor_names(chain.port) and not comes_true(
                 lambda: chain.block.get_sensor("lo_locked", chain.port).to_bool(),
-                LOCK_WAIT):
+                LO_WAIT):
             raise RadioError("tuning", f"the LO of {chain.name} does not lock at {freq / 1e6:.9g} "
                              "MHz. Check the reference, and that the daughterboard covers this "
                              "frequency.")

@@ -27,14 +27,16 @@ DIRECT_PATH = 0.25  # with more than that outside it, the strongest path may its
 
 
 class Levels:
-    """The converters' view of the samples so far."""
+    """The converters' view of the samples so far, but for the first `settling`."""
 
-    def __init__(self, antennas: int) -> None:
+    def __init__(self, antennas: int, settling: int = 0) -> None:
+        self._settling = settling
         self.peak = np.zeros(antennas)  # of I and Q; 1 is full scale
         self.samples = 0
 
     def add(self, samples: Samples) -> None:
-        self.peak = np.maximum(self.peak, np.abs(samples.view(np.float32)).max(axis=1, initial=0))
+        settled = samples.view(np.float32)[:, 2 * max(self._settling - self.samples, 0):]
+        self.peak = np.maximum(self.peak, np.abs(settled).max(axis=1, initial=0))
         self.samples += samples.shape[1]
 
 

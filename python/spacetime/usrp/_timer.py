@@ -47,7 +47,7 @@ class burst_timer(gr.basic_block):
 
     Bursts are marked by the tag "packet_len" on input 0. Each starts `lead` seconds from now, or
     right after the one before. It subscribes to the "async_msgs" of the rig's sinks, which tell
-    what became of each.
+    what became of each. After a late burst or an underflow it leaves a gap of `lead`, once.
     """
 
     def __init__(self, rig: Rig, antennas: int, lead: float = 0.25, padding: int = 128) -> None:
@@ -59,6 +59,7 @@ class burst_timer(gr.basic_block):
         self._lock = threading.Lock()  # for the ledger
         self._ledger = Ledger(antennas)
         self._free_at = 0  # in samples of the radios' time
+        self._resumes_at = 0  # the same; the end of the last gap that trouble has called for
         self._head = self._body = self._tail = 0  # samples of this burst still to be written
         self._began = 0  # where it starts in the input
         self._short = False  # whether it has been counted as short
@@ -99,6 +100,14 @@ class burst_timer(gr.basic_block):
             fates = [self._ledger.note(name, when) for name in names]
         for fate in filter(None, fates):
             self._watch.warn(f"Bursts {FATES[fate]}", final=False)
+        if {"late", "underflows"} & set(fates) and when * self._rate >= self._resumes_at:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        """An X310 or N310 drops late samples no faster than it would send them, so without a gap
+        every later burst would be late too. Trouble before the gap's end calls for no other."""
+        busy_until = max(self._free_at, self._watch.now() * self._rate)
+        self._resumes_at = math.ceil(busy_until + self._lead * self._rate)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         """Zeros need no input, so a burst leaves whole though nothing follows it."""
@@ -192,7 +201,7 @@ class burst_timer(gr.basic_block):
 
     def _schedule(self, length: int) -> int:
         rate, now = self._rate, self._watch.now()
-        start = max(self._free_at, math.ceil((now + self._lead) * rate))
+        start = max(self._free_at, self._resumes_at, math.ceil((now + self._lead) * rate))
         self._free_at = start + length + math.ceil(PAUSE * rate)
         with self._lock:
             self._ledger.settle(now)

@@ -42,6 +42,23 @@ def refusal_of(what: str) -> Iterator[None]:
         raise ValueError(f"{what}: {reason_of(error)}") from None
 
 
+def unlocked(who: object, source: str) -> RadioError:
+    cable = {"mimo": "the MIMO cable", "gpsdo": "the GPSDO"}.get(
+        source, "the 10 MHz cable at REF IN, and its level")
+    return RadioError("reference", f"{who} does not lock to its {source} reference. Check {cable}.")
+
+
+@contextlib.contextmanager
+def lock_failure_of(who: object, source: str) -> Iterator[None]:
+    """An X310 or N310 waits for its reference itself, and throws if it does not come."""
+    try:
+        yield
+    except RuntimeError as error:
+        if re.search(r"(?i)(failed to|not) lock", str(error)):
+            raise unlocked(who, source) from None
+        raise
+
+
 @contextlib.contextmanager
 def radio_failures() -> Iterator[None]:
     """Turns the rest of UHD's exceptions, such as that of a pulled cable, into RadioErrors."""

@@ -40,15 +40,18 @@ class Watch:
                 asked_at = time.monotonic()  # first, so that a delay errs towards later
                 self._offset = self._boards[0].now() - asked_at
             except RuntimeError as error:
-                self.warn("The radio no longer answers. Check its cable.", cause=reason_of(error))
+                self.lost_radio(error)
             self._read_at = time.monotonic()
 
-    def warn(self, sentence: str, final: bool = True, cause: str = "") -> None:
+    def lost_radio(self, error: RuntimeError) -> None:
+        self.warn("The radio no longer answers. Check its cable.", cause=reason_of(error))
+
+    def warn(self, sentence: str, final: bool = True, cause: str = "", source: str = "UHD") -> None:
         """Passes a warning on, once. It is kept in `warnings` unless a count will follow it."""
         with self._lock:
             if sentence not in self._said:
                 self._said.add(sentence)
-                text = f"{sentence} UHD says: {cause}" if cause else sentence
+                text = f"{sentence} {source} says: {cause}" if cause else sentence
                 self.warnings += [text] if final else []
                 self._tell(text)
 

@@ -32,9 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _address(flag: str, name: Optional[str]) -> Optional[str]:
-    if name is not None and endpoints.radio_address(name) is None:
-        raise ValueError(f"{flag} is {name!r}, but must be a radio: usrp:ARGS")
-    return name and endpoints.radio_address(name)
+    return None if name is None else endpoints.required_radio(flag, name)
 
 
 def _printer() -> Any:
@@ -88,13 +86,15 @@ def run(options: argparse.Namespace) -> int:
         ends = {"radio": to} if to == source else {"transmitter": to, "receiver": source}
         for end, address in ends.items():
             if address is not None:
-                checkup.clocks(end, address, options.clock_source, options.time_source)
+                checkup.clocks(end, address, options.clock_source, options.time_source,
+                               radio_flags.announce)
 
     sound = all(finding.status != "failed" for finding in checkup.findings)
     links = _links(checkup)
     if options.json:
         print_json({"sound": sound, "findings": [item._asdict() for item in checkup.findings],
-                    "links": links, "radios": checkup.radios})
+                    "links": links, "radios": checkup.radios, "devices": checkup.devices,
+                    **checkup.host})
         return DONE if sound else FAILED
     if links:
         _print_links(links)
