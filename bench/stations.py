@@ -46,7 +46,9 @@ def running(*words: str) -> Iterator[dict[str, Any]]:
             yield report
         finally:
             process.send_signal(signal.SIGINT)
-            out = process.communicate()[0]
+            out, err = process.communicate()
+    if not out:
+        raise RuntimeError(f"{words[0]} ended with status {process.returncode}: {err[-2000:]}")
     report.update(json.loads(out))
 
 

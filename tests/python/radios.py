@@ -16,6 +16,7 @@ from background import PATIENCE, leave_the_network, wait_until
 RATE = 250e3  # every product can make it, and a busy host can keep up with it
 FREQ = 433e6
 RADIO = {"freq": FREQ, "samp_rate": RATE}
+FRAMES = ",num_send_frames=256,num_recv_frames=256"  # a B210's own are too few for a busy host
 COMMAND = background.COMMAND[1:]  # for start(), which adds the interpreter
 
 

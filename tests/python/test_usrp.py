@@ -14,7 +14,7 @@ from gnuradio.spacetime.usrp._devices import Side
 from gnuradio.spacetime.usrp._ledger import PATIENCE, Ledger
 from gnuradio.spacetime.usrp._radio import Radio
 
-from radios import FREQ, RATE, air, virtual_usrp
+from radios import FRAMES, FREQ, RATE, air, virtual_usrp
 
 uhd = pytest.importorskip("gnuradio.uhd")
 __all__ = ["air", "virtual_usrp"]  # fixtures
@@ -22,8 +22,8 @@ __all__ = ["air", "virtual_usrp"]  # fixtures
 
 def stock(address, channels, transmit):
     stream = uhd.stream_args(cpu_format="fc32", channels=channels)
-    return (uhd.usrp_sink(address, stream, "packet_len") if transmit
-            else uhd.usrp_source(address, stream))
+    return (uhd.usrp_sink(address + FRAMES, stream, "packet_len") if transmit
+            else uhd.usrp_source(address + FRAMES, stream))
 
 
 def tag(offset, key, value):
@@ -40,6 +40,12 @@ def paper_rig():
     watch = SimpleNamespace(now=lambda: 1000 * (time.monotonic() - began),
                             warn=lambda sentence, final=True: said.append(sentence))
     return SimpleNamespace(samp_rate=1000.0, _sinks=[], _sources=[], _watch=watch, said=said)
+
+
+def late_event(when):
+    event = pmt.dict_add(pmt.to_pmt({"time_spec": (0, when)}), pmt.intern("event_code"),
+                         pmt.list1(pmt.intern("time_error")))
+    return pmt.cons(pmt.PMT_T, event)
 
 
 def run_block(block, sources):
@@ -182,10 +188,8 @@ def test_a_wrong_length_or_message_costs_the_timer_no_other_burst():
     marks = [tag(offset, "packet_len", pmt.from_long(length))
              for offset, length in [(0, 2**40), (10, 25), (20, 20)]]
     timer = usrp.burst_timer(rig, 1, padding=0)
-    late = pmt.dict_add(pmt.make_dict(), pmt.intern("event_code"),
-                        pmt.list1(pmt.intern("time_error")))
     events = [pmt.to_pmt({"event_code": 1, "time_spec": "x"}), pmt.to_pmt({"overflows": 1}),
-              pmt.dict_add(late, pmt.intern("time_spec"), pmt.to_pmt((0, np.inf)))]
+              pmt.cdr(late_event(np.inf))]
     for message in pmt.PMT_T, *(pmt.cons(pmt.PMT_T, event) for event in events):
         timer._handle_event(message)
     (sink,) = run_block(timer, [blocks.vector_source_c(ramp, tags=marks)])

@@ -54,6 +54,14 @@ def test_lost_bursts_are_explained_and_a_repeat_fills_the_gaps(air, start, comma
     assert (file.parent / "copy").read_bytes() == file.read_bytes()
 
 
+def test_parity_carries_a_file_over_an_overflow_in_one_pass(air, start, command, tmp_path, rng):
+    (tmp_path / "sent").write_bytes(rng.bytes(36_000))  # over a second, with no pause
+    receiver = listen(start, air.usrp(fault="overflow"))
+    assert command("tx", tmp_path / "sent", to=air.usrp(), parity=20, **RADIO).status == 0
+    assert receiver.wait() == 0 and json.loads(receiver.out)["recovered_bytes"] > 0
+    assert (tmp_path / "copy").read_bytes() == (tmp_path / "sent").read_bytes()
+
+
 def test_overflows_are_counted_and_explained(air, command):
     heard = command("rx", "--json", "--from", air.usrp(fault="overflow"), duration=1.5, **RADIO)
     radio = json.loads(heard.out)["radio"]

@@ -59,7 +59,7 @@ def test_the_transmitter_explains_late_bursts_before_it_ends(air, start, tmp_pat
     assert "1 of 3 bursts reached the radio after their time" in transmitter.err
 
 
-@pytest.mark.parametrize("name", ["transmit", "transceiver"])
+@pytest.mark.parametrize("name", ["transmit", "transceiver", "station"])
 def test_nothing_transmits_without_a_frequency(air, start, name):
     program = start(script(name), address=air.address())
     assert program.wait() != 0 and "x_freq must be given" in program.err
@@ -69,15 +69,16 @@ def test_one_datagram_crosses_the_idle_transceiver(air, start, rng):
     with socket.socket(type=socket.SOCK_DGRAM) as spare:
         spare.bind(("127.0.0.1", 0))
         port = spare.getsockname()[1]
-    transceiver = start(script("transceiver"), address=air.address(), port=port, **RADIO)
-    datagram = rng.bytes(700)
+    transceiver = start(script("transceiver"), address=air.address(), port=port, lead=0.2,
+                        **RADIO)
+    datagram = rng.bytes(12_000)
     with socket.socket(type=socket.SOCK_DGRAM) as client:
         client.settimeout(3)  # far longer than a burst takes, so each is alone on the air
 
         def echoed():
             client.sendto(datagram, ("127.0.0.1", port))
             try:
-                return client.recv(2000) == datagram
+                return client.recv(20_000) == datagram
             except socket.timeout:
                 return False
 

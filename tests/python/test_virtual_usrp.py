@@ -13,7 +13,7 @@ import pytest
 from gnuradio import blocks, gr
 
 from background import wait_until
-from radios import COMMAND, FREQ, RADIO, RATE, Air, air, start, virtual_usrp
+from radios import COMMAND, FRAMES, FREQ, RADIO, RATE, Air, air, start, virtual_usrp
 
 uhd = pytest.importorskip("gnuradio.uhd")
 __all__ = ["air", "start", "virtual_usrp"]  # fixtures
@@ -24,8 +24,8 @@ PULSE = np.full(1500, 0.25, np.complex64)
 
 def open_block(address, channels, transmit, freq=FREQ, lo_offset=RATE, rate=RATE):
     stream = uhd.stream_args(cpu_format="fc32", channels=list(channels))
-    block = (uhd.usrp_sink(address, stream, "packet_len") if transmit
-             else uhd.usrp_source(address, stream))
+    block = (uhd.usrp_sink(address + FRAMES, stream, "packet_len") if transmit
+             else uhd.usrp_source(address + FRAMES, stream))
     block.set_samp_rate(rate)
     for port in range(len(channels)):
         block.set_center_freq(uhd.tune_request(freq, lo_offset), port)
@@ -177,6 +177,23 @@ def test_a_profile_follows_the_sample_rate_however_it_is_spelt():
     np.testing.assert_allclose(np.abs(heard("GSM_TU")), np.abs(usual), atol=2e-4)
 
 
+@pytest.mark.parametrize("model, rate, gain", [
+    ("n310", 200e3, (2 / 3) ** 2), ("n310", RATE, 1), ("b210", 61.44e6 / 307, 1)])
+def test_an_odd_divider_droops_at_each_end(air, model, rate, gain):
+    address = air.address(model=model, snr="inf")
+    sink, source = (open_block(address, [0], way, rate=rate) for way in (True, False))
+    y = exchange(sink, source, [np.r_[PULSE, PULSE * 1j ** np.arange(len(PULSE))]])[0]
+    steady, quarter_rate = abs(y[loud(y)[0] + np.array([700, 2200])])
+    assert quarter_rate / steady == pytest.approx(gain, abs=0.01)
+
+
+def test_the_snr_sweeps_by_the_hosts_clock(air):
+    address = air.address(snr=10, snr_to=30, snr_period=1)
+    y = exchange(open_block(address, [0], True), open_block(address, [0], False), [0 * PULSE])[0]
+    noise_db = 10 * np.log10(np.var(y[:24_000].reshape(8, -1), axis=1))
+    assert 1 < np.ptp(noise_db) < 4.3  # 40 dB a second, perhaps with a turn
+
+
 def test_all_antennas_hear_one_interferer():
     address = Air().address(sir=0, interferer_duty=0.25, interferer_length=200, snr="inf")
     sink, source = open_block(address, [0, 1], True), open_block(address, [0, 1], False)
@@ -195,7 +212,8 @@ def test_rates_are_the_clock_over_an_integer(air, model, clock):
     ({"model": "e310"}, "model=e310"), ({"boards": 2}, "each B210"), ({"boards": "x"}, "boards=x"),
     ({"fault": "late:slow"}, "fault=late:slow"), ({"snr": "nan"}, "snr=nan"),
     ({"air": "a/b"}, "air=a/b"), ({"channel": "sunny"}, "sunny"), ({"dead_rx": 9}, "dead_rx"),
-    ({"delay_spread": 50}, "in seconds"), ({"interferer_duty": 0.5}, "needs sir")])
+    ({"delay_spread": 50}, "in seconds"), ({"interferer_duty": 0.5}, "needs sir"),
+    ({"recv_buff_size": 0}, "recv_buff_size=0"), ({"snr_to": "inf"}, "snr_to=inf")])
 def test_a_bad_address_is_refused_by_name(air, keys, cause):
     with pytest.raises(RuntimeError, match=cause):
         open_block(air.address(**keys), [0], False)
