@@ -184,7 +184,7 @@ static float describe_stretch(const reader *self, size_t from, size_t until, stc
     const size_t row = self->tx * STC_MODEM_TAPS;
     stc_covariance covariance;
     stc_taps mean[STC_MAX_ANTENNAS * STC_MODEM_MAX_TX];
-    stc_noise_covariance(job->noise, stc_noise_level(job->noise, from, until), covariance);
+    stc_noise_covariance(job->noise, from, until, covariance);
     average_response(self, from, until, mean, covariance);
     for (size_t pair = 0; pair < self->rx * self->tx; pair++)
         for (size_t tap = 0; tap < window.taps; tap++) {

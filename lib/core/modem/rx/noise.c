@@ -8,7 +8,9 @@
     30.0 /* of a span of known symbols, beside one whose decisions may be wrong                    \
           */
 
-enum { REWEIGHINGS = 3 };
+#define STEADY_TURN 0.04 /* radians by which the channel may move while a direction is pooled */
+
+enum { REWEIGHINGS = 3, ZONE_CELLS = 4 };
 
 static const stc_complex *residual_in(const stc_burst_signal *signal, const stc_span *span)
 {
@@ -77,34 +79,67 @@ static void judge_colour(stc_noise *noise, double samples, stc_whitener *whitene
         colour < fmax(LEAST_COLOUR, (0.7 * (double)(rx * rx) + COLOUR_EVIDENCE) / (samples + 1));
 }
 
+static stc_noise_zone *zone_at(const stc_noise *noise, size_t symbol)
+{
+    return noise->zones + stc_min(symbol / STC_CELL, noise->cells - 1) / noise->zone_cells;
+}
+
+static void disturbed_covariance(const stc_noise *noise, const stc_noise_zone *zone, double level,
+                                 double complex *covariance)
+{
+    for (size_t r = 0; r < noise->rx; r++)
+        for (size_t s = 0, n = r * noise->rx; s <= r; s++, n++)
+            covariance[n] = noise->thermal[r] * noise->thermal[s] * noise->quiet[n] +
+                            level / zone->power * zone->disturbance[n];
+}
+
+/* Each zone takes in the others, less the farther they are. Two passes give a weight that falls
+ * off to both sides. */
+static void blend_zones(const stc_noise *noise, size_t count, double decay)
+{
+    for (size_t step = 1; step + 1 < 2 * count; step++) {
+        const bool forward = step < count;
+        stc_noise_zone *zone = noise->zones + (forward ? step : 2 * count - 2 - step);
+        const stc_noise_zone *other = forward ? zone - 1 : zone + 1;
+        for (size_t n = 0; n < noise->rx * noise->rx; n++)
+            zone->disturbance[n] += decay * other->disturbance[n];
+        zone->weight += decay * other->weight;
+        zone->power += decay * other->power;
+    }
+}
+
 /* The mean of the disturbed spans' covariances. A span counts for less the more of it lies outside
  * the direction found so far, as it does where decisions are wrong. */
-static void pool_disturbance(stc_noise *noise, const stc_estimator *estimator,
+static void pool_disturbance(const stc_noise *noise, const stc_estimator *estimator,
                              const stc_burst_signal *signal, const stc_whitener *quiet)
 {
-    const size_t rx = noise->rx;
-    stc_whitener so_far = *quiet;
+    const size_t rx = noise->rx, count = stc_divide_up(noise->cells, noise->zone_cells);
     for (size_t round = 0; round < REWEIGHINGS; round++) {
-        double total = 1e-30, level = 1e-30;
-        memset(noise->disturbance, 0, rx * rx * sizeof *noise->disturbance);
+        for (stc_noise_zone *zone = noise->zones; zone < noise->zones + count; zone++) {
+            zone->so_far = *quiet;
+            if (round > 0) {
+                stc_covariance covariance;
+                disturbed_covariance(noise, zone, zone->power / zone->weight, covariance);
+                stc_design_whitener(&zone->so_far, covariance, rx, 0);
+            }
+            memset(zone->disturbance, 0, rx * rx * sizeof *zone->disturbance);
+            zone->weight = zone->power = 1e-30;
+        }
         for (const stc_span *span = estimator->spans;
              span < estimator->spans + estimator->span_count; span++) {
             if (!span->disturbed)
                 continue;
+            stc_noise_zone *zone = zone_at(noise, span->at);
             const double power = whitened_power(estimator, signal, span, quiet);
-            const double outside = whitened_power(estimator, signal, span, &so_far) + 1e-20;
+            const double outside = whitened_power(estimator, signal, span, &zone->so_far) + 1e-20;
             const double weight = (span->decided || span->spill > 0 ? 1 : KNOWN_WEIGHT) /
                                   (round ? outside * outside : outside);
-            stc_add_covariance(noise->disturbance, rx, residual_in(signal, span), signal->stride,
+            stc_add_covariance(zone->disturbance, rx, residual_in(signal, span), signal->stride,
                                span->count, weight);
-            total += weight * (double)span->count;
-            level += weight * (double)span->count * power;
+            zone->weight += weight * (double)span->count;
+            zone->power += weight * (double)span->count * power;
         }
-        for (size_t n = 0; n < rx * rx; n++)
-            noise->disturbance[n] /= level;
-        stc_covariance covariance;
-        stc_noise_covariance(noise, (float)(level / total), covariance);
-        stc_design_whitener(&so_far, covariance, rx, 0);
+        blend_zones(noise, count, exp(-estimator->rate * ZONE_CELLS / STEADY_TURN));
     }
 }
 
@@ -126,20 +161,43 @@ static void spread_levels(stc_noise *noise, const stc_estimator *estimator,
     }
 }
 
-stc_status stc_measure_noise(stc_noise *noise, const stc_estimator *estimator,
-                             const stc_burst_signal *signal, stc_error *error)
+/* Behind a whitener that nulls, the first antennas' quiet noise is mostly the interferer. */
+static void find_thermal_shares(stc_noise *noise, const stc_whitener *tuning)
 {
-    STC_TRY(stc_reserve(&noise->memory, estimator->cells, sizeof *noise->levels, error));
-    noise->levels = memset(noise->memory.data, 0, estimator->cells * sizeof *noise->levels);
+    float largest = 0;
+    for (size_t r = 0; r < noise->rx; r++)
+        largest = fmaxf(largest, tuning->gain[r]);
+    for (size_t r = 0; r < noise->rx; r++)
+        noise->thermal[r] = tuning->nulls ? tuning->gain[r] / largest : 1;
+}
+
+stc_status stc_measure_noise(stc_noise *noise, const stc_estimator *estimator,
+                             const stc_burst_signal *signal, const stc_whitener *tuning,
+                             stc_error *error)
+{
+    STC_TRY(stc_reserve(&noise->level_memory, estimator->cells, sizeof *noise->levels, error));
+    noise->levels = memset(noise->level_memory.data, 0, estimator->cells * sizeof *noise->levels);
     noise->rx = signal->rx;
     noise->cells = estimator->cells;
     noise->disturbed = false;
     stc_whitener quiet;
     judge_colour(noise, pool_quiet(noise, estimator, signal), &quiet);
     spread_levels(noise, estimator, signal, &quiet);
-    if (noise->disturbed)
-        pool_disturbance(noise, estimator, signal, &quiet);
+    if (!noise->disturbed)
+        return STC_OK;
+    noise->zone_cells = estimator->rate > 0 ? ZONE_CELLS : noise->cells;
+    STC_TRY(stc_reserve(&noise->zone_memory, stc_divide_up(noise->cells, noise->zone_cells),
+                        sizeof *noise->zones, error));
+    noise->zones = noise->zone_memory.data;
+    find_thermal_shares(noise, tuning);
+    pool_disturbance(noise, estimator, signal, &quiet);
     return STC_OK;
+}
+
+void stc_noise_free(stc_noise *noise)
+{
+    free(noise->level_memory.data);
+    free(noise->zone_memory.data);
 }
 
 void stc_assume_unit_noise(stc_noise *noise, size_t rx)
@@ -152,20 +210,17 @@ void stc_assume_unit_noise(stc_noise *noise, size_t rx)
     noise->disturbed = false;
 }
 
-float stc_noise_level(const stc_noise *noise, size_t from, size_t until)
+void stc_noise_covariance(const stc_noise *noise, size_t from, size_t until,
+                          double complex *covariance)
 {
     float level = 0;
     for (size_t cell = from / STC_CELL;
          noise->disturbed && cell < noise->cells && cell * STC_CELL < until; cell++)
         level = fmaxf(level, noise->levels[cell]);
-    return level;
-}
-
-void stc_noise_covariance(const stc_noise *noise, float level, double complex *covariance)
-{
-    for (size_t r = 0; r < noise->rx; r++)
-        for (size_t n = r * noise->rx; n <= r * noise->rx + r; n++)
-            covariance[n] = noise->quiet[n] + (level > 0 ? level * noise->disturbance[n] : 0);
+    if (level > 0)
+        disturbed_covariance(noise, zone_at(noise, (from + until) / 2), level + 1, covariance);
+    else
+        memcpy(covariance, noise->quiet, noise->rx * noise->rx * sizeof *covariance);
 }
 
 double stc_strongest_disturbance(const stc_estimator *estimator, const stc_burst_signal *signal,

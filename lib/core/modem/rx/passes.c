@@ -88,6 +88,13 @@ static stc_status learn_from_decisions(stc_section_receiver *self, const stc_sec
     return stc_estimate(&self->estimator, signal, error);
 }
 
+static stc_status measure_noise(stc_section_receiver *self, const stc_section_job *job,
+                                stc_error *error)
+{
+    return stc_measure_noise(&self->noise, &self->estimator, &self->signal,
+                             &job->channel->tuning.whitener, error);
+}
+
 static stc_status decode(stc_section_receiver *self, const stc_section_job *job, bool stronger,
                          stc_error *error)
 {
@@ -150,7 +157,8 @@ stc_status stc_receive_section(stc_section_receiver *receiver, const stc_section
     if (receiver->crc_ok)
         return STC_OK;
     STC_TRY(learn_from_pilots(receiver, job, error));
-    STC_TRY(stc_measure_noise(&receiver->noise, &receiver->estimator, &receiver->signal, error));
+    STC_TRY(measure_noise(receiver, job, error));
+
     STC_TRY(decode(receiver, job, false, error));
     if (receiver->crc_ok)
         return STC_OK;
@@ -165,8 +173,7 @@ stc_status stc_receive_section(stc_section_receiver *receiver, const stc_section
            stc_ration_allows(&receiver->ration, job->pilots->due)) {
         const uLong before = crc32_z(0, job->data, job->bytes);
         STC_TRY(learn_from_decisions(receiver, job, error));
-        STC_TRY(
-            stc_measure_noise(&receiver->noise, &receiver->estimator, &receiver->signal, error));
+        STC_TRY(measure_noise(receiver, job, error));
         stronger |= stuck || !is_unsettled(receiver) || receiver->passes >= MOST_QUICK_PASSES;
         STC_TRY(decode(receiver, job, stronger, error));
         stc_ration_charge(&receiver->ration, receiver->frames.work + estimation_work(receiver, job),
@@ -183,6 +190,6 @@ void stc_section_receiver_free(stc_section_receiver *receiver)
     stc_section_writer_free(&receiver->writer);
     free(receiver->signal.memory.data);
     stc_estimator_free(&receiver->estimator);
-    free(receiver->noise.memory.data);
+    stc_noise_free(&receiver->noise);
     stc_frames_free(&receiver->frames);
 }
