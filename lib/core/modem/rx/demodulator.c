@@ -425,9 +425,9 @@ static stc_status catch_up(stc_demodulator *self, const recipient *to, stc_error
 
 static int64_t oldest_needed(const stc_demodulator *self)
 {
-    int64_t oldest = self->detector.position - STC_HISTORY;
+    int64_t oldest = self->detector.position - STC_HISTORY - STC_IDLE_LEAD;
     for (size_t n = 0; n < STC_COUNT(self->bursts); n++) {
-        const int64_t first = self->bursts[n].channel.tuning.origin - STC_MARGIN;
+        const int64_t first = self->bursts[n].channel.tuning.origin - STC_IDLE_LEAD;
         oldest = self->bursts[n].active && first < oldest ? first : oldest;
     }
     return oldest;

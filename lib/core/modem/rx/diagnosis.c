@@ -8,11 +8,15 @@
 
 #define LEAST_CLIPPED 0.03
 #define LEAST_SHARE 0.15 /* of the training's residual, that a cause must explain */
-#define FAST_MOTION 0.4  /* radians rms, from one run of pilots to the next */
+#define FAST_MOTION                                                                                \
+    0.4 /* radians rms, from one run of pilots to the next, at one bit per symbol                  \
+         */
 #define LEAST_GAIN_DB 3.0
 #define LEAST_COLOUR 1.0    /* nats: nulling takes two thirds of an antenna's noise */
 #define PERIODIC_EXCESS 2.5 /* of the residual over what differs between the preamble's periods */
 #define LOW_RANK_DB 12.0
+#define LEAST_IDLE_NOISE                                                                           \
+    0.55 /* before a burst, over that in its training, if that is plain noise */
 
 enum { PILOT_SPACING = 264, MOST_INSPECTED = 8192, WOBBLE_RUN = 4 };
 
@@ -131,6 +135,12 @@ static double needed_db(const stc_link_info *link)
     return stc_capacity_limit_db(link) + (link->states > 1 ? CODED_GAP_DB : UNCODED_GAP_DB);
 }
 
+/* The error of interpolating between pilots grows with the fourth power of the motion. */
+static bool is_fast(double motion, const stc_link_info *link)
+{
+    return motion * PILOT_SPACING > FAST_MOTION * pow(10, (CODED_GAP_DB - needed_db(link)) / 40);
+}
+
 /* The largest step, or else the change from the first cell to the last if the response kept its
  * shape. Fading would not. */
 static double gain_change_db(const stc_section_receiver *receiver)
@@ -161,18 +171,17 @@ static double gain_change_db(const stc_section_receiver *receiver)
     return change;
 }
 
-/* The response's rms change per symbol, over its size. */
+/* The response's rms change per symbol, over its size. A mere change of level is left out. */
 static double estimated_motion(const stc_estimator *estimator)
 {
     const size_t size = estimator->rx * estimator->tx * STC_MODEM_TAPS;
-    double change = 0, energy = 1e-30;
+    double change = 0;
     for (size_t cell = 1; estimator->rate > 0 && cell < estimator->cells; cell++) {
         const stc_complex *now = *stc_response_at(estimator, cell * STC_CELL), *before = now - size;
-        for (size_t n = 0; n < size; n++)
-            change += stc_power(now[n] - before[n]);
-        energy += stc_energy(now, size);
+        const double energies = (double)stc_energy(now, size) * stc_energy(before, size) + 1e-30;
+        change += 2 - 2 * creal(stc_dot(before, now, size)) / sqrt(energies);
     }
-    return sqrt(change / energy) / STC_CELL;
+    return sqrt(fmax(change, 0) / (double)estimator->cells) / STC_CELL;
 }
 
 /* The causes that the training shows. They come first because each also spoils the others'
@@ -186,7 +195,7 @@ static stc_finding judge_training(const symptoms *found, const stc_loss *loss, d
         fabs(found->gain_db) > LEAST_GAIN_DB &&
         loss->channel->response.rx * loss->channel->response.tx > 1)
         return (stc_finding){STC_GAIN_CHANGE, found->gain_db};
-    if (found->motion_share > LEAST_SHARE && found->motion * PILOT_SPACING > FAST_MOTION)
+    if (found->motion_share > LEAST_SHARE && is_fast(found->motion, loss->link))
         return (stc_finding){STC_MOTION, found->motion * to_doppler};
     if (found->echo_share > 2 * LEAST_SHARE &&
         found->residual > PERIODIC_EXCESS / 2 * found->aperiodic)
@@ -209,11 +218,27 @@ static stc_finding judge_section(const symptoms *found, const stc_loss *loss, do
     if (unused_share > harmless && unused > (double)(trained->rx * trained->tx))
         return (stc_finding){STC_MULTIPATH, unused_share};
     const double motion = estimated_motion(&receiver->estimator);
-    if (motion * PILOT_SPACING > FAST_MOTION)
+    /* An interferer also shakes the estimate, but it leaves more behind than such motion would. */
+    const bool interfered =
+        receiver->interference > harmless && found->wobble_share < 2 * LEAST_SHARE;
+    const double turn = motion * PILOT_SPACING;
+    if (is_fast(motion, loss->link) && !(interfered && receiver->interference > turn * turn))
         return (stc_finding){STC_MOTION, motion / (2 * STC_PI * (double)loss->stream->sps)};
-    if (receiver->interference > harmless && found->wobble_share < 2 * LEAST_SHARE)
-        return (stc_finding){STC_INTERFERENCE, decibels(receiver->interference)};
-    return (stc_finding){STC_UNKNOWN, NAN};
+    return interfered ? (stc_finding){STC_INTERFERENCE, decibels(receiver->interference)}
+                      : (stc_finding){STC_UNKNOWN, NAN};
+}
+
+/* Noise is there before the burst too. What comes with the signal is distortion of some kind. */
+static bool was_noisy_before(const stc_loss *loss)
+{
+    enum { COUNT = STC_IDLE_LEAD - 3 * STC_PULSE_REACH };
+    const size_t rx = loss->stream->rx;
+    stc_complex y[STC_MAX_ANTENNAS * COUNT];
+    stc_tuning earlier = loss->channel->tuning;
+    earlier.origin -= COUNT + STC_PULSE_REACH;
+    stc_stream_filter(loss->stream, &earlier, &(stc_run){.count = COUNT}, y, COUNT, NULL);
+    return earlier.origin < 0 ||
+           stc_energy(y, rx * COUNT) > LEAST_IDLE_NOISE * (double)(rx * COUNT);
 }
 
 /* The SINR is low, and what holds it down is plain noise. */
@@ -226,7 +251,8 @@ static stc_finding judge_level(const symptoms *found, const stc_loss *loss)
     if (loss->receiver && loss->snr_db - loss->receiver->first_sinr_db > LOW_RANK_DB &&
         loss->channel->response.tx > 1)
         return (stc_finding){STC_LOW_RANK, loss->snr_db - loss->receiver->first_sinr_db};
-    return (stc_finding){STC_WEAK, loss->snr_db};
+    return was_noisy_before(loss) ? (stc_finding){STC_WEAK, loss->snr_db}
+                                  : (stc_finding){STC_UNKNOWN, NAN};
 }
 
 stc_finding stc_diagnose(stc_trainer *trainer, const stc_loss *loss)
@@ -236,13 +262,14 @@ stc_finding stc_diagnose(stc_trainer *trainer, const stc_loss *loss)
         loss->stream, origin, stc_min((size_t)(loss->end - origin), MOST_INSPECTED));
     if (clipped > LEAST_CLIPPED)
         return (stc_finding){STC_CLIPPING, clipped};
-    const double gain_db = loss->receiver ? gain_change_db(loss->receiver) : 0;
-    if (fabs(gain_db) > LEAST_GAIN_DB)
-        return (stc_finding){STC_GAIN_CHANGE, gain_db};
-
     const double harmless = pow(10, -(needed_db(loss->link) + HARMLESS_DB) / 10);
     const symptoms found = examine_training(trainer, loss);
     stc_finding finding = judge_training(&found, loss, harmless);
+    /* Fast fading can mimic a step. */
+    const double gain_db = loss->receiver ? gain_change_db(loss->receiver) : 0;
+    if (fabs(gain_db) > LEAST_GAIN_DB && finding.cause != STC_MOTION &&
+        !is_fast(estimated_motion(&loss->receiver->estimator), loss->link))
+        return (stc_finding){STC_GAIN_CHANGE, gain_db};
     if (finding.cause == STC_UNKNOWN && loss->receiver)
         finding = judge_section(&found, loss, harmless);
     return finding.cause == STC_UNKNOWN ? judge_level(&found, loss) : finding;

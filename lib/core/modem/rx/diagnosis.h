@@ -6,6 +6,8 @@
 #include "modem/rx/causes.h"
 #include "modem/rx/passes.h"
 
+enum { STC_IDLE_LEAD = 64 /* symbols before a burst that the stream must still hold */ };
+
 typedef struct {
     const stc_stream *stream;
     const stc_burst_channel *channel;
