@@ -55,7 +55,10 @@ class StationRadio(Radio):
         self._graph.msg_connect(self.station, "out", self._delivery, "in")
 
     def drain(self) -> None:
-        """Nothing is owed to datagrams that still wait, and the timer sees its bursts out."""
+        """Sees the bursts out that have been made. Datagrams that wait stay unsent."""
+        sender = self.station._sender
+        sender.closed = True
+        self._await(lambda: self._bursts_ended() >= sender.given)
 
     def carry(self, seconds: float) -> None:
         """Passes the host's datagrams on for so long."""

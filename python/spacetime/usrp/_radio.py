@@ -130,7 +130,10 @@ class Radio:
 
     def drain(self) -> None:
         """Waits until all bursts are on the air, and the radio has said so."""
-        self._await(lambda: sum(map(self._timer.counts().__getitem__, ENDS)) == self._written)
+        self._await(lambda: self._bursts_ended() == self._written)
+
+    def _bursts_ended(self) -> int:
+        return sum(map(self._timer.counts().__getitem__, ENDS))
 
     def __iter__(self) -> Iterator[Chunk]:
         heard_at = time.monotonic()

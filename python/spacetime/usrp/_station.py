@@ -112,14 +112,15 @@ class _Sender(Feeder):
         super().__init__(links[0].tx)
         self._exchange, self._timer = exchange, timer
         self._links, self._modulator = links, modulator
-        self._given = 0  # bursts
+        self.given = 0  # bursts
+        self.closed = False  # then it takes no more
         self.by_step = [0] * len(links)  # datagrams
         self.delays: collections.deque[float] = collections.deque(maxlen=DELAYS_KEPT)
         self.unsendable = 0
 
     def start(self) -> bool:
         """A stop may have lost a burst between this block and the timer."""
-        self._given = self._timer.scheduled
+        self.given = self._timer.scheduled
         return True
 
     def _take(self) -> Optional[Outgoing]:
@@ -127,10 +128,13 @@ class _Sender(Feeder):
         with changed:
             if (idle := dialogue.due_at() - time.monotonic()) > 0:
                 changed.wait(min(idle, POLL))
+            if self.closed:
+                changed.wait(POLL)
+                return None
             return dialogue.take(time.monotonic())
 
     def _next_burst(self) -> Optional[Samples]:
-        if self._timer.scheduled < self._given:
+        if self._timer.scheduled < self.given:
             return None
         if (early := self._timer.backlog() - AHEAD) > 0:
             time.sleep(min(early, POLL))
@@ -143,7 +147,7 @@ class _Sender(Feeder):
             self._timer._watch.warn("Datagrams that the link cannot carry are dropped.",
                                     cause=str(error), source="The modem")
             return None
-        self._given += 1
+        self.given += 1
         if outgoing.offered_at is not None:
             on_air = self._timer._lead + self._timer.backlog() + burst.shape[1] / self._timer._rate
             self.by_step[outgoing.step] += 1
