@@ -128,7 +128,7 @@ def file() -> None:
                             "20"], stdout=subprocess.DEVNULL)
         same = copy.exists() and copy.read_bytes() == sent.read_bytes()
     print(f"{'The same' if same else 'NOT the same'} after {time.monotonic() - began:.0f} s, "
-          f"{report['radio']['overflows']} overflows, and {report['recovered_bytes']} bytes rebuilt")
+          f"{report['radio']['overflows']} overflows and {report['recovered_bytes']} bytes rebuilt")
 
 
 if __name__ == "__main__":

@@ -85,7 +85,7 @@ def test_a_b210_bridges_a_pause_only_with_more_frames_than_its_own(air, frames):
                samp_rate=RATE) as radio:
         radio.write(burst(2, int(1.2 * RATE)))
         take(radio, 1.1 * RATE)
-    assert (radio.report()["underflows"] > 0, radio.report()["overflows"] > 0) == (bool(frames),) * 2
+    assert (radio.report()["underflows"] > 0) == (radio.report()["overflows"] > 0) == bool(frames)
 
 
 @pytest.mark.parametrize("model", ["n310", "b210"])

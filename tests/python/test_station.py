@@ -78,7 +78,7 @@ def test_two_stations_share_a_frequency(air, start, client, rng):
     assert near["too_large"] == 1 and "over 16384 bytes" in first.err
     assert near["own"] >= 1 and near["bytes_received"] == 0 < near["received"]
     assert far["bytes_received"] == 12_000 * far["received"]
-    assert near["offered"] == sum(near[name] for name in ("sent", "overload", "too_large", "waiting"))
+    assert near["offered"] == near["sent"] + near["overload"] + near["too_large"] + near["waiting"]
     assert near["link"] == "wstc 23,35 qpsk" and not air.path.exists()
 
 
@@ -102,6 +102,13 @@ def test_the_command_adapts_by_the_example_flowgraphs_reports(air, start, client
     assert report["ladder"][0]["sent"] > 0 and report["far_sinr_db"] > 20 and report["own"] == 0
 
 
+def test_overflows_leave_the_json_alone_on_stdout(air, start, client):
+    station = start(*COMMAND, "station", "--json", radio=air.usrp(fault="overflow"), id=1,
+                    udp=ports(client()), **RADIO)
+    station.until(lambda: station.err.count("kbit/s") >= 2)
+    assert report_of(station)["radio"]["overflows"] > 0 and "lost samples" in station.err
+
+
 def test_one_antenna_of_a_b210_and_the_plain_report(air, client, command):
     outcome = command("station", radio=air.usrp(), id=5, udp=ports(client()), scheme="siso",
                       duration=0.1, **RADIO)
@@ -115,7 +122,8 @@ with socket.create_server(("10.9.0.2", 5000)) as server:
         peer.sendall(bytes(range(250)) * 80)
         peer.shutdown(socket.SHUT_WR), peer.recv(1)"""
 CLIENT = """import socket
-assert socket.create_connection(("10.9.0.2", 5000)).makefile("rb").read() == bytes(range(250)) * 80"""
+peer = socket.create_connection(("10.9.0.2", 5000))
+assert peer.makefile("rb").read() == bytes(range(250)) * 80"""
 # The station, in a network namespace of its own.
 APART = ["-c", "import os, sys; os.execvp('unshare', ['unshare', '-n', *sys.argv[1:]])",
          sys.executable, *COMMAND]
@@ -167,7 +175,8 @@ def test_the_block_counts_bad_messages_and_refuses_bad_settings():
 
 
 @pytest.mark.parametrize("words, cause", [
-    ("--udp 5:5", "must differ"), ("--udp 5", "two ports"), ("--udp 5:70000", "65535"), ("", "--tun"),
+    ("--udp 5:5", "must differ"), ("--udp 5", "two ports"), ("--udp 5:70000", "65535"),
+    ("", "--tun"),
     ("--tun ../x", "letters"), ("--tun a --udp 5:6", "not allowed"), ("--tun a --id 65536", "id="),
     ("--tun a --radio type=virtual", "usrp:ARGS"), ("--tun a --ladder wstc", "needs --adapt"),
     ("--tun a --adapt --ladder nope", "--ladder nope"), ("--tun a --adapt --mod qpsk", "--mod"),

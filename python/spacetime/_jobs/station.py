@@ -42,6 +42,7 @@ class StationRadio(Radio):
     def _connect(self, sinks: Sequence[Opened], sources: Sequence[Opened]) -> None:
         outputs = self._used_outputs(sources)
         self.station = station(self._rig, rx=self.channels, **self._block)
+        self.station._receiver._demodulator.set_log_level("off")  # the report tells of gaps
         self._timer, self._aligner = self.station._timer, self.station._aligner
         for row, output in enumerate(outputs):
             self._graph.connect(output, (self.station, row))

@@ -36,8 +36,6 @@ def with_frames(address: str) -> str:
 
 def _open(address: str, channels: Sequence[int], transmit: bool) -> Block:
     """A sink for tagged bursts, or a source that waits for its stream command."""
-    # GNU Radio logs to stdout, which is the commands' own, and we explain what these blocks log.
-    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     stream = uhd.stream_args(cpu_format="fc32", channels=list(channels))
     name, reference = f"usrp:{address}", _keys(address).get("clock_source", "internal")
@@ -52,7 +50,7 @@ def _open(address: str, channels: Sequence[int], transmit: bool) -> Block:
             raise RadioError("devices", f"no USRP answers to {address!r}. " + (
                 "The virtual USRP was not built: install UHD's headers and build again." if unbuilt
                 else "Check power and cables, and run uhd_find_devices.")) from None
-    block.set_log_level("off")
+    block.set_log_level("off")  # we explain what it would log
     return block
 
 

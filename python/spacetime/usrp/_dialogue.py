@@ -138,7 +138,8 @@ class Dialogue:
 
     def _learn(self, peer: _Peer, report: Report, now: float) -> None:
         """A report that tells of no new packet says only that ours do not arrive."""
-        heard, lost = (report.heard - peer.told[0]) % MODULUS, (report.lost - peer.told[1]) % MODULUS
+        heard = (report.heard - peer.told[0]) % MODULUS
+        lost = (report.lost - peer.told[1]) % MODULUS
         if not heard:
             return
         peer.told, self._told_at = (report.heard, report.lost), now

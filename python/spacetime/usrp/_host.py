@@ -40,7 +40,8 @@ def _socket_limit(option: int) -> int:
 
 
 def buffer_limits() -> dict[str, Optional[float]]:
-    return {"rmem_max": _socket_limit(socket.SO_RCVBUF), "wmem_max": _socket_limit(socket.SO_SNDBUF),
+    return {"rmem_max": _socket_limit(socket.SO_RCVBUF),
+            "wmem_max": _socket_limit(socket.SO_SNDBUF),
             "usbfs_memory_mb": _number_in(USB_MEMORY)}
 
 

@@ -3,7 +3,7 @@
 
 import contextlib
 import statistics
-from typing import Optional, Sequence
+from typing import Any, Optional, Sequence
 
 from .._arrays.link import Link
 from .._arrays.modem import Demodulator, Modulator
@@ -25,7 +25,8 @@ def usual_links(link: Link) -> list[Link]:
     links = [] if link.mod in MODS else [link]
     for mod in MODS:
         with contextlib.suppress(ValueError):
-            other = Link(**{**link.settings, "mod": mod, "bits": None})
+            settings: dict[str, Any] = {**link.settings, "mod": mod, "bits": None}
+            other = Link(**settings)
             Modulator().samples(other, len(TRIAL))
             links.append(other)
     return links

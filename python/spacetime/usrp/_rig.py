@@ -60,9 +60,9 @@ def _droop(block: Block, rate: float) -> str:
         return ""
     better = next((other for other in EVEN_RATES if rate < other < 2 * rate
                    and round(clock / other, 6) % 2 == 0), clock / (divider - 1))
-    return (f"{rate:.9g} S/s is {clock / 1e6:.9g} MHz over {divider}. With an odd divider the radio "
-            "has only its CIC filter, whose droop distorts the signal. Use a sample rate such as "
-            f"{better / 1e6:.9g}M at both ends.")
+    return (f"{rate:.9g} S/s is {clock / 1e6:.9g} MHz over {divider}. With an odd divider the "
+            "radio has only its CIC filter, whose droop distorts the signal. Use a sample rate "
+            f"such as {better / 1e6:.9g}M at both ends.")
 
 
 def _require_freq(name: str, freq: Optional[float]) -> float:

@@ -245,8 +245,8 @@ class station(gr.hier_block2):
         with self._exchange.changed:
             step, sinrs = dialogue.step, (dialogue.sinr_db, dialogue.far_sinr_db)
         here, there = (sinr if math.isfinite(sinr) else None for sinr in sinrs)
-        needs: Sequence[Optional[float]] = self._ladder.needs_db if self._ladder else [None]
+        ladder = [{"link": label(link), "needs_db": self._ladder and self._ladder.needs_db[index],
+                   "sent": self._sender.by_step[index]} for index, link in enumerate(self._links)]
         return {"link": label(self._links[step]), "lead": self._timer._lead, "sinr_db": here,
                 "far_sinr_db": there, "delay": statistics.median(delays) if delays else None,
-                "ladder": [{"link": label(link), "needs_db": need, "sent": sent} for link, need, sent
-                           in zip(self._links, needs, self._sender.by_step)]}
+                "ladder": ladder}

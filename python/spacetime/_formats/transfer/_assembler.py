@@ -115,7 +115,8 @@ class Assembler:
         if len(self._transfers) == MAX_TRANSFERS:
             least = min(self._transfers, key=lambda key: self._transfers[key].held)
             self._transfers.pop(least).forget()
-        self._transfers[tag, size] = self._kept.pop((tag, size), None) or self._start(tag, size)
+        kept = (tag, size) in self._kept
+        self._transfers[tag, size] = self._kept.pop((tag, size)) if kept else self._start(tag, size)
         return self._transfers[tag, size]
 
     def _try_to_deliver(self, transfer: Transfer) -> None:

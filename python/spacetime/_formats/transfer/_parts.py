@@ -45,7 +45,8 @@ class Part:
     def write(self, pieces: Iterable[tuple[int, bytes]], whole_length: bool) -> bool:
         """Each piece goes to its place, with zeros between. False if there are none."""
         with StagedFile(self.path) as part, StagedFile(self.index) as index, blaming(self.path):
-            index.write(_HEAD.pack(_MAGIC, self.tag, self.size, bool(self.check), self.check or b""))
+            check = self.check or b""
+            index.write(_HEAD.pack(_MAGIC, self.tag, self.size, bool(check), check))
             for offset, data in pieces:
                 part.file.seek(offset)
                 part.write(data)

@@ -88,9 +88,9 @@ class Spool:
 
     def take_parity(self, file: int, group: int) -> list[tuple[int, bytes]]:
         """Removes a group's parity, and returns its numbers and data."""
-        taken = self._ask("SELECT number, data FROM parity WHERE file = ? AND team = ?", file, group)
+        rows = self._ask("SELECT number, data FROM parity WHERE file = ? AND team = ?", file, group)
         self._ask("DELETE FROM parity WHERE file = ? AND team = ?", file, group)
-        return taken
+        return rows
 
     def forget_parity(self, file: int) -> None:
         self._ask("DELETE FROM parity WHERE file = ?", file)
