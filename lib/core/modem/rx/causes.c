@@ -16,7 +16,7 @@ static const stc_cause_info causes[] = {
     [STC_GAIN_CHANGE] = {"gain-change", "The gain changes during a burst, as with an AGC",
                          "change of level", "dB"},
     [STC_LOW_RANK] = {"low-rank", "The receive antennas cannot tell the transmit antennas apart",
-                      "SNR less the SINR after the equaliser", "dB"},
+                      "SNR less the best SINR", "dB"},
     [STC_CUT_SHORT] = {"cut-short", "The samples of the burst ended, or another burst began in it",
                        "", ""},
     [STC_UNSUPPORTED] = {"unsupported", "The header announces a link that this receiver lacks", "",

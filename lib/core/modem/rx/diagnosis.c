@@ -14,7 +14,8 @@
 #define LEAST_GAIN_DB 3.0
 #define LEAST_COLOUR 1.0    /* nats: nulling takes two thirds of an antenna's noise */
 #define PERIODIC_EXCESS 2.5 /* of the residual over what differs between the preamble's periods */
-#define LOW_RANK_DB 12.0
+#define LOW_RANK_DB 9.0
+#define FADE_DB 9.0 /* by which the SINR may fall short of what the training promised */
 #define LEAST_IDLE_NOISE                                                                           \
     0.55 /* before a burst, over that in its training, if that is plain noise */
 
@@ -162,7 +163,8 @@ static double gain_change_db(const stc_section_receiver *receiver)
             const stc_complex *later =
                 *stc_response_at(estimator, receiver->signal.length * part / 4) + r * row;
             const double before = stc_energy(first, row), after = stc_energy(later, row);
-            if (stc_power(stc_dot(first, later, row)) < 0.97 * before * after)
+            const double alike = after < before / 10 ? 0.5 : 0.97; /* a faint one is noisy */
+            if (stc_power(stc_dot(first, later, row)) < alike * before * after)
                 return 0;
             change +=
                 part == 4 && before > 0 ? decibels(after / before) / (double)estimator->rx : 0;
@@ -175,13 +177,14 @@ static double gain_change_db(const stc_section_receiver *receiver)
 static double estimated_motion(const stc_estimator *estimator)
 {
     const size_t size = estimator->rx * estimator->tx * STC_MODEM_TAPS;
-    double change = 0;
+    double change = 0, energy = 1e-30;
     for (size_t cell = 1; estimator->rate > 0 && cell < estimator->cells; cell++) {
         const stc_complex *now = *stc_response_at(estimator, cell * STC_CELL), *before = now - size;
-        const double energies = (double)stc_energy(now, size) * stc_energy(before, size) + 1e-30;
-        change += 2 - 2 * creal(stc_dot(before, now, size)) / sqrt(energies);
+        const double both = sqrt((double)stc_energy(now, size) * stc_energy(before, size));
+        change += 2 * (both - creal(stc_dot(before, now, size)));
+        energy += both;
     }
-    return sqrt(fmax(change, 0) / (double)estimator->cells) / STC_CELL;
+    return sqrt(fmax(change, 0) / energy) / STC_CELL;
 }
 
 /* The causes that the training shows. They come first because each also spoils the others'
@@ -241,6 +244,23 @@ static bool was_noisy_before(const stc_loss *loss)
            stc_energy(y, rx * COUNT) > LEAST_IDLE_NOISE * (double)(rx * COUNT);
 }
 
+/* The SINR on each transmit antenna that gives the trained channel's capacity. With echoes it is an
+ * upper bound. */
+static double trained_sinr_db(const stc_response *trained)
+{
+    const size_t rx = trained->rx, row = trained->tx * STC_MODEM_TAPS;
+    stc_covariance covariance;
+    for (size_t n = 0; n < rx * rx; n++)
+        covariance[n] = n % (rx + 1) == 0;
+    stc_add_covariance(covariance, rx, *trained->h, row, row, 1 / (double)trained->tx);
+    stc_whitener whitener;
+    stc_design_whitener(&whitener, covariance, rx, 0);
+    double capacity = 0;
+    for (size_t r = 0; r < rx; r++)
+        capacity -= 2 * logf(whitener.gain[r]);
+    return decibels(expm1(capacity / (double)trained->tx));
+}
+
 /* The SINR is low, and what holds it down is plain noise. */
 static stc_finding judge_level(const symptoms *found, const stc_loss *loss)
 {
@@ -248,9 +268,11 @@ static stc_finding judge_level(const symptoms *found, const stc_loss *loss)
     if (sinr_db > needed_db(loss->link) || found->residual > PERIODIC_EXCESS * found->aperiodic ||
         fmax(found->wobble_share, found->motion_share) > 2 * LEAST_SHARE)
         return (stc_finding){STC_UNKNOWN, NAN};
-    if (loss->receiver && loss->snr_db - loss->receiver->first_sinr_db > LOW_RANK_DB &&
-        loss->channel->response.tx > 1)
-        return (stc_finding){STC_LOW_RANK, loss->snr_db - loss->receiver->first_sinr_db};
+    const double trained_db = trained_sinr_db(&loss->channel->response);
+    if (trained_db > needed_db(loss->link) + FADE_DB)
+        return (stc_finding){STC_UNKNOWN, NAN};
+    if (loss->receiver && loss->snr_db - trained_db > LOW_RANK_DB && loss->channel->response.tx > 1)
+        return (stc_finding){STC_LOW_RANK, loss->snr_db - trained_db};
     return was_noisy_before(loss) ? (stc_finding){STC_WEAK, loss->snr_db}
                                   : (stc_finding){STC_UNKNOWN, NAN};
 }

@@ -18,8 +18,8 @@
 #define ESTIMATION_WORK 8.0 /* per code symbol, beside that for each tap */
 
 enum {
-    MOST_QUICK_PASSES = 5, /* with the link's usual receiver, while the estimate is still poor */
-    MOST_PASSES = 8
+    MOST_QUICK_PASSES = 8, /* with the link's usual receiver, while the estimate is still poor */
+    MOST_PASSES = 12
 };
 
 double stc_capacity_limit_db(const stc_link_info *link)
@@ -182,6 +182,8 @@ stc_status stc_receive_section(stc_section_receiver *receiver, const stc_section
         if (receiver->passes == MOST_PASSES || (stronger && (stuck || !is_unsettled(receiver))))
             break;
     }
+    if (!receiver->crc_ok)
+        receiver->frames.sinr_db = receiver->first_sinr_db;
     return STC_OK;
 }
 

@@ -29,8 +29,11 @@ void stc_measure_burst(const stc_burst_channel *channel, const stc_section_recei
     const stc_response *trained = &channel->response;
     const stc_tuning *tuning = &channel->tuning;
     const size_t tx = trained->tx, pairs = trained->rx * tx;
+    /* Wrong decisions spoil the estimate, so a burst that they did not save keeps its training's.
+     */
+    const bool refined = receiver && (receiver->crc_ok || receiver->passes == 1);
     memcpy(arrays->response,
-           receiver ? stc_response_at(&receiver->estimator, stc_known_length(tx)) : trained->h,
+           refined ? stc_response_at(&receiver->estimator, stc_known_length(tx)) : trained->h,
            pairs * sizeof(stc_taps));
     stc_unwhiten(&tuning->whitener, *arrays->response, tx * STC_MODEM_TAPS, tx * STC_MODEM_TAPS);
 
@@ -43,7 +46,7 @@ void stc_measure_burst(const stc_burst_channel *channel, const stc_section_recei
             signal += stc_power(arrays->response[pair][tap]);
     }
     const double noise =
-        report_noise(&tuning->whitener, receiver ? &receiver->noise : NULL, arrays->noise_var);
+        report_noise(&tuning->whitener, refined ? &receiver->noise : NULL, arrays->noise_var);
     const int64_t start = (tuning->origin + (int64_t)strongest - STC_PULSE_REACH) * (int64_t)sps +
                           lround(tuning->delay * (double)sps);
     const double drift = receiver ? stc_track_frequency(&channel->track) : 0;
