@@ -29,7 +29,7 @@ class Impairment(NamedTuple):
 
 
 IMPAIRMENTS = [
-    Impairment("Delay spread, symbols rms", (0.1, 0.2, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6),
+    Impairment("Delay spread, symbols rms", (0.2, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12),
                lambda symbols: {"delay_spread": symbols * SPS * 1e-6, "samp_rate": 1e6}),
     Impairment("Doppler shift, Hz at 1 MS/s", (50, 100, 150, 200, 300, 400, 500, 600, 800, 1000),
                lambda hertz: {"doppler": hertz / 1e6}),

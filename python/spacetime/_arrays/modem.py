@@ -107,7 +107,7 @@ class Demodulator(Settings):
     """Finds and decodes bursts in a stream of samples, however that is cut into calls.
 
     With `retry`, a packet whose CRC fails gets further passes, as far as `effort` allows. That is
-    work per sample: 1 pays for a second pass on about one packet in 17, and math.inf for all
+    work per sample: 1 pays for a second pass on about one packet in 13, and math.inf for all
     passes. By default it is 1, or what half a core can do at `samp_rate` (in Hz) if that is more.
 
     With `symbols`, packets come with their equalised symbols. `trellis` and `dispersion` are users'

@@ -11,6 +11,7 @@ EXAMPLE = "modem_loopback"
 ANTENNAS = 4  # of the example, at each end
 RADIOS = {"cfo": 0.002, "ppm": 5, "random_phase": True}  # likewise
 MOST_PATHS = 4
+PATH_SETTINGS = {"channel", "path_delays", "delay_spread"}
 
 
 class _AnyAntennas:
@@ -33,7 +34,7 @@ def set_up(link_settings: dict[str, Any], channel_settings: dict[str, Any]) -> t
         link_settings.setdefault("tx", ANTENNAS)
     link = Link(**{"rx": max(ANTENNAS, link_settings.get("tx", 1)), **link_settings})
     # A scheme with blocks is made for multipath, so by default it is shown in that.
-    if link.block and link.guard and not channel_settings.keys() & {"channel", "path_delays"}:
+    if link.block and link.guard and not channel_settings.keys() & PATH_SETTINGS:
         channel_settings.setdefault("taps", min(link.guard + 1, MOST_PATHS))
     return link, burst_channel(tx=link.tx, rx=link.rx, **channel_settings)
 
