@@ -2,6 +2,7 @@
 """What UHD's source says that real radios do, and that the set-up survives it."""
 
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -96,6 +97,18 @@ def test_a_missing_reference_is_a_finding_whether_uhd_throws_or_not(air, command
                    **RADIO)
     assert list(report["trouble"]) == [("reference", "failed")]
     assert "REF IN" in report["trouble"]["reference", "failed"] and report["devices"]["transmitter"]
+
+
+def test_a_source_is_not_set_twice_nor_changed_unnoticed():
+    """Setting it resets an X310's clocks, and an N310 changes its reference to suit its PPS."""
+    now, calls = {"clock": "internal", "time": "internal"}, []
+    block = SimpleNamespace(
+        get_clock_source=lambda _: now["clock"], get_time_source=lambda _: now["time"],
+        set_clock_source=lambda name, _: calls.append(name),
+        set_time_source=lambda name, _: now.update(clock=name, time=name))
+    with pytest.raises(ValueError, match="does not go with time_source='external'"):
+        _clocks._choose_sources([_clocks.Board(0, block, 0, "n310")], "internal", "external")
+    assert not calls
 
 
 def test_a_slow_reference_is_waited_for(air, command):

@@ -59,7 +59,7 @@ class StationRadio(Radio):
         """Sees the bursts out that have been made. Datagrams that wait stay unsent."""
         sender = self.station._sender
         sender.closed = True
-        self._await(lambda: self._bursts_ended() >= sender.given)
+        self._await(lambda: self._bursts_ended() >= sender.bursts)
 
     def carry(self, seconds: float) -> None:
         """Passes the host's datagrams on for so long."""

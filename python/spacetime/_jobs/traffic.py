@@ -5,6 +5,7 @@ GNU Radio's own blocks do not serve here. They cut what is too long, answer only
 and count nothing.
 """
 
+import abc
 import errno
 import fcntl
 import os
@@ -20,7 +21,7 @@ _SO_MEMINFO, _MEMINFO = 55, struct.Struct("9I")  # Linux's; the last number coun
 _TUNSETIFF, _TUN_WITHOUT_PREFIX = 0x400454CA, 0x1001
 
 
-class Traffic:
+class Traffic(abc.ABC):
     """Open within a `with` block. Neither direction waits for long."""
 
     name: str
@@ -34,8 +35,9 @@ class Traffic:
     def __exit__(self, *exception: Any) -> None:
         os.close(self._file)
 
+    @abc.abstractmethod
     def _open(self) -> int:
-        raise NotImplementedError
+        """Returns the file descriptor."""
 
     def read(self, timeout: float) -> Optional[bytes]:
         try:

@@ -27,7 +27,6 @@ from ._timer import burst_timer
 from ._uhd import widen_buffers
 
 LEAD_GROWTH, MAX_LEAD = 1.5, 0.25
-AHEAD = 0.02  # seconds of bursts that are scheduled beyond the lead, so that none leaves a gap
 BATCH_SECONDS = 0.004  # of received samples
 DELAYS_KEPT = 200
 IN, OUT, HEARD, SINR, SENDER = map(pmt.intern, ("in", "out", "heard", "sinr_db", "station_id"))
@@ -38,17 +37,18 @@ class _GrowingTimer(burst_timer):
 
     def __init__(self, rig: Rig, antennas: int, lead: float) -> None:
         super().__init__(rig, antennas, lead)
-        self.scheduled = 0  # bursts
+        self.scheduled = 0  # samples, without the padding
         widen_buffers(self, 1 << 18)
 
-    def backlog(self) -> float:
-        """Seconds by which the next burst would start later than the lead requires."""
+    def backlog(self, given: int) -> float:
+        """Seconds by which a burst after `given` samples would start later than its lead."""
+        on_the_way = (given - self.scheduled) / self._rate
         busy_until = max(self._free_at, self._resumes_at) / self._rate
-        return max(0.0, busy_until - self._watch.now() - self._lead)
+        return on_the_way + max(0.0, busy_until - self._watch.now() - self._lead)
 
     def _schedule(self, length: int) -> int:
         start = super()._schedule(length)
-        self.scheduled += 1
+        self.scheduled += length - 2 * self._padding
         return start
 
     def _catch_up(self) -> None:
@@ -112,7 +112,8 @@ class _Sender(Feeder):
         super().__init__(links[0].tx)
         self._exchange, self._timer = exchange, timer
         self._links, self._modulator = links, modulator
-        self.given = 0  # bursts
+        self._given = 0  # samples
+        self.bursts = 0
         self.closed = False  # then it takes no more
         self.by_step = [0] * len(links)  # datagrams
         self.delays: collections.deque[float] = collections.deque(maxlen=DELAYS_KEPT)
@@ -120,7 +121,7 @@ class _Sender(Feeder):
 
     def start(self) -> bool:
         """A stop may have lost a burst between this block and the timer."""
-        self.given = self._timer.scheduled
+        self._given = self._timer.scheduled
         return True
 
     def _take(self) -> Optional[Outgoing]:
@@ -134,9 +135,8 @@ class _Sender(Feeder):
             return dialogue.take(time.monotonic())
 
     def _next_burst(self) -> Optional[Samples]:
-        if self._timer.scheduled < self.given:
-            return None
-        if (early := self._timer.backlog() - AHEAD) > 0:
+        """It keeps one more lead's worth of bursts ready, so that none leaves a gap."""
+        if (early := self._timer.backlog(self._given) - self._timer._lead) > 0:
             time.sleep(min(early, POLL))
         if early > POLL or not (outgoing := self._take()):
             return None
@@ -147,9 +147,10 @@ class _Sender(Feeder):
             self._timer._watch.warn("Datagrams that the link cannot carry are dropped.",
                                     cause=str(error), source="The modem")
             return None
-        self.given += 1
+        self._given += burst.shape[1]
+        self.bursts += 1
         if outgoing.offered_at is not None:
-            on_air = self._timer._lead + self._timer.backlog() + burst.shape[1] / self._timer._rate
+            on_air = self._timer._lead + self._timer.backlog(self._given)
             self.by_step[outgoing.step] += 1
             self.delays.append(time.monotonic() - outgoing.offered_at + on_air)
         return burst
