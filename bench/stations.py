@@ -98,8 +98,9 @@ def delay() -> None:
 def goodput_by_snr(flags: list[str]) -> Any:
     """In kbit/s, over one period in which the sender is always busy."""
     size, settling = 1400, 1.0
-    times, reports = converse(f",snr={LOW_DB},snr_to={HIGH_DB},snr_period={PERIOD}", flags, size,
-                              (220, 0), PERIOD + settling)
+    calm = ["--samp-rate", "250k", "--lead", "0.1"]  # or a busy host would be what is measured
+    times, reports = converse(f",snr={LOW_DB},snr_to={HIGH_DB},snr_period={PERIOD}", calm + flags,
+                              size, (60, 0), PERIOD + settling)
     arrivals = times[times[:, 1] > times[-1, 1] - PERIOD, 1] if len(times) else np.zeros(0)
     share = 1 - abs(1 - 2 * (arrivals / PERIOD % 1))  # of the way from LOW_DB to HIGH_DB
     rates = np.histogram(share, BINS, (0, 1))[0] * 8e-3 * size * BINS / PERIOD
