@@ -18,6 +18,9 @@
  *              an indoor profile with the rms `delay_spread`, which selects it by default
  *   home, office, hall
  *              the same, by default with 15, 50 and 100 ns
+ *   tdl-a to tdl-e
+ *              the tapped delay lines of 3GPP TR 38.901, by default with 100 ns. The last two have
+ *              a line of sight, as a default for `rice`
  *   ring       a moving receiver in a ring of scatterers (Safar and Liu); ring-high and ring-low
  *              have their settings for high and low correlation
  *   fixed      `matrices` as they are, one snapshot per frame in turn
@@ -67,6 +70,9 @@ typedef struct {
     double sir;                /* dB, counted like the SNR, while it is on; turns it on */
     double interferer_duty;    /* the share of the time that it is on; by default 1. 0 is off */
     int32_t interferer_length; /* of its frames, in samples; by default 1000, also if 0 */
+    /* Unless 0, h is not the true response, but its least-squares estimate from so many channel
+     * uses of orthogonal pilots, sent just before the frame at its power and in its noise. */
+    int32_t pilots;
     STC_RESERVED(12);
 } stc_channel_config;
 
@@ -75,6 +81,9 @@ typedef struct {
     size_t length;             /* samples in each impulse response: the decoder's `taps` */
     size_t span;               /* the same in symbols, rounded up */
     bool varying;              /* whether the response changes within a frame */
+    /* The samples by which the response delays a path of delay 0, to make room for the leading
+     * tails of pulses and of fractional delays. Negative if `taps` has cut that path off. */
+    int32_t latency;
 } stc_channel_info;
 
 typedef struct {
@@ -106,6 +115,10 @@ STC_API size_t stc_channel_response_size(const stc_channel *channel, size_t uses
 /* Samples of y per antenna for a frame of `uses` samples: as many, unless `gap` is set. */
 STC_API size_t stc_channel_output_length(const stc_channel *channel, size_t uses);
 
+/* Where in y a sample of x is heard in frame `number`, over a path of delay 0. It counts the
+ * latency, a burst's gap and the clock offset. */
+STC_API double stc_channel_arrival(const stc_channel *channel, uint64_t number, size_t sample);
+
 STC_API stc_status stc_channel_run(const stc_channel *channel, const stc_channel_frame *frame,
                                    stc_error *error);
 
@@ -117,7 +130,7 @@ STC_API const char *stc_channel_at(size_t index);
 
 /* A stream runs a channel on a signal without end. Echoes, fading, clock, carrier and noise carry
  * on from call to call, so it does not matter how the signal is cut. One thread at a time may use
- * it, and it must not outlive its channel, which must have no `gap`. */
+ * it, and it must not outlive its channel, which must have neither `gap` nor `pilots`. */
 typedef struct stc_channel_stream stc_channel_stream;
 
 typedef struct {
@@ -138,6 +151,9 @@ STC_API void stc_channel_stream_select(stc_channel_stream *stream, uint64_t numb
 /* Moves the interferer to its sample `sample`, below 2^53, so that streams of one seed that were
  * started at different times hear the same one. */
 STC_API void stc_channel_stream_seek_interferer(stc_channel_stream *stream, uint64_t sample);
+
+/* The same as stc_channel_arrival, with both samples counted from the stream's start. */
+STC_API double stc_channel_stream_arrival(const stc_channel_stream *stream, uint64_t sample);
 
 /* `made` is set to the samples written per antenna: `count`, unless there is a clock offset. That
  * also delays the signal by 8 samples. */

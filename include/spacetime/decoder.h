@@ -16,6 +16,9 @@ typedef struct {
     int32_t decision_depth; /* channel uses until sttc's decisions are final; by default never */
     bool varying;           /* whether h changes within a frame */
     int32_t hold;           /* if it does, the samples for which each h holds; 0 stands for 1 */
+    /* Asks for LLRs. A receiver that has none gives way to the link's best one that has, whose name
+     * is then in the completed settings. */
+    bool soft;
     STC_RESERVED(8);
 } stc_decoder_config;
 
@@ -34,6 +37,9 @@ typedef struct {
     const stc_complex *h;
     const float *noise_var; /* [frames], per sample; 0 stands for the least that floats resolve */
     const uint8_t *sent;    /* [frames][bits] if the receiver needs them */
+    /* Read only by a soft decoder: NULL, or [frames][bits], what is known of the bits beforehand.
+     * An LLR is ln P(0) - ln P(1). Beyond +-1e4 it counts as that, and NaN as 0. */
+    const float *priors;
 } stc_received;
 
 /* All but `bits` may be NULL. */
@@ -45,6 +51,9 @@ typedef struct {
     float *sinr;             /* [frames][layers], linear, given correct feedback */
     stc_complex *symbols;    /* [frames][symbols], equalised, the decided interference removed */
     uint8_t *iteration_bits; /* [frames][iterations][bits]; only iterative receivers write them */
+    /* Read only by a soft decoder, which needs it: [frames][bits], the LLRs a posteriori, priors
+     * included. `bits` are their signs. */
+    float *llrs;
 } stc_decoded;
 
 /* For menus and help: a row of the table of receivers. */

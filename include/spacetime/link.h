@@ -27,7 +27,8 @@ typedef struct {
 typedef struct {
     const char *scheme;
     /* Octal generators such as "23,35", with a row per input for rate k/n ("1,6,7/7,7,4");
-     * "rate2/3" and "wyner-ash"; "tcm4" to "tcm64"; "systematic", for sttc; "none" */
+     * recursive codes as fractions ("1,15/13"); "rate2/3" and "wyner-ash"; "tcm4" to "tcm64";
+     * for sttc "systematic", "tarokh4" to "tarokh32" and "cyv4" to "cyv64"; "none" */
     const char *code;
     const char *mod;
     int32_t tx;    /* transmit antennas */
@@ -42,7 +43,8 @@ typedef struct {
     /* These stay unset unless they are given, or the scheme always has them. */
     const char *puncture; /* a row per generator, 1 where its bit is sent: "110,101" */
     const char *labels;   /* "gray" or "partition"; by default those that the code was made for */
-    const char *precoder; /* lp-cp-only: "non-redundant" or "redundant"; wstc: "ld4x1", "ld4x2" */
+    const char *precoder; /* lp-cp-only: "non-redundant" or "redundant"; wstc: "ld4x1", "ld4x2";
+                             qostbc: "plain" or "rotated" */
     int32_t words;        /* code words that share a frame's bits */
     int32_t active;       /* antennas that send at a time, chosen in turn */
     stc_fsm trellis;      /* in place of `code` */
@@ -51,7 +53,9 @@ typedef struct {
     /* Set by the library where labels="gray" gave 32cross the only labels that it has, those of
      * the partition. A burst's header then still says "gray". */
     bool asked_for_gray;
-    STC_RESERVED(16);
+    /* Of a convolutional code: "zero-tail", the default, or "tail-biting" */
+    const char *termination;
+    STC_RESERVED(15);
 } stc_link_config;
 
 typedef struct {

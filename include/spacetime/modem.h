@@ -163,6 +163,12 @@ STC_API stc_status stc_demodulate(stc_demodulator *demodulator, const stc_comple
                                   size_t count, stc_packet_handler *handler, void *context,
                                   stc_error *error);
 
+/* When a stream pauses: a filter before the demodulator may hold back a burst's last few samples.
+ * This tries such a burst without them, and hands it over if its CRC holds. Otherwise the burst
+ * goes on waiting. The stream continues either way. */
+STC_API stc_status stc_demodulator_pause(stc_demodulator *demodulator, stc_packet_handler *handler,
+                                         void *context, stc_error *error);
+
 /* At the end of a stream: finishes a burst that lacks only its last few samples, then resets. */
 STC_API stc_status stc_demodulator_flush(stc_demodulator *demodulator, stc_packet_handler *handler,
                                          void *context, stc_error *error);

@@ -6,10 +6,31 @@
 #include <spacetime/channel.h>
 #include <spacetime/decoder.h>
 
+/* Frames on their way through the simulator. The arrays are those of stc_link_encode and
+ * stc_received. */
+typedef struct {
+    uint64_t first_frame;
+    size_t frames;
+    double snr_db;
+    const uint8_t *sent;
+    stc_complex *x;
+    stc_complex *y, *h;
+    float *noise_var;
+    uint8_t *decided; /* [frames][bits], each 0 or 1 */
+} stc_sim_batch;
+
+/* A stage of your own. Several threads may be in it at once. False ends the run with a failure. */
+typedef bool stc_sim_stage(void *context, const stc_sim_batch *batch);
+
 typedef struct {
     stc_decoder_config decoder; /* its rx, taps and varying are taken from the channel */
     int32_t threads;            /* by default one for each core that the process may use */
-    STC_RESERVED(8);
+    /* Each that is not NULL takes the place of the library's own, and meets the same frames. */
+    stc_sim_stage *encode;   /* sent -> x */
+    stc_sim_stage *transmit; /* x -> y, h and noise_var */
+    stc_sim_stage *decode;   /* y, h and noise_var -> decided */
+    void *context;
+    STC_RESERVED(4);
 } stc_sim_config;
 
 typedef struct {

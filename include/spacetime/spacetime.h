@@ -3,6 +3,7 @@
 #pragma once
 
 #include <spacetime/channel.h>
+#include <spacetime/code.h>
 #include <spacetime/decoder.h>
 #include <spacetime/link.h>
 #include <spacetime/modem.h>

@@ -36,6 +36,66 @@ STC_API stc_status stc_outage(const stc_channel *channel, const stc_inputs *inpu
 STC_API stc_status stc_capacity(const stc_channel *channel, const stc_inputs *inputs,
                                 const stc_effort *effort, const stc_curve *curve, stc_error *error);
 
+/* The same with Gaussian inputs for a transmitter that knows each response, and spreads its power
+ * over eigenmodes and frequencies by water-filling: the outage below `rate`, or for a rate of 0 the
+ * mean. */
+STC_API stc_status stc_water_filling(const stc_channel *channel, double rate,
+                                     const stc_effort *effort, const stc_curve *curve,
+                                     stc_error *error);
+
+typedef struct {
+    double snr_db;
+    bool water_filling;
+    size_t draws;
+    double *bits; /* [draws]: the result, per channel use */
+} stc_capacity_job;
+
+/* The mutual information with Gaussian inputs, for each of so many independent responses. */
+STC_API stc_status stc_draw_capacities(const stc_channel *channel, const stc_effort *effort,
+                                       const stc_capacity_job *job, stc_error *error);
+
+/* The exact bit error rate of uncoded symbols with Gray labels, after maximum-ratio combining of
+ * `diversity` independent Rayleigh branches that each have the curve's SNR. 0 is no fading. */
+STC_API stc_status stc_bit_error_rate(const char *mod, int32_t diversity, const stc_curve *curve,
+                                      stc_error *error);
+
+/* The same for an uncoded link that comes to such branches: one with an orthogonal design, one
+ * transmit antenna or zero forcing, on a flat channel that is awgn or independent Rayleigh fading.
+ * The receiver is taken to know the channel. */
+STC_API stc_status stc_link_bit_error_rate(const stc_link *link, const stc_decoder_config *decoder,
+                                           const stc_channel *channel, const stc_curve *curve,
+                                           stc_error *error);
+
+#define STC_MAX_CORNERS (STC_MAX_ANTENNAS + 1)
+
+/* The diversity at each multiplexing gain, in straight lines from corner to corner. */
+typedef struct {
+    size_t corners;
+    double gain[STC_MAX_CORNERS], diversity[STC_MAX_CORNERS];
+    STC_RESERVED(4);
+} stc_tradeoff;
+
+/* The diversity-multiplexing trade-off of flat Rayleigh fading on the channel's antennas: the best
+ * of any code if `link` is NULL, or else that of the link's scheme and receiver. */
+STC_API stc_status stc_find_tradeoff(const stc_link *link, const stc_decoder_config *decoder,
+                                     const stc_channel *channel, stc_tradeoff *tradeoff,
+                                     stc_error *error);
+
+#define STC_EXIT_POINTS 21
+
+/* Mutual information between code bits and their LLRs: what each half of an iterative receiver
+ * gives out, for Gaussian LLRs that carry `prior`. */
+typedef struct {
+    double prior[STC_EXIT_POINTS], detector[STC_EXIT_POINTS], decoder[STC_EXIT_POINTS];
+    STC_RESERVED(4);
+} stc_exit_chart;
+
+/* It is measured on the receiver itself, and is a mean over the channel's fading. */
+STC_API stc_status stc_measure_exit(const stc_link *link, const stc_decoder_config *decoder,
+                                    const stc_channel *channel, double snr_db,
+                                    const stc_effort *effort, stc_exit_chart *chart,
+                                    stc_error *error);
+
 /* The union bound on the word error rate, limited to 1 for each response, on the parallel channels
  * behind the filter "mmse", "wmf" or "mfb" with correct feedback. */
 STC_API stc_status stc_union_bound(const stc_link *link, const stc_channel *channel,
@@ -88,7 +148,11 @@ typedef struct {
     int32_t time_diversity; /* the fewest channel uses in which two code words differ */
     double norm_products[STC_MAX_TERMS]; /* the least, for that many uses, one more, ... */
     char omitted[640];
-    STC_RESERVED(32);
+    /* Of the orthogonal design or dispersion code alone, with uncoded symbols: the least rank and
+     * determinant over the blocks that differ in up to `inner_length` symbols, or 0 for all. */
+    double inner_determinant;
+    int32_t inner_rank, inner_length;
+    STC_RESERVED(30);
 } stc_analysis;
 
 STC_API stc_status stc_analyze(const stc_link *link, const stc_effort *effort,

@@ -17,6 +17,8 @@ typedef enum {
     STC_DRAW_GAP,
     STC_DRAW_INTERLEAVER,
     STC_DRAW_INTERFERER,
+    STC_DRAW_PILOT_NOISE,
+    STC_DRAW_PRIORS,
 } stc_purpose;
 
 /* A sequence. Those that differ in any field are independent. Draw one kind of number from each. */

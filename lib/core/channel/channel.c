@@ -62,6 +62,7 @@ static stc_status build(stc_channel *channel, stc_error *error)
     channel->links = channel->tx * channel->rx;
     channel->info.varying = channel->model->fading == STC_FAST || !isnan(config->doppler);
     STC_TRY(stc_make_shapes(channel, error));
+    STC_TRY(stc_check_pilots(channel, error));
     config->path_delays =
         stc_take_copy(&channel->pool, config->path_delays, config->paths, sizeof(double));
     config->path_powers =
@@ -149,6 +150,12 @@ static int64_t draw_delay(const stc_channel *channel, uint64_t number)
         return 0;
     const stc_random random = stc_sequence(channel, STC_DRAW_GAP, 0, number);
     return (int64_t)((STC_SINC_REACH + gap * stc_random_uniform(&random, 0)) * STC_SAMPLE);
+}
+
+double stc_channel_arrival(const stc_channel *channel, uint64_t number, size_t sample)
+{
+    const double sent = ((double)sample + channel->info.latency) * STC_SAMPLE;
+    return (sent + (double)draw_delay(channel, number)) / (double)channel->clock_step;
 }
 
 /* A frame on its way through the channel. */
@@ -273,6 +280,8 @@ stc_status stc_channel_run(const stc_channel *channel, const stc_channel_frame *
     receiver.interference.time = self.time;
     stc_interference_select(channel, &receiver.interference, frame->number);
     stc_receive(channel, &receiver, frame->noise_var, y, count);
+    if (frame->h && channel->info.config.pilots != STC_DEFAULT)
+        stc_estimate_response(channel, frame);
     stc_release(&pool);
     return STC_OK;
 }

@@ -71,6 +71,10 @@ void stc_respond(const stc_channel *channel, uint64_t number, uint64_t time, siz
  * same to the last bit if each starts at a multiple of this. */
 size_t stc_response_stretch(const stc_channel *channel);
 
+/* estimate.c. The second replaces a frame's true h by the estimate of it at the frame's start. */
+stc_status stc_check_pilots(const stc_channel *channel, stc_error *error);
+void stc_estimate_response(const stc_channel *channel, const stc_channel_frame *frame);
+
 /* convolve.c */
 typedef struct {
     const stc_complex *x; /* [tx][stride] */

@@ -29,6 +29,7 @@ stc_channel_config stc_interferer_config(const stc_channel *channel)
     its.path_delays = ours->path_delays;
     its.path_powers = ours->path_powers;
     its.paths = ours->paths;
+    its.rice = 0;
     its.doppler = ours->doppler;
     its.rx_corr = ours->rx_corr;
     its.rx_spacing = ours->rx_spacing;

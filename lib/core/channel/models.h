@@ -17,6 +17,8 @@ typedef struct {
     const double *powers; /* dB */
     double symbol_rate;   /* by default */
     bool scaled;          /* whether its delays are in any unit, and scaled to `delay_spread` */
+    bool keeps_last_path; /* whole, however faint, for it carries much of the spread */
+    double rice;          /* by default, if its first path has a line of sight */
     double delay_spread;  /* by default; NAN if it must be given */
 
     /* A ring's defaults. */

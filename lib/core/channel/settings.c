@@ -21,7 +21,7 @@ stc_channel_config stc_channel_defaults(void)
     config.tx_corr = config.rx_corr = config.tx_spacing = config.rx_spacing = NAN;
     config.skew = config.cfo = config.ppm = config.phase_noise = config.dc = NAN;
     config.delay_spread = config.sir = config.interferer_duty = NAN;
-    config.interferer_length = STC_DEFAULT;
+    config.interferer_length = config.pilots = STC_DEFAULT;
     return config;
 }
 
@@ -96,7 +96,6 @@ static stc_status complete_signal(stc_channel_config *config, bool profile, stc_
 
 static stc_status complete_effects(stc_channel_config *config, stc_error *error)
 {
-    STC_TRY(settle_effect("rice", &config->rice, 0, 1e6, error));
     STC_TRY(settle_effect("tx_corr", &config->tx_corr, -1, 1, error));
     STC_TRY(settle_effect("rx_corr", &config->rx_corr, -1, 1, error));
     STC_TRY(settle_effect("skew", &config->skew, 0, STC_MAX_TAPS, error));
@@ -106,6 +105,23 @@ static stc_status complete_effects(stc_channel_config *config, stc_error *error)
     STC_TRY(settle_optional("dead_tx", &config->dead_tx, 0, config->tx - 1, error));
     STC_TRY(settle_optional("dead_rx", &config->dead_rx, 0, config->rx - 1, error));
     return settle_optional("gap", &config->gap, 0, MAX_GAP, error);
+}
+
+/* Where a model has a line of sight by default, a 0 must stay one. */
+static stc_status complete_rice(stc_channel_config *config, const stc_model *model,
+                                stc_error *error)
+{
+    return model->rice > 0 ? settle_real("rice", &config->rice, model->rice, 0, 1e6, error)
+                           : settle_effect("rice", &config->rice, 0, 1e6, error);
+}
+
+static stc_status complete_pilots(stc_channel_config *config, stc_error *error)
+{
+    if (config->pilots == 0)
+        config->pilots = STC_DEFAULT;
+    if (config->pilots != STC_DEFAULT && config->gap != STC_DEFAULT)
+        return stc_fail(error, "pilots does not apply to bursts, whose receiver has its own");
+    return settle_optional("pilots", &config->pilots, 1, STC_MAX_SAMPLES, error);
 }
 
 static stc_status complete_interferer(stc_channel_config *config, stc_error *error)
@@ -225,7 +241,9 @@ stc_status stc_complete_channel(stc_channel_config *config, const stc_model **mo
 {
     STC_TRY(find_model(config, model, error));
     STC_TRY(complete_signal(config, (*model)->fading == STC_PROFILE, error));
+    STC_TRY(complete_rice(config, *model, error));
     STC_TRY(complete_effects(config, error));
+    STC_TRY(complete_pilots(config, error));
     STC_TRY(complete_interferer(config, error));
     STC_TRY(complete_frequencies(config, *model, error));
     STC_TRY(check_applicable(config, *model, error));

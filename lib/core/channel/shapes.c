@@ -16,6 +16,7 @@ typedef struct {
     double delay[2 * STC_MAX_TAPS];  /* samples */
     double weight[2 * STC_MAX_TAPS]; /* power */
     double latest;
+    double late_tail;     /* the share of the energy that may be cut from the end */
     size_t origin, width; /* the column of delay 0, and how many there are */
     double *taps;         /* [rows][width] */
     double *energy;       /* [width]: the share of all rows together */
@@ -109,12 +110,13 @@ static void sample_paths(grid *self)
 /* Cuts the pulses' faint tails, but never a path's centre. */
 static void trim(const grid *self, size_t *first, size_t *end)
 {
-    const double allowed = is_shaped(self->config) ? 0 : TAIL_ENERGY;
+    double allowed = is_shaped(self->config) ? 0 : TAIL_ENERGY;
     const size_t last_centre = self->origin + (size_t)lround(self->latest);
     double cut = 0;
     for (*first = 0; *first < self->origin && cut + self->energy[*first] <= allowed; ++*first)
         cut += self->energy[*first];
     cut = 0;
+    allowed = fmin(allowed, self->late_tail);
     for (*end = self->width; *end > last_centre + 1 && cut + self->energy[*end - 1] <= allowed;)
         cut += self->energy[--*end];
 }
@@ -192,6 +194,7 @@ static stc_status shape(stc_channel *channel, grid *self, stc_pool *scratch, stc
     if (end - first > STC_MAX_TAPS)
         return too_long((double)(end - first), error);
     channel->info.length = end - first;
+    channel->info.latency = (int32_t)self->origin - (int32_t)first;
     channel->info.span = stc_divide_up(end - first, sps);
     return store(channel, self, first, error);
 }
@@ -203,7 +206,9 @@ stc_status stc_make_shapes(stc_channel *channel, stc_error *error)
         channel->paths = channel->model->paths ? channel->model->paths : config->paths;
     else
         channel->paths = (size_t)config->taps;
-    grid self = {.config = config, .rows = 2 * channel->paths};
+    grid self = {.config = config,
+                 .late_tail = channel->model->keeps_last_path ? TAIL_ENERGY / 100 : TAIL_ENERGY,
+                 .rows = 2 * channel->paths};
     stc_pool scratch = {0};
     const stc_status status = shape(channel, &self, &scratch, error);
     stc_release(&scratch);

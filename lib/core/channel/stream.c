@@ -29,6 +29,10 @@ stc_channel_stream *stc_channel_stream_create(const stc_channel *channel, stc_er
         stc_set_error(error, STC_INVALID, "gap does not apply to a stream, only to bursts");
         return NULL;
     }
+    if (channel->info.config.pilots != STC_DEFAULT) {
+        stc_set_error(error, STC_INVALID, "pilots does not apply to a stream, which tells no h");
+        return NULL;
+    }
     const size_t history = channel->info.length - 1;
     stc_pool pool = {0};
     stc_channel_stream *stream = STC_TAKE(&pool, stc_channel_stream, 1);
@@ -63,6 +67,13 @@ void stc_channel_stream_select(stc_channel_stream *stream, uint64_t number)
 void stc_channel_stream_seek_interferer(stc_channel_stream *stream, uint64_t sample)
 {
     stream->receiver.interference.samples = sample % (UINT64_C(1) << 53);
+}
+
+double stc_channel_stream_arrival(const stc_channel_stream *stream, uint64_t sample)
+{
+    const stc_channel *channel = stream->channel;
+    const int32_t delay = channel->info.latency + (channel->interpolator ? STC_SINC_REACH : 0);
+    return ((double)sample + delay) * STC_SAMPLE / (double)channel->clock_step;
 }
 
 /* Takes `count` samples from `first` on, writes y[rx], and returns how many that got. */

@@ -52,7 +52,7 @@ stc_status stc_augment(stc_trellis *augmented, const stc_trellis *code, size_t m
                        stc_pool *pool, stc_error *error)
 {
     const window kept = {code, memory};
-    stc_machine machine = {&kept, code->steps, code->steady, input_bits, advance};
+    stc_machine machine = {&kept, code->steps, code->steady, input_bits, advance, code->order};
     machine.steady.from += memory;
     return stc_trellis_build(augmented, &machine, pool, error);
 }

@@ -16,6 +16,7 @@ typedef struct {
     float *information; /* [bits]: a posteriori LLRs */
     bool first;         /* false in later iterations, for which a decoder may keep its messages */
     bool converged;     /* the result is a valid code word, so more iterations would not help */
+    const float *information_prior; /* [bits]; NULL in all words of a run, or in none */
 } stc_soft_word;
 
 typedef struct stc_soft_decoder stc_soft_decoder;

@@ -47,6 +47,19 @@ static void fill(const builder *job, size_t until, unsigned label_bits)
     }
 }
 
+/* The words keep their places, and each its own order of bits. */
+static void join_orders(stc_trellis *trellis, const stc_chain *chain, stc_pool *pool)
+{
+    uint32_t *order = STC_TAKE(pool, uint32_t, trellis->bits);
+    trellis->order = order;
+    for (size_t word = 0, first = 0; order && word < chain->words; word++) {
+        const stc_trellis *code = stc_word_trellis(chain, word);
+        for (size_t n = 0; n < code->bits; n++)
+            order[first + n] = (uint32_t)(first + stc_bit_place(code, n));
+        first += code->bits;
+    }
+}
+
 stc_status stc_chain_trellis(stc_trellis *trellis, const stc_chain *chain, size_t steps,
                              stc_pool *pool, stc_error *error)
 {
@@ -74,5 +87,7 @@ stc_status stc_chain_trellis(stc_trellis *trellis, const stc_chain *chain, size_
         fill(&job, (word + 1) * chain->steps, chain->label_bits);
     }
     fill(&job, steps, chain->label_bits);
-    return STC_OK;
+    if (shorter->order)
+        join_orders(trellis, chain, pool);
+    return stc_check_pool(pool, error);
 }

@@ -16,6 +16,12 @@ static const char *labelling_at(size_t index)
     return index < STC_COUNT(names) ? names[index] : NULL;
 }
 
+static const char *termination_at(size_t index)
+{
+    static const char *const names[] = {"zero-tail", "tail-biting"};
+    return index < STC_COUNT(names) ? names[index] : NULL;
+}
+
 static stc_status find_family(stc_code *code, const stc_link_config *config, const char *choices,
                               stc_error *error)
 {
@@ -45,6 +51,19 @@ static stc_status make_constellation(stc_code *code, stc_link_config *config, st
     return STC_OK;
 }
 
+/* Leaves it unset unless it is tail-biting, so that a header does not name the default. */
+static stc_status settle_termination(const stc_code *code, stc_link_config *config,
+                                     stc_error *error)
+{
+    size_t index = 0;
+    if (config->termination)
+        STC_TRY(stc_find_name("termination", config->termination, termination_at, &index, error));
+    config->termination = index ? termination_at(index) : NULL;
+    if (index && !stc_is_convolutional(code))
+        return stc_fail(error, "termination=tail-biting applies only to convolutional codes");
+    return STC_OK;
+}
+
 stc_status stc_code_outline(stc_code *code, stc_link_config *config, const char *choices,
                             stc_pool *pool, stc_error *error)
 {
@@ -55,6 +74,7 @@ stc_status stc_code_outline(stc_code *code, stc_link_config *config, const char 
     if (config->puncture && !code->family->position)
         return stc_fail(error, "puncture='%.40s' applies only to convolutional codes",
                         config->puncture);
+    STC_TRY(settle_termination(code, config, error));
     STC_TRY(code->family->outline(code, config, pool, error));
     if (config->code != code->name)
         (void)snprintf(code->name, sizeof code->name, "%s",
@@ -113,7 +133,9 @@ double stc_code_branches(const stc_code *code, size_t column)
     const size_t input_bits =
         stc_round_up((size_t)ceil(code->rate * (double)column - 1e-9), at_once);
     const size_t steps = period / stc_gcd(period, column) * column;
-    return ldexp((double)(code->states * steps), (int)input_bits);
+    const size_t starts =
+        stc_is_convolutional(code) && code->convolutional.biting ? code->states : 1;
+    return ldexp((double)(starts * code->states * steps), (int)input_bits);
 }
 
 stc_status stc_code_trellis(stc_trellis *trellis, const stc_code *code, size_t bits, stc_pool *pool,

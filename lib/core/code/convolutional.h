@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Feed-forward convolutional codes of rate k/n, perhaps punctured.
+/* Convolutional codes of rate k/n, perhaps punctured. Those of rate 1/n may instead be recursive or
+ * tail-biting.
  *
  * Each tick of the encoder's clock takes k bits and makes n. Each input has a shift register; they
  * lie side by side in one word, the first input's lowest, each with its newest bit on top. */
@@ -19,14 +20,20 @@ typedef struct {
     uint32_t generators[STC_MAX_GENERATORS]; /* each output's taps on that word */
     unsigned period, sent;                   /* `sent` bits are left of `period` ticks */
     uint8_t kept[STC_MAX_PERIOD * STC_MAX_GENERATORS]; /* [sent]: which, in rising order */
+    uint32_t feedback; /* the denominator of a recursive code; else 0 */
+    bool biting;       /* the register starts with the word's last bits, and there is no tail */
 } stc_convolutional;
 
 /* Reads octal generators: "23,35", "(133, 171)", "0o133 0o171". Rows, one per input, end with
- * "/" or ";". The top bit of a row's longest generator is on the current input. */
+ * "/" or ";". The top bit of a row's longest generator is on the current input. A recursive
+ * code is one row of fractions, and of 1 for the input itself: "1,15/13". */
 stc_status stc_convolutional_parse(stc_convolutional *code, const char *text, stc_error *error);
 
 /* Reads a pattern with a row per output and a digit per tick: "110,101". NULL keeps all bits. */
 stc_status stc_convolutional_puncture(stc_convolutional *code, const char *text, stc_error *error);
+
+/* Makes a code tail-biting, if it can be. */
+stc_status stc_convolutional_bite(stc_convolutional *code, stc_error *error);
 
 /* The standard spellings. */
 #define STC_MAX_SPELLING (4 * STC_MAX_INPUTS * STC_MAX_GENERATORS)
@@ -35,6 +42,10 @@ void stc_puncture_spell(const stc_convolutional *code, char text[STC_MAX_SPELLIN
 
 /* Whether endless inputs other than zeros can send nothing but zeros. */
 bool stc_is_catastrophic(const stc_convolutional *code);
+
+/* Refuses a length at which a tail-biting code cannot be decoded. */
+stc_status stc_convolutional_check_bits(const stc_convolutional *code, size_t bits,
+                                        stc_error *error);
 
 /* The code bits that are sent. Zeros fill the last tick, and `tail` more ticks follow. */
 size_t stc_convolutional_length(const stc_convolutional *code, size_t bits);

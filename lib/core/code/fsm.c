@@ -205,6 +205,6 @@ stc_status stc_table_code_trellis(stc_trellis *trellis, const stc_table_code *co
     const stc_repetition steady = {
         .until = stc_min(bits / code->input_bits * code->symbols, rules.steps - 1),
         .period = code->symbols};
-    const stc_machine machine = {&rules, rules.steps, steady, input_bits, advance};
+    const stc_machine machine = {&rules, rules.steps, steady, input_bits, advance, NULL};
     return stc_trellis_build(trellis, &machine, pool, error);
 }

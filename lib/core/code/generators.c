@@ -71,7 +71,7 @@ static stc_status add_row(stc_convolutional *code, const char **rest, const char
     return STC_OK;
 }
 
-stc_status stc_convolutional_parse(stc_convolutional *code, const char *text, stc_error *error)
+static stc_status read_rows(stc_convolutional *code, const char *text, stc_error *error)
 {
     *code = (stc_convolutional){0};
     const char *rest = text + strspn(text, BLANKS);
@@ -87,7 +87,81 @@ stc_status stc_convolutional_parse(stc_convolutional *code, const char *text, st
                         "code='%.40s' has more inputs than outputs; commas part the generators, "
                         "and / or ; the rows of a rate-k/n code",
                         text);
+    return STC_OK;
+}
+
+/* Reads a list such as 1,15/13. An entry without a denominator must be 1, and gets 0 for one. Gives
+ * the number of entries, or 0 if the text is no such list. */
+static unsigned read_fractions(const char *text, uint32_t *numerators, uint32_t *denominators)
+{
+    const char *rest = text + strspn(text, BLANKS);
+    unsigned count = 0;
+    bool any = false;
+    for (char mark = ','; mark; count++) {
+        if (count == STC_MAX_GENERATORS || (mark != ',' && mark != ' ') ||
+            read_generator(&rest, text, &numerators[count], NULL) != STC_OK)
+            return 0;
+        mark = skip_separator(&rest);
+        if (mark != '/') {
+            if (numerators[count] != 1)
+                return 0;
+            continue;
+        }
+        if (read_generator(&rest, text, &denominators[count], NULL) != STC_OK ||
+            !numerators[count] || !denominators[count])
+            return 0;
+        mark = skip_separator(&rest);
+        any = true;
+    }
+    return any ? count : 0;
+}
+
+/* The input itself is what the denominator makes of the register. */
+static stc_status make_recursive(stc_convolutional *code, const uint32_t *denominators,
+                                 const char *text, stc_error *error)
+{
+    for (unsigned output = 0; output < code->outputs; output++)
+        code->feedback = denominators[output] ? denominators[output] : code->feedback;
+    code->inputs = 1;
+    code->memory = code->tail = stc_bits_for((size_t)code->feedback / 2 + 1);
+    code->newest[0] = 1U << code->memory;
+    for (unsigned output = 0; output < code->outputs; output++) {
+        if (!denominators[output])
+            code->generators[output] = code->feedback;
+        else if (denominators[output] != code->feedback ||
+                 code->generators[output] >> code->memory > 1)
+            return stc_fail(error,
+                            "code='%.40s' looks recursive, but then its fractions must share one "
+                            "feedback polynomial, with no fewer bits than any numerator: 1,15/13",
+                            text);
+    }
+    return STC_OK;
+}
+
+/* A text that reads as the rows of a rate-k/n code is that. */
+stc_status stc_convolutional_parse(stc_convolutional *code, const char *text, stc_error *error)
+{
+    uint32_t denominators[STC_MAX_GENERATORS] = {0};
+    *code = (stc_convolutional){0};
+    if (read_rows(code, text, NULL) != STC_OK) {
+        *code = (stc_convolutional){0};
+        code->outputs = read_fractions(text, code->generators, denominators);
+        STC_TRY(code->outputs > 1 ? make_recursive(code, denominators, text, error)
+                                  : read_rows(code, text, error));
+    }
     return stc_convolutional_puncture(code, NULL, error);
+}
+
+stc_status stc_convolutional_bite(stc_convolutional *code, stc_error *error)
+{
+    if (code->inputs > 1 || code->feedback || code->memory >= STC_MAX_MEMORY)
+        return stc_fail(error,
+                        "termination=tail-biting needs a code of rate 1/n without feedback, and "
+                        "with at most %d states",
+                        1 << (STC_MAX_MEMORY - 1));
+    code->biting = code->memory > 0;
+    code->tail = 0;
+    return STC_OK;
 }
 
 /* Sets a bit of ticks[period] for each output that is sent. */
@@ -136,8 +210,10 @@ void stc_convolutional_spell(const stc_convolutional *code, char text[STC_MAX_SP
     for (unsigned input = 0; input < code->inputs; input++) {
         const uint32_t lowest = input ? 2 * code->newest[input - 1] : 1;
         for (unsigned output = 0; output < code->outputs; output++) {
-            end += snprintf(end, 4, "%o",
-                            code->generators[output] % (2 * code->newest[input]) / lowest & 0777);
+            const uint32_t taps = code->generators[output] % (2 * code->newest[input]) / lowest;
+            end += snprintf(end, 4, "%o", taps == code->feedback && taps ? 1 : taps & 0777);
+            if (code->feedback && taps != code->feedback)
+                end += snprintf(end, 5, "/%o", code->feedback & 0777);
             *end++ = output + 1 < code->outputs ? ',' : '/';
         }
     }

@@ -58,8 +58,9 @@ stc_status stc_column_trellis(stc_trellis *trellis, const stc_trellis *code, stc
     const size_t tx = columns.tx, period = code->steady.period;
     const stc_repetition steady = {stc_round_up(code->steady.from, tx),
                                    code->steady.until / tx * tx, period / stc_gcd(period, tx) * tx};
-    const stc_machine machine = {&rules, stc_round_up(code->steps, tx), steady, column_input_bits,
-                                 advance_column};
+    const stc_machine machine = {&rules,         stc_round_up(code->steps, tx),
+                                 steady,         column_input_bits,
+                                 advance_column, code->order};
     return stc_trellis_build(trellis, &machine, pool, error);
 }
 
@@ -107,6 +108,7 @@ stc_status stc_real_trellis(stc_trellis *trellis, stc_constellation *levels,
     levels->bits = stc_bits_for(count);
     const stc_repetition steady = {2 * code->steady.from, 2 * code->steady.until,
                                    2 * code->steady.period};
-    const stc_machine machine = {&rules, 2 * code->steps, steady, real_input_bits, advance_real};
+    const stc_machine machine = {&rules,          2 * code->steps, steady,
+                                 real_input_bits, advance_real,    code->order};
     return stc_trellis_build(trellis, &machine, pool, error);
 }

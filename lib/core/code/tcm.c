@@ -94,6 +94,6 @@ stc_status stc_tcm_trellis(stc_trellis *trellis, const stc_tcm *code, size_t bit
             if (input_towards(code, state, rules.can_end[left - 1]) >> code->input_bits == 0)
                 rules.can_end[left] |= (uint64_t)1 << state;
     const stc_repetition steady = {.until = bits / code->input_bits, .period = 1};
-    const stc_machine machine = {&rules, rules.steps, steady, input_bits, advance};
+    const stc_machine machine = {&rules, rules.steps, steady, input_bits, advance, NULL};
     return stc_trellis_build(trellis, &machine, pool, error);
 }

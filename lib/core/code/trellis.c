@@ -129,7 +129,8 @@ static stc_status walk(builder *job, stc_error *error)
 stc_status stc_trellis_build(stc_trellis *trellis, const stc_machine *machine, stc_pool *pool,
                              stc_error *error)
 {
-    *trellis = (stc_trellis){.steps = machine->steps, .steady = {.period = 1}};
+    *trellis =
+        (stc_trellis){.steps = machine->steps, .steady = {.period = 1}, .order = machine->order};
     trellis->at = STC_TAKE(pool, const stc_trellis_section *, machine->steps);
     if (!trellis->at)
         return stc_no_memory(error);
@@ -144,20 +145,31 @@ stc_status stc_trellis_build(stc_trellis *trellis, const stc_machine *machine, s
 void stc_trellis_encode(const stc_trellis *trellis, const stc_complex *points, const uint8_t *bits,
                         stc_complex *symbols)
 {
-    size_t state = 0;
+    size_t state = 0, taken = 0;
     for (size_t step = 0; step < trellis->steps; step++) {
         const stc_trellis_section *section = trellis->at[step];
-        size_t input = 0;
-        for (unsigned bit = 0; bit < section->input_bits; bit++)
-            input = 2 * input + (*bits++ & 1);
+        const size_t input = stc_step_input(trellis, bits, taken, section->input_bits);
+        taken += section->input_bits;
         const size_t branch = state << section->input_bits | input;
         symbols[step] = points[section->label[branch]];
         state = section->next[branch];
     }
 }
 
+static void scatter(const stc_trellis *trellis, const uint8_t *inputs, uint8_t *bits)
+{
+    const uint32_t *place = trellis->order;
+    for (size_t step = 0; step < trellis->steps; step++)
+        for (unsigned bit = trellis->at[step]->input_bits; bit-- > 0;)
+            bits[*place++] = inputs[step] >> bit & 1;
+}
+
 void stc_trellis_unpack(const stc_trellis *trellis, const uint8_t *inputs, uint8_t *bits)
 {
+    if (trellis->order) {
+        scatter(trellis, inputs, bits);
+        return;
+    }
     const uint8_t *const end = bits + trellis->bits;
     for (size_t step = 0; bits < end; step++) {
         const unsigned count = trellis->at[step]->input_bits, input = inputs[step];

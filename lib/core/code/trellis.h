@@ -30,7 +30,15 @@ typedef struct {
     size_t most_states;
     unsigned most_input_bits;
     stc_repetition steady;
+    /* NULL if the steps take the frame's bits in order; else [bits], the place of each in turn. */
+    const uint32_t *order;
 } stc_trellis;
+
+/* Where the steps' n-th input bit is among the frame's bits. */
+static inline size_t stc_bit_place(const stc_trellis *trellis, size_t n)
+{
+    return trellis->order ? trellis->order[n] : n;
+}
 
 /* An encoder, whose state is any number that starts as 0. */
 typedef struct {
@@ -40,6 +48,7 @@ typedef struct {
     unsigned (*input_bits)(const void *rules, size_t step);
     /* Changes the state, and gives the label. */
     unsigned (*advance)(const void *rules, size_t step, uint32_t *state, unsigned input);
+    const uint32_t *order; /* as in stc_trellis */
 } stc_machine;
 
 /* Numbers each step's states in the order in which its branches first reach them. States with the
@@ -50,6 +59,16 @@ stc_status stc_trellis_build(stc_trellis *trellis, const stc_machine *machine, s
 /* bits[trellis.bits], one per byte in its lowest bit -> symbols[steps] */
 void stc_trellis_encode(const stc_trellis *trellis, const stc_complex *points, const uint8_t *bits,
                         stc_complex *symbols);
+
+/* bits[trellis.bits] -> the input of a step, whose first bit is the steps' n-th. */
+static inline size_t stc_step_input(const stc_trellis *trellis, const uint8_t *bits, size_t n,
+                                    unsigned count)
+{
+    size_t input = 0;
+    for (unsigned bit = 0; bit < count; bit++)
+        input = 2 * input + (bits[stc_bit_place(trellis, n + bit)] & 1);
+    return input;
+}
 
 /* inputs[steps] -> bits[trellis.bits] */
 void stc_trellis_unpack(const stc_trellis *trellis, const uint8_t *inputs, uint8_t *bits);

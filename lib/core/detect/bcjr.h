@@ -17,9 +17,9 @@
 /* All that it points to must outlive the BCJR. */
 typedef struct {
     const stc_trellis *trellis;
-    unsigned label_bits;
+    unsigned label_bits; /* 0 if the labels' bits have neither priors nor results */
     /* NULL, or a channel with the lags 1, 2, 3, ... A state must then be the last labels, the
-     * newest lowest. */
+     * newest lowest. Any other channel needs the frames' `residuals`. */
     const stc_causal_shape *shape;
     const stc_constellation *constellation;
 } stc_bcjr_task;
@@ -29,6 +29,9 @@ typedef struct {
     stc_causal channel;
     float *extrinsic;   /* the same shape: what all else says of each bit */
     float *information; /* [trellis.bits]: a posteriori LLRs; NULL in all frames if not wanted */
+    /* These too are NULL in all frames, or in none. */
+    const float *information_prior; /* [trellis.bits] */
+    const stc_complex *residuals;   /* [steps][most_states]: the samples less their feedback */
 } stc_bcjr_frame;
 
 typedef struct stc_bcjr stc_bcjr;

@@ -41,3 +41,11 @@ void stc_causal_equalise(const stc_causal_shape *shape, const stc_causal *frame,
             gain > 1e-12F ? stc_causal_residual(shape, frame, x, step) * (1 / gain) : 0;
     }
 }
+
+bool stc_causal_is_in_range(const stc_causal_shape *shape, const stc_causal *frame)
+{
+    double power = 0;
+    for (size_t step = 0; step < shape->steps; step++)
+        power += stc_power(frame->z[shape->at[step].sample]);
+    return power < 1e27;
+}

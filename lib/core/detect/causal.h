@@ -54,3 +54,6 @@ stc_complex stc_causal_residual(const stc_causal_shape *shape, const stc_causal 
 /* Unbiased estimates of x[steps], each given those before it; 0 where nothing is known. */
 void stc_causal_equalise(const stc_causal_shape *shape, const stc_causal *frame,
                          const stc_complex *x, stc_complex *estimates);
+
+/* Whether its samples are finite, and small enough for their costs to be added up in floats. */
+bool stc_causal_is_in_range(const stc_causal_shape *shape, const stc_causal *frame);

@@ -40,6 +40,12 @@ typedef struct {
     stc_causal channel;
     uint8_t *bits; /* [trellis.bits]: the result */
     bool found;    /* false if no path has a finite cost; the bits then mean nothing */
+    /* For the soft searches, each [trellis.bits]: LLRs beforehand, or NULL, and a posteriori. */
+    const float *prior;
+    float *llrs;
+    /* NULL, or [steps][most_states]: what is left of each sample after the feedback from each
+     * state's survivor. Only the plain kernel writes these, and heeds `prior`. */
+    stc_complex *residuals;
 } stc_search_frame;
 
 typedef struct stc_search stc_search;

@@ -18,12 +18,12 @@ typedef struct {
 static void encode(const stc_bit_code *code, const uint8_t *bits, const stc_bit_sink *sink)
 {
     const stc_bcjr_task *task = &((const trellis_code *)code)->task;
-    size_t state = 0, index = 0;
+    size_t state = 0, index = 0, taken = 0;
     for (size_t step = 0; step < task->trellis->steps; step++) {
         const stc_trellis_section *section = task->trellis->at[step];
-        size_t branch = state;
-        for (unsigned bit = 0; bit < section->input_bits; bit++)
-            branch = 2 * branch + (*bits++ & 1);
+        const size_t branch = state << section->input_bits |
+                              stc_step_input(task->trellis, bits, taken, section->input_bits);
+        taken += section->input_bits;
         state = section->next[branch];
         for (unsigned bit = task->label_bits; bit-- > 0;)
             stc_put_bit(sink, index++, section->label[branch] >> bit & 1U);
@@ -51,7 +51,8 @@ static void run(stc_soft_decoder *decoder, stc_soft_word *const *words, size_t c
         if (words[n])
             frames[given++] = (stc_bcjr_frame){.prior = words[n]->prior,
                                                .extrinsic = words[n]->extrinsic,
-                                               .information = words[n]->information};
+                                               .information = words[n]->information,
+                                               .information_prior = words[n]->information_prior};
     bcjr->run(bcjr, frames, given);
 }
 

@@ -68,6 +68,8 @@ stc_status stc_decode(stc_decoder *decoder, const stc_received *received,
         return STC_OK;
     if (!received->y || !received->h || !received->noise_var || !decoded->bits)
         return stc_fail(error, "y, h, noise_var and bits must not be NULL");
+    if (decoder->info.config.soft && !decoded->llrs)
+        return stc_fail(error, "llrs must not be NULL for a soft decoder");
     if (decoder->info.needs_sent && !received->sent)
         return stc_fail(error, "receiver=%s needs the bits that were sent; give `sent`",
                         decoder->info.config.receiver);

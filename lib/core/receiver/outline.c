@@ -65,7 +65,9 @@ static stc_status settle_channel(stc_decoder *decoder, stc_error *error)
 {
     stc_decoder_config *config = &decoder->info.config;
     const stc_link_info *link = &decoder->link->info;
-    const int32_t usual_rx = (int32_t)ceil(decoder->link->scheme->rate(&link->config));
+    const stc_scheme *scheme = decoder->link->scheme;
+    const int32_t usual_rx =
+        scheme->usual_rx ? scheme->usual_rx : (int32_t)ceil(scheme->rate(&link->config));
     STC_TRY(stc_settle("taps", &config->taps, 1, 1, STC_MAX_TAPS, error));
     STC_TRY(stc_settle("rx", &config->rx, usual_rx, 1, STC_MAX_ANTENNAS, error));
     STC_TRY(stc_settle("hold", &config->hold, 0, 0, STC_MAX_SAMPLES, error));
@@ -79,11 +81,13 @@ static stc_status settle_channel(stc_decoder *decoder, stc_error *error)
     return STC_OK;
 }
 
+/* The first method that fits and is within its limits. A refusal is the first one's that fits. */
 static stc_status choose_method(stc_decoder *decoder, stc_error *error)
 {
     const stc_link *link = decoder->link;
     const stc_receiver *receiver = decoder->receiver;
     const bool interleaved = link->interleaver.places != NULL;
+    bool refused = false;
     for (size_t n = 0; n < STC_COUNT(receiver->methods) && receiver->methods[n].front; n++) {
         const stc_method *method = decoder->method = &receiver->methods[n];
         const stc_front_end_type *front = method->front->of_layout[link->scheme->layout];
@@ -96,8 +100,12 @@ static stc_status choose_method(stc_decoder *decoder, stc_error *error)
             continue;
         const bool is_exact = method->criterion == STC_BIASED && decoder->feedback.order == 0;
         decoder->criterion = is_exact ? STC_UNBIASED : method->criterion;
-        return method->back->check(decoder, error);
+        if (method->back->check(decoder, refused ? NULL : error) == STC_OK)
+            return STC_OK;
+        refused = true;
     }
+    if (refused)
+        return STC_INVALID;
     return stc_fail(error, "receiver=%s %s", receiver->info.name,
                     interleaved ? "needs code=none, for an interleaver follows a code"
                                 : "cannot take the feedback of this link and channel");
@@ -144,11 +152,43 @@ static stc_status advise(const stc_decoder *decoder, const stc_error *refusal, s
     name_list others = "";
     for (size_t row = 0; error && stc_receiver_row(row); row++)
         if (!stc_receiver_at(row)->needs_sent &&
+            (stc_receiver_at(row)->soft || !decoder->info.config.soft) &&
             works(decoder->link, stc_receiver_row(row), &decoder->info.config))
             stc_add_to_list(others, sizeof others, stc_receiver_at(row)->name);
     if (!*others || works(decoder->link, decoder->receiver, &decoder->info.config))
         return stc_pass_on(refusal, error);
     return stc_fail(error, "%s; these receivers fit: %s", refusal->message, others);
+}
+
+static bool has_llrs(const stc_link *link, const stc_receiver *receiver)
+{
+    return receiver->info.soft && !(receiver->soft_needs_code && stc_is_uncoded(&link->code));
+}
+
+/* Takes the best receiver with LLRs that works, with its usual options. */
+static stc_status stand_in(stc_decoder *decoder, const stc_receiver *wanted, stc_error *error)
+{
+    stc_decoder best = {0};
+    for (size_t row = 0; stc_receiver_row(row); row++) {
+        const stc_receiver *receiver = stc_receiver_row(row);
+        stc_decoder trial = *decoder;
+        trial.stands_in = true;
+        trial.info.config.survivors = trial.info.config.iterations = STC_DEFAULT;
+        if (receiver->stand_in &&
+            (!best.receiver || receiver->stand_in < best.receiver->stand_in) &&
+            is_offered(decoder->link, receiver) && outline_with(&trial, receiver, NULL) == STC_OK)
+            best = trial;
+    }
+    if (best.receiver) {
+        *decoder = best;
+        return STC_OK;
+    }
+    decoder->info.config.soft = false; /* a fault in the settings themselves comes first */
+    STC_TRY(outline_with(decoder, wanted, error));
+    return stc_fail(error,
+                    "receiver=%s has no soft output, and none that has fits this link and "
+                    "channel; try fewer bits",
+                    wanted->info.name);
 }
 
 stc_status stc_outline_decoder(stc_decoder *decoder, stc_error *error)
@@ -164,6 +204,8 @@ stc_status stc_outline_decoder(stc_decoder *decoder, stc_error *error)
     if (!is_offered(link, receiver))
         return stc_fail(error, "receiver=%s does not work with active or a precoder; these do: %s",
                         receiver->info.name, list_receivers(link, NULL, offered));
+    if (decoder->info.config.soft && !has_llrs(link, receiver))
+        return stand_in(decoder, receiver, error);
     stc_error refusal;
     return outline_with(decoder, receiver, &refusal) == STC_OK ? STC_OK
                                                                : advise(decoder, &refusal, error);

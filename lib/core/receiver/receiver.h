@@ -14,11 +14,14 @@ typedef struct stc_receiver stc_receiver;
 
 /* What a front end will leave, known before it is made. */
 typedef struct {
-    size_t order;   /* the most terms of feedback */
-    size_t memory;  /* the largest lag */
-    bool in_blocks; /* the lags are 1, 2, 3, ..., within blocks that do not disturb each other */
-    bool cyclic;    /* and each block wraps around, so that no short trellis describes it */
-    bool toeplitz;  /* the first row of each factorisation has the matched filter's gain */
+    size_t order;    /* the most terms of feedback */
+    size_t memory;   /* the largest lag */
+    bool in_blocks;  /* the lags are evenly spaced, within blocks that do not disturb each other */
+    bool cyclic;     /* and each block wraps around, so that no short trellis describes it */
+    bool dense;      /* or each is so short and full that a sphere is faster than a trellis */
+    bool in_columns; /* its blocks, were there no code, would be single columns */
+    bool interlaced; /* the steps are those of code/interlace.h */
+    bool toeplitz;   /* the first row of each factorisation has the matched filter's gain */
     bool follows_echoes; /* from column to column, so it can take a stc_timeline */
     double work;         /* per frame, in the units of stc_search_work */
 } stc_feedback;
@@ -58,8 +61,10 @@ struct stc_receiver {
     const char *schemes; /* that offer it, besides as their default; NULL for all that it fits */
     /* A few receivers take another form where the first cannot work, such as with an interleaver.
      */
-    stc_method methods[2];
+    stc_method methods[4];
     int32_t iterations;     /* by default, if that is one of its options */
+    bool soft_needs_code;   /* without a code's states, its LLRs would rest on one hard decision */
+    int stand_in;           /* from 1, the best, if it gives LLRs for receivers that have none */
     const char *stronger;   /* optional: a slower receiver that may succeed where this one fails */
     const char *for_echoes; /* optional: its stand-in, for a modem that meets unforeseen echoes */
 };
@@ -81,6 +86,7 @@ struct stc_decoder {
     const stc_receiver *receiver;
     const stc_method *method;
     stc_criterion criterion; /* the method's, but unbiased where that is exact too */
+    bool stands_in;          /* for a receiver without LLRs, so it must not be too slow */
     stc_feedback feedback;
     size_t hold, stretches; /* a frame has `stretches` responses, each for `hold` samples */
     stc_isa isa;
@@ -90,6 +96,9 @@ struct stc_decoder {
     void *state;
     void (*decode)(void *state, const stc_received *received, const stc_decoded *decoded);
     double work; /* per frame, in the units of stc_search_work */
+    /* Only of the soft loop: its half turn from the LLRs of one frame's code bits, through the
+     * front end, to their extrinsic LLRs. False if the frame cannot be decoded. */
+    bool (*detect)(void *state, const stc_received *received, const float *prior, float *extrinsic);
 };
 
 /* Counts from 0, and gives NULL past the last. */
@@ -97,6 +106,9 @@ const stc_receiver *stc_receiver_row(size_t index);
 
 /* NULL if there is none of that name. */
 const stc_receiver *stc_find_receiver(const char *name);
+
+/* Whether an outlined decoder is a linear filter that nulls all other symbols. */
+bool stc_is_zero_forcing(const stc_decoder *decoder);
 
 /* Whether a scheme offers a receiver. `layout` is the scheme's own, or that of a variant. */
 bool stc_is_offered(const stc_receiver *receiver, const stc_scheme *scheme, stc_layout_kind layout);

@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "base/names.h"
 #include "scheme/arrange.h"
+#include "scheme/block_codes.h"
 #include "scheme/precoded.h"
 
 #define MOST_USES 16
@@ -39,6 +40,9 @@ static size_t built_in_index(const stc_link_config *config)
 
 static stc_dispersion sizes_of(const stc_link_config *config)
 {
+    const stc_block_code *named = stc_block_code_of(config);
+    if (named)
+        return (stc_dispersion){named->symbols, named->tx, named->uses, NULL};
     if (!config->precoder)
         return config->dispersion;
     return (stc_dispersion){built_in[built_in_index(config)].symbols, 4, 4, NULL};
@@ -48,6 +52,9 @@ static stc_dispersion sizes_of(const stc_link_config *config)
 static stc_complex respond(const stc_link_config *config, size_t q, stc_complex x, size_t antenna,
                            size_t use)
 {
+    const stc_block_code *named = stc_block_code_of(config);
+    if (named)
+        return named->respond(config, q, x, antenna, use);
     const stc_dispersion own = config->dispersion;
     if (own.matrices) {
         const stc_complex *c =
@@ -95,7 +102,8 @@ static stc_status complete(stc_link_config *config, const stc_code *code, stc_er
 
 stc_wrapping stc_dispersed_wrapping(const stc_link_config *config, size_t symbols)
 {
-    return (stc_wrapping){2 * (size_t)sizes_of(config).symbols, (size_t)config->delay, 2 * symbols};
+    return (stc_wrapping){2 * (size_t)sizes_of(config).symbols, stc_wrap(config, 0).delay,
+                          2 * symbols};
 }
 
 static stc_status make_precoder(stc_link *link, stc_complex *layers, stc_error *error)
@@ -103,12 +111,15 @@ static stc_status make_precoder(stc_link *link, stc_complex *layers, stc_error *
     const stc_dispersion sizes = sizes_of(&link->info.config);
     const size_t uses = (size_t)sizes.uses, size = (size_t)sizes.tx * uses;
     const size_t count = 2 * (size_t)sizes.symbols;
+    const bool named = stc_block_code_of(&link->info.config) != NULL;
     double total = 0;
     for (size_t layer = 0; layer < count; layer++) {
+        /* A column is filled from its last layer, but a named code takes its symbols in order. */
+        const size_t part = named ? count - 1 - layer : layer;
         double energy = 0;
         for (size_t i = 0; i < size; i++) {
             layers[layer * size + i] =
-                respond(&link->info.config, layer / 2, layer % 2 ? I : 1, i / uses, i % uses);
+                respond(&link->info.config, part / 2, part % 2 ? I : 1, i / uses, i % uses);
             energy += stc_power(layers[layer * size + i]) / 2;
         }
         if (!(energy > 0 && isfinite(energy)))
@@ -123,7 +134,7 @@ static stc_status make_precoder(stc_link *link, stc_complex *layers, stc_error *
     return STC_OK;
 }
 
-static stc_status arrange(stc_link *link, stc_error *error)
+stc_status stc_dispersed_arrange(stc_link *link, stc_error *error)
 {
     stc_link_config *config = &link->info.config;
     const stc_dispersion sizes = sizes_of(config);
@@ -142,19 +153,19 @@ static stc_status arrange(stc_link *link, stc_error *error)
                             error);
 }
 
-static double rate(const stc_link_config *config)
+double stc_dispersed_rate(const stc_link_config *config)
 {
     return (double)sizes_of(config).symbols / sizes_of(config).uses;
 }
 
-static uint64_t uses(const stc_link_config *config, size_t count)
+uint64_t stc_dispersed_uses(const stc_link_config *config, size_t count)
 {
     return stc_wrapped_columns(stc_dispersed_wrapping(config, count)) *
            (size_t)sizes_of(config).uses;
 }
 
-static void format(const stc_link *link, const stc_complex *symbols, size_t count, stc_complex *x,
-                   size_t length)
+void stc_dispersed_format(const stc_link *link, const stc_complex *symbols, size_t count,
+                          stc_complex *x, size_t length)
 {
     const stc_wrapping code = stc_dispersed_wrapping(&link->info.config, count);
     const size_t tx = (size_t)link->info.config.tx;
@@ -170,11 +181,7 @@ static void format(const stc_link *link, const stc_complex *symbols, size_t coun
 }
 
 const stc_scheme stc_dispersed_wstc = {
-    .layout = STC_LAYOUT_DISPERSED,
     .geometry = {.family = STC_PRECODED, .layered = true},
     .complete = complete,
-    .arrange = arrange,
-    .rate = rate,
-    .uses = uses,
-    .format = format,
+    STC_DISPERSED_PARTS,
 };

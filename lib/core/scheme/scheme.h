@@ -11,6 +11,11 @@
 
 #define STC_USUAL_BITS 1024 /* in a frame */
 
+/* Those that suit any number of antennas, for a scheme's `codes`. */
+#define STC_GENERAL_CODES                                                                          \
+    "none, octal generators (such as 23,35), rate2/3, wyner-ash, tcm4, tcm8, tcm16, "              \
+    "tcm32, tcm64"
+
 typedef struct stc_scheme stc_scheme;
 
 /* A frame's code words. They share its bits as evenly as they can. */
@@ -46,6 +51,7 @@ typedef struct {
     bool layered;    /* the code word meets parallel channels in a fixed order */
     bool by_columns; /* the code is cut into channel uses (code/regroup.h) */
     bool by_bits;    /* and the antennas take their code bits in turn */
+    bool block_code; /* a short block code, whose uncoded blocks a sphere searches fastest */
     bool threaded;   /* there are tx code words, each starting on the next antenna */
 } stc_geometry;
 
@@ -69,6 +75,12 @@ struct stc_link {
     stc_pool pool;
 };
 
+/* Whether a search has two steps for each symbol: its real and its imaginary part. */
+static inline bool stc_is_searched_in_parts(const stc_link *link)
+{
+    return link->searched != &link->trellis;
+}
+
 /* The functions marked optional may be NULL. */
 struct stc_scheme {
     /* Its `receivers` are only the defaults, of which the first that fits a link is taken. The
@@ -78,6 +90,7 @@ struct stc_scheme {
     const char *coded_receiver; /* optional: the default for every code but none */
     const char *codes;          /* optional: those that it was made for, for messages */
     stc_layout_kind layout;
+    int32_t usual_rx; /* optional, if it is not one for each symbol that is sent at a time */
     bool interleaves; /* whether a bit interleaver follows its codes */
     stc_geometry geometry;
 

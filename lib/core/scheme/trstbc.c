@@ -42,6 +42,12 @@ static stc_status complete_alamouti(stc_link_config *config, const stc_code *cod
     return stc_require_antennas(config, 2, error);
 }
 
+static stc_status complete_ostbc(stc_link_config *config, const stc_code *code, stc_error *error)
+{
+    (void)code;
+    return stc_settle("tx", &config->tx, 4, 2, STC_MAX_DESIGN_ANTENNAS, error);
+}
+
 const stc_scheme stc_trstbc = {
     .info = {"tcm-trstbc", "Trellis-coded time-reversal STBC: full diversity in multipath",
              "block depth guard sps", "mmse-psp"},
@@ -55,14 +61,19 @@ const stc_scheme stc_trstbc = {
     .format = stc_reversal_format,
 };
 
+#define FLAT_PARTS                                                                                 \
+    .code = "none", .mod = "qpsk", .layout = STC_LAYOUT_REVERSED,                                  \
+    .geometry = {.family = STC_ORTHOGONAL, .layered = true}, .rate = stc_reversal_rate,            \
+    .uses = stc_reversal_uses, .format = stc_reversal_format
+
 const stc_scheme stc_alamouti = {
     .info = {"alamouti", "Alamouti's code for two transmit antennas, as a baseline", "", "ml"},
-    .code = "none",
-    .mod = "qpsk",
-    .layout = STC_LAYOUT_REVERSED,
-    .geometry = {.family = STC_ORTHOGONAL, .layered = true},
     .complete = complete_alamouti,
-    .rate = stc_reversal_rate,
-    .uses = stc_reversal_uses,
-    .format = stc_reversal_format,
+    FLAT_PARTS,
+};
+
+const stc_scheme stc_ostbc = {
+    .info = {"ostbc", "Orthogonal space-time block code for 2 to 8 antennas", "", "ml"},
+    .complete = complete_ostbc,
+    FLAT_PARTS,
 };

@@ -31,7 +31,7 @@ const stc_scheme stc_vblast = {
     .code = "23,35",
     .mod = "qpsk",
     .layout = STC_LAYOUT_SEPARATE,
-    .geometry = {.family = STC_SEPARATE},
+    .geometry = {.family = STC_SEPARATE, .block_code = true},
     .complete = stc_any_antennas,
     .size = size,
     .rate = stc_wrapped_rate,

@@ -41,8 +41,20 @@ const stc_scheme stc_siso = {
     .info = {"siso", "One transmit antenna, as a baseline", "guard", "ml"},
     .code = "none",
     .mod = "qpsk",
-    .codes = "none, octal generators (such as 23,35), rate2/3, wyner-ash, tcm4, tcm8, tcm16, "
-             "tcm32, tcm64",
+    .codes = STC_GENERAL_CODES,
+    .geometry = {.family = STC_WRAPPED, .layered = true},
+    .complete = complete_siso,
+    STC_WRAPPED_PARTS,
+};
+
+/* The matched filter of one transmit antenna is the maximum-ratio combiner. */
+const stc_scheme stc_mrc = {
+    .info = {"mrc", "Maximum-ratio combining: one transmit antenna, and several that receive",
+             "guard", "ml"},
+    .code = "none",
+    .mod = "qpsk",
+    .codes = STC_GENERAL_CODES,
+    .usual_rx = 2,
     .geometry = {.family = STC_WRAPPED, .layered = true},
     .complete = complete_siso,
     STC_WRAPPED_PARTS,

@@ -23,7 +23,6 @@ typedef struct {
 typedef struct {
     stc_sim *sim;
     const stc_sim_job *job;
-    double noise_var;
     size_t batch; /* frames */
 
     pthread_mutex_t lock; /* guards all below, and the slots' `frames` */
@@ -63,15 +62,19 @@ static int32_t usable_cores(void)
 }
 
 static stc_status complete_decoder(const stc_link *link, const stc_channel_info *air,
-                                   stc_decoder_config *decoder, stc_error *error)
+                                   stc_sim_config *config, stc_error *error)
 {
+    stc_decoder_config *decoder = &config->decoder;
+    if (config->decode)
+        *decoder = stc_decoder_defaults();
+    decoder->soft = false;
     decoder->rx = air->config.rx;
     decoder->taps = (int32_t)air->length;
     decoder->varying = air->varying;
     stc_decoder_config flat = *decoder;
     flat.taps = 1;
     stc_error failure;
-    if (stc_decoder_complete(link, decoder, &failure) == STC_OK)
+    if (config->decode || stc_decoder_complete(link, decoder, &failure) == STC_OK)
         return STC_OK;
     /* Explains taps that were not asked for, but come from a profile, a pulse or skew. */
     if (air->config.taps != (int32_t)air->length &&
@@ -85,14 +88,13 @@ static stc_status build(stc_sim *sim, const stc_link *link, const stc_channel *c
                         stc_error *error)
 {
     const stc_channel_info *air = stc_channel_describe(channel);
-    stc_decoder_config *decoder = &sim->config.decoder;
     STC_TRY(stc_require_fit(link, channel, error));
     if (air->config.gap != STC_DEFAULT)
         return stc_fail(error, "gap does not apply to sim, whose receivers know the timing");
     if (!isnan(air->config.level))
         return stc_fail(error, "level does not apply to sim, whose links send at their own");
     STC_TRY(stc_settle("threads", &sim->config.threads, usable_cores(), 1, MAX_THREADS, error));
-    STC_TRY(complete_decoder(link, air, decoder, error));
+    STC_TRY(complete_decoder(link, air, &sim->config, error));
 
     const size_t threads = (size_t)sim->config.threads;
     sim->slots = SLOTS_PER_THREAD * threads;
@@ -100,7 +102,7 @@ static stc_status build(stc_sim *sim, const stc_link *link, const stc_channel *c
     sim->team = STC_TAKE(&sim->pool, member, threads);
     STC_TRY(stc_check_pool(&sim->pool, error));
     while (sim->threads < threads)
-        STC_TRY(stc_start_worker(&sim->team[sim->threads++].worker, link, channel, decoder,
+        STC_TRY(stc_start_worker(&sim->team[sim->threads++].worker, link, channel, &sim->config,
                                  &sim->pool, error));
 
     const size_t per_slot = sim->team->worker.batch * (1 + sim->team->worker.iterations);
@@ -137,6 +139,11 @@ void stc_sim_destroy(stc_sim *sim)
 const stc_sim_config *stc_sim_describe(const stc_sim *sim)
 {
     return &sim->config;
+}
+
+stc_worker *stc_first_worker(stc_sim *sim)
+{
+    return &sim->team->worker;
 }
 
 static slot *slot_of(const run *self, uint64_t batch)
@@ -194,7 +201,7 @@ static void *work(void *argument)
         slot *result = slot_of(self, batch);
         stc_error failure;
         const stc_status status = stc_run_batch(&me->worker, self->job->first_frame + first, frames,
-                                                self->noise_var, result->faults, &failure);
+                                                self->job->snr_db, result->faults, &failure);
         pthread_mutex_lock(&self->lock);
         if (status != STC_OK) {
             self->failure = failure;
@@ -231,7 +238,7 @@ stc_status stc_sim_run(stc_sim *sim, const stc_sim_job *job, stc_sim_counts *cou
                 .job = job,
                 .lock = PTHREAD_MUTEX_INITIALIZER,
                 .progress = PTHREAD_COND_INITIALIZER};
-    STC_TRY(stc_noise_var(job->snr_db, &self.noise_var, error));
+    STC_TRY(stc_noise_var(job->snr_db, &(double){0}, error));
     const size_t share = job->frames / (BATCHES_PER_THREAD * sim->threads);
     self.batch = stc_max(stc_min(share, sim->team[0].worker.batch), 1);
     self.batches = job->frames / self.batch + (job->frames % self.batch > 0);

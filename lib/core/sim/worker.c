@@ -20,13 +20,14 @@ static size_t choose_batch(const stc_worker *worker)
 }
 
 stc_status stc_start_worker(stc_worker *worker, const stc_link *link, const stc_channel *channel,
-                            const stc_decoder_config *decoder, stc_pool *pool, stc_error *error)
+                            const stc_sim_config *config, stc_pool *pool, stc_error *error)
 {
+    const stc_decoder_config *decoder = &config->decoder;
     const stc_link_info *info = stc_link_describe(link);
-    *worker = (stc_worker){.link = link, .channel = channel};
+    *worker = (stc_worker){.link = link, .channel = channel, .config = config};
     stc_error failure;
-    worker->decoder = stc_decoder_create(link, decoder, &failure);
-    if (!worker->decoder)
+    worker->decoder = config->decode ? NULL : stc_decoder_create(link, decoder, &failure);
+    if (!worker->decoder && !config->decode)
         return stc_pass_on(&failure, error);
     worker->bits = (size_t)info->config.bits;
     worker->words = info->words;
@@ -46,16 +47,11 @@ stc_status stc_start_worker(stc_worker *worker, const stc_link *link, const stc_
     return stc_check_pool(pool, error);
 }
 
-static stc_status transmit(stc_worker *worker, uint64_t first, size_t count, double noise_var,
+static stc_status transmit(stc_worker *worker, uint64_t first, size_t count, double snr_db,
                            stc_error *error)
 {
-    const uint64_t seed = stc_channel_describe(worker->channel)->config.seed;
-    for (size_t n = 0; n < count; n++) {
-        const stc_random random = {.seed = seed, .purpose = STC_DRAW_BITS, .frame = first + n};
-        stc_random_bits(&random, worker->sent + n * worker->bits, worker->bits);
-    }
-    STC_TRY(stc_link_encode(worker->link, worker->sent, count, worker->x, count * worker->x_size,
-                            error));
+    double noise_var = 0;
+    STC_TRY(stc_noise_var(snr_db, &noise_var, error));
     for (size_t n = 0; n < count; n++) {
         const stc_channel_frame frame = {
             .number = first + n,
@@ -71,6 +67,33 @@ static stc_status transmit(stc_worker *worker, uint64_t first, size_t count, dou
         worker->noise_var[n] = (float)noise_var;
     }
     return STC_OK;
+}
+
+static stc_status run_own(const stc_worker *worker, stc_sim_stage *stage, uint64_t first,
+                          size_t count, double snr_db, stc_error *error)
+{
+    const stc_sim_batch batch = {first,          count,     snr_db,    worker->sent,
+                                 worker->x,      worker->y, worker->h, worker->noise_var,
+                                 worker->decided};
+    if (stage(worker->config->context, &batch))
+        return STC_OK;
+    return stc_fail(error, "a stage of the caller's own has failed");
+}
+
+stc_status stc_send_batch(stc_worker *worker, uint64_t first, size_t count, double snr_db,
+                          stc_error *error)
+{
+    const stc_sim_config *own = worker->config;
+    const uint64_t seed = stc_channel_describe(worker->channel)->config.seed;
+    for (size_t n = 0; n < count; n++) {
+        const stc_random random = {.seed = seed, .purpose = STC_DRAW_BITS, .frame = first + n};
+        stc_random_bits(&random, worker->sent + n * worker->bits, worker->bits);
+    }
+    STC_TRY(own->encode ? run_own(worker, own->encode, first, count, snr_db, error)
+                        : stc_link_encode(worker->link, worker->sent, count, worker->x,
+                                          count * worker->x_size, error));
+    return own->transmit ? run_own(worker, own->transmit, first, count, snr_db, error)
+                         : transmit(worker, first, count, snr_db, error);
 }
 
 static uint32_t count_differences(const uint8_t *a, const uint8_t *b, size_t count)
@@ -94,10 +117,8 @@ static stc_faults find_faults(const stc_worker *worker, const uint8_t *sent, con
     return faults;
 }
 
-stc_status stc_run_batch(stc_worker *worker, uint64_t first, size_t count, double noise_var,
-                         stc_faults *faults, stc_error *error)
+static stc_status decode(const stc_worker *worker, size_t count, stc_error *error)
 {
-    STC_TRY(transmit(worker, first, count, noise_var, error));
     const stc_received received = {
         .frames = count,
         .y = worker->y,
@@ -107,7 +128,15 @@ stc_status stc_run_batch(stc_worker *worker, uint64_t first, size_t count, doubl
     };
     const stc_decoded decoded = {
         .capacity = count, .bits = worker->decided, .iteration_bits = worker->by_iteration};
-    STC_TRY(stc_decode(worker->decoder, &received, &decoded, error));
+    return stc_decode(worker->decoder, &received, &decoded, error);
+}
+
+stc_status stc_run_batch(stc_worker *worker, uint64_t first, size_t count, double snr_db,
+                         stc_faults *faults, stc_error *error)
+{
+    STC_TRY(stc_send_batch(worker, first, count, snr_db, error));
+    STC_TRY(worker->decoder ? decode(worker, count, error)
+                            : run_own(worker, worker->config->decode, first, count, snr_db, error));
     const uint8_t *by_iteration = worker->by_iteration;
     for (size_t n = 0; n < count; n++) {
         const uint8_t *sent = worker->sent + n * worker->bits;

@@ -16,7 +16,8 @@ typedef struct {
 typedef struct {
     const stc_link *link;
     const stc_channel *channel;
-    stc_decoder *decoder;
+    const stc_sim_config *config;
+    stc_decoder *decoder;          /* NULL if the caller has one of its own */
     size_t batch;                  /* frames that the buffers hold */
     size_t bits, uses;             /* per frame */
     size_t words, iterations;      /* the second is 0 for a receiver without any */
@@ -28,9 +29,16 @@ typedef struct {
 
 /* The buffers come from `pool`. The caller destroys the decoder, also after a failure. */
 stc_status stc_start_worker(stc_worker *worker, const stc_link *link, const stc_channel *channel,
-                            const stc_decoder_config *decoder, stc_pool *pool, stc_error *error);
+                            const stc_sim_config *config, stc_pool *pool, stc_error *error);
+
+/* Fills the buffers up to y, h and noise_var with `count` frames, at most a batch. */
+stc_status stc_send_batch(stc_worker *worker, uint64_t first, size_t count, double snr_db,
+                          stc_error *error);
+
+/* sim.c: the worker of the calling thread. */
+stc_worker *stc_first_worker(stc_sim *sim);
 
 /* Runs `count` frames, at most a batch, and writes faults[count][1 + iterations]: those of the
  * result, then those after each iteration. */
-stc_status stc_run_batch(stc_worker *worker, uint64_t first, size_t count, double noise_var,
+stc_status stc_run_batch(stc_worker *worker, uint64_t first, size_t count, double snr_db,
                          stc_faults *faults, stc_error *error);

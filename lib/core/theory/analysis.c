@@ -5,6 +5,8 @@
 
 #include "base/error.h"
 #include "base/names.h"
+#include "scheme/design.h"
+#include "theory/inner_code.h"
 #include "theory/layout.h"
 #include "theory/matrices.h"
 #include "theory/products.h"
@@ -148,6 +150,46 @@ static stc_status find_determinant(analyst *self, stc_error *error)
     return STC_OK;
 }
 
+/* A design sends the same distance from every antenna, in orthogonal directions. */
+static void weigh_design(const analyst *self)
+{
+    stc_analysis *result = self->result;
+    const stc_constellation *constellation = &self->link->code.constellation;
+    const double tx = (double)self->layout.tx, energy = tx * stc_design_for(self->layout.tx).energy;
+    double nearest = INFINITY;
+    for (size_t a = 0; a >> constellation->bits == 0; a++)
+        for (size_t b = 0; b < a; b++)
+            nearest = fmin(nearest, stc_power(constellation->points[a] - constellation->points[b]));
+    result->inner_rank = (int32_t)tx;
+    result->inner_determinant = pow(energy * nearest, tx);
+    if (result->distances.terms > 0)
+        result->min_determinant = pow(energy * result->distances.term[0].distance, tx);
+}
+
+static stc_status find_inner_code(analyst *self, stc_error *error)
+{
+    stc_analysis *result = self->result;
+    if (self->layout.family == STC_ORTHOGONAL)
+        weigh_design(self);
+    if (!self->layout.cut.real)
+        return STC_OK;
+    STC_TRY(stc_search_dispersion(self->link, &self->layout, &self->budget, &self->pool, result,
+                                  error));
+    /* A delay puts a symbol's parts into different blocks, which only a square grid does not mind.
+     */
+    const stc_constellation *points = &self->link->code.constellation;
+    const bool square =
+        points->labelling == STC_GRAY && stc_is_listed(points->name, "qpsk 16qam 64qam");
+    if (stc_is_uncoded(&self->link->code) && (self->layout.delay == 0 || square)) {
+        result->rank_diversity = result->inner_rank;
+        result->rank_is_proven = result->inner_length == 0;
+        result->min_determinant = result->inner_determinant;
+        result->event_length = result->inner_length;
+        result->determinant_length = result->min_determinant > 0 ? result->inner_length : 0;
+    }
+    return STC_OK;
+}
+
 static stc_status find_least_delay(analyst *self, stc_error *error)
 {
     stc_analysis *result = self->result;
@@ -188,6 +230,7 @@ static stc_status run_jobs(analyst *self, bool only_matrices, stc_error *error)
         {"binary rank", find_binary_rank, true},
         {"rank diversity", find_rank, true},
         {"determinant", find_determinant, true},
+        {"inner code", find_inner_code, false},
         {"least delay", find_least_delay, false},
         {"norm products", find_products, false},
     };

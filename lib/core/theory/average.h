@@ -31,6 +31,9 @@ stc_status stc_check_curve(const stc_curve *curve, stc_error *error);
 stc_status stc_require_still(const stc_channel *channel, const char *job, stc_error *error);
 stc_status stc_require_no_interferer(const stc_channel *channel, stc_error *error);
 
+/* outage.c: refuses a rate or a channel that has no outage. */
+stc_status stc_check_outage(const stc_channel *channel, double rate, stc_error *error);
+
 /* Writes the curve's value[points][width] and standard_error[points][width]. */
 stc_status stc_average(const stc_channel *channel, const stc_quantity *quantity,
                        const stc_curve *curve, stc_budget *budget, stc_pool *pool,

@@ -60,7 +60,13 @@ stc_status stc_cycle_make(stc_cycle *cycle, const stc_code *code, stc_cut cut, s
     stc_trellis trellis;
     stc_constellation alphabet;
     size_t first = 0;
-    STC_TRY(find_period(&trellis, &alphabet, &first, code, cut, pool, error));
+    stc_code endless = *code;
+    if (stc_is_convolutional(code) &&
+        code->convolutional.biting) { /* how a word ends plays no part far from its ends */
+        endless.convolutional.biting = false;
+        endless.convolutional.tail = code->convolutional.memory;
+    }
+    STC_TRY(find_period(&trellis, &alphabet, &first, &endless, cut, pool, error));
     const size_t period = trellis.steady.period;
     *cycle = (stc_cycle){.symbols = period,
                          .stage = STC_TAKE(pool, stc_stage, period),

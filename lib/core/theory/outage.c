@@ -135,12 +135,17 @@ static stc_status average(const stc_channel *channel, const stc_inputs *inputs, 
     return status;
 }
 
-stc_status stc_outage(const stc_channel *channel, const stc_inputs *inputs, double rate,
-                      const stc_effort *effort, const stc_curve *curve, stc_error *error)
+stc_status stc_check_outage(const stc_channel *channel, double rate, stc_error *error)
 {
     if (!(rate >= 1e-6 && rate <= 1e4))
         return stc_fail(error, "rate=%g must be from 1e-06 to 10000 bits per channel use", rate);
-    STC_TRY(stc_require_still(channel, "outage", error));
+    return stc_require_still(channel, "outage", error);
+}
+
+stc_status stc_outage(const stc_channel *channel, const stc_inputs *inputs, double rate,
+                      const stc_effort *effort, const stc_curve *curve, stc_error *error)
+{
+    STC_TRY(stc_check_outage(channel, rate, error));
     return average(channel, inputs, rate, effort, curve, error);
 }
 

@@ -47,6 +47,8 @@ static stc_status outline(stc_code *code, stc_link_config *config, stc_pool *poo
         stc_puncture_spell(binary, code->puncture);
         config->puncture = code->puncture;
     }
+    if (config->termination)
+        STC_TRY(stc_convolutional_bite(binary, error));
     code->states = (size_t)1 << binary->memory;
     code->rate =
         (double)(code->constellation.bits * binary->inputs * binary->period) / binary->sent;
@@ -101,6 +103,7 @@ static stc_status make_binary_trellis(stc_trellis *trellis, const stc_code *code
                                       stc_pool *pool, stc_error *error)
 {
     stc_convolutional whole = code->convolutional;
+    STC_TRY(stc_convolutional_check_bits(&whole, bits, error));
     STC_TRY(stc_convolutional_puncture(&whole, NULL, error));
     return stc_convolutional_trellis(trellis, &whole, label_bits(code), bits, pool, error);
 }
@@ -111,7 +114,7 @@ static size_t position(const stc_code *code, size_t sent_bit)
 }
 
 const stc_code_family stc_convolutional_codes = {
-    .choices = "octal generators (such as 23,35), rate2/3, wyner-ash, none",
+    .choices = "octal generators (such as 23,35 or 1,15/13), rate2/3, wyner-ash, none",
     .labelling = STC_GRAY,
     .recognises = recognises,
     .outline = outline,

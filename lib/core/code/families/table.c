@@ -1,18 +1,30 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Codes that are tables: a user's own trellis, and the systematic space-time trellis codes. */
+/* Codes that are tables: a user's own trellis, and the space-time trellis codes. */
 #include "base/error.h"
 #include "base/names.h"
+#include "code/classic.h"
 #include "code/code.h"
+
+static bool find_classic(const char *name, size_t *index)
+{
+    return name && stc_find_name("code", name, stc_classic_at, index, NULL) == STC_OK;
+}
 
 static bool recognises(const stc_link_config *config)
 {
-    return !config->code || stc_same_name(config->code, "systematic");
+    size_t index = 0;
+    return !config->code || stc_same_name(config->code, "systematic") ||
+           find_classic(config->code, &index);
 }
 
 static stc_status outline(stc_code *code, stc_link_config *config, stc_pool *pool, stc_error *error)
 {
     stc_table_code *table = &code->table;
-    if (config->code) {
+    size_t index = 0;
+    if (find_classic(config->code, &index)) {
+        config->code = stc_classic_at(index);
+        STC_TRY(stc_classic_make(table, index, &code->constellation, pool, error));
+    } else if (config->code) {
         config->code = "systematic";
         STC_TRY(stc_settle("tx", &config->tx, 2, 1, STC_MAX_ANTENNAS, error));
         STC_TRY(stc_systematic_outline(table, (size_t)config->tx, &code->constellation, error));

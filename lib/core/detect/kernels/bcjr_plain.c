@@ -2,6 +2,7 @@
 /* The BCJR as on a blackboard. A cost is minus the logarithm of a probability. */
 #include "base/numbers.h"
 #include "detect/bcjr.h"
+#include "detect/prior.h"
 
 typedef struct {
     stc_bcjr bcjr;
@@ -21,39 +22,47 @@ static void rule_out(double *costs, size_t count)
         costs[i] = STC_CERTAIN;
 }
 
-static double channel_cost(const stc_bcjr_task *task, const stc_causal *channel, size_t step,
+static double channel_cost(const stc_bcjr_task *task, const stc_bcjr_frame *frame, size_t step,
                            size_t state, size_t label)
 {
     const stc_place place = task->shape->at[step];
-    const stc_complex *taps = stc_row_taps(task->shape, channel, place.row);
+    const stc_complex *taps = stc_row_taps(task->shape, &frame->channel, place.row);
     const stc_complex *points = task->constellation->points;
-    stc_complex residual = channel->z[place.sample] - crealf(taps[0]) * points[label];
-    for (size_t lag = 1; lag <= place.terms; lag++, state >>= task->label_bits)
+    stc_complex residual = frame->residuals
+                               ? frame->residuals[step * task->trellis->most_states + state]
+                               : frame->channel.z[place.sample];
+    residual -= crealf(taps[0]) * points[label];
+    for (size_t lag = 1; !frame->residuals && lag <= place.terms; lag++, state >>= task->label_bits)
         residual -= taps[lag] * points[state % (1U << task->label_bits)];
     return stc_power(residual) - (task->shape->biased ? stc_power(points[label]) : 0);
 }
 
+/* `first_bit` is the step's first among the information bits. */
 static double branch_cost(const stc_bcjr_task *task, const stc_bcjr_frame *frame, size_t step,
-                          size_t branch)
+                          size_t first_bit, size_t branch)
 {
     const stc_trellis_section *section = task->trellis->at[step];
     const size_t label = section->label[branch], state = branch >> section->input_bits;
-    double cost = task->shape ? channel_cost(task, &frame->channel, step, state, label) : 0;
+    double cost = task->shape ? channel_cost(task, frame, step, state, label) : 0;
+    cost += stc_input_cost(task->trellis, frame->information_prior, first_bit, section->input_bits,
+                           branch);
     for (unsigned bit = 0; bit < task->label_bits; bit++)
         if (label >> bit & 1)
             cost += frame->prior[(step + 1) * task->label_bits - 1 - bit];
     return cost;
 }
 
-static void go_forward(const plain *self, const stc_bcjr_frame *frame, size_t step)
+static void go_forward(const plain *self, const stc_bcjr_frame *frame, size_t step,
+                       size_t first_bit)
 {
     const stc_trellis_section *section = self->task.trellis->at[step];
     double *before = self->forward + step * self->task.trellis->most_states;
     double *after = before + self->task.trellis->most_states;
     rule_out(after, section->next_states);
     for (size_t branch = 0; branch < section->states << section->input_bits; branch++)
-        add_path(&after[section->next[branch]], before[branch >> section->input_bits] +
-                                                    branch_cost(&self->task, frame, step, branch));
+        add_path(&after[section->next[branch]],
+                 before[branch >> section->input_bits] +
+                     branch_cost(&self->task, frame, step, first_bit, branch));
 }
 
 /* Adds a branch to totals[bits][2], by the value of each bit of `word`, the top bit first. */
@@ -63,7 +72,6 @@ static void add_to_bits(double (*totals)[2], size_t word, unsigned bits, double 
         add_path(&totals[bit][word >> (bits - 1 - bit) & 1], cost);
 }
 
-/* `first_bit` is the step's first among the information bits. */
 static void go_backward(const plain *self, const stc_bcjr_frame *frame, size_t step,
                         size_t first_bit)
 {
@@ -81,7 +89,7 @@ static void go_backward(const plain *self, const stc_bcjr_frame *frame, size_t s
     for (size_t branch = 0; branch < section->states << section->input_bits; branch++) {
         const size_t state = branch >> section->input_bits;
         const double rest =
-            branch_cost(&self->task, frame, step, branch) + after[section->next[branch]];
+            branch_cost(&self->task, frame, step, first_bit, branch) + after[section->next[branch]];
         const double whole = self->forward[step * states + state] + rest;
         add_path(&before[state], rest);
         add_to_bits(labels, section->label[branch], label_bits, whole);
@@ -90,7 +98,8 @@ static void go_backward(const plain *self, const stc_bcjr_frame *frame, size_t s
     for (size_t bit = 0, place = step * label_bits; bit < label_bits; bit++, place++)
         frame->extrinsic[place] = (float)(labels[bit][1] - labels[bit][0] - frame->prior[place]);
     for (size_t bit = 0; frame->information && bit < section->input_bits; bit++)
-        frame->information[first_bit + bit] = (float)(inputs[bit][1] - inputs[bit][0]);
+        frame->information[stc_bit_place(self->task.trellis, first_bit + bit)] =
+            (float)(inputs[bit][1] - inputs[bit][0]);
 }
 
 static void run(stc_bcjr *bcjr, const stc_bcjr_frame *frame, size_t count)
@@ -98,8 +107,9 @@ static void run(stc_bcjr *bcjr, const stc_bcjr_frame *frame, size_t count)
     const plain *self = (const plain *)bcjr;
     const stc_trellis *trellis = self->task.trellis;
     for (; count > 0; count--, frame++) {
-        for (size_t step = 0; step < trellis->steps; step++)
-            go_forward(self, frame, step);
+        for (size_t step = 0, bit = 0; step < trellis->steps;
+             bit += trellis->at[step++]->input_bits)
+            go_forward(self, frame, step, bit);
         for (size_t state = 0; state < trellis->most_states; state++)
             self->backward[trellis->steps % 2 * trellis->most_states + state] = 0;
         for (size_t step = trellis->steps, bit = trellis->bits; step-- > 0;) {

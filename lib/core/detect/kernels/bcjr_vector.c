@@ -4,13 +4,14 @@
 #include "base/numbers.h"
 #include "base/vector.h"
 #include "detect/kernels/bcjr_plan.h"
+#include "detect/prior.h"
 
 typedef struct {
     stc_bcjr bcjr;
     stc_bcjr_task task;
     const stc_bcjr_section *plan;
     vfloat *labels;        /* [steps][label_bits]: the priors, and later the extrinsic LLRs */
-    vfloat *information;   /* [bits] */
+    vfloat *information;   /* [bits]: likewise, in the order of the steps */
     vfloat *forward;       /* [1 + steps][most_states] */
     vfloat *backward;      /* [most_states] */
     vfloat *terms, *kinds; /* [branches] */
@@ -80,7 +81,14 @@ static vfloat subtract_feedback(const engine *self, const stc_bcjr_frame *frames
         self->residuals[2 * state] = re;
         self->residuals[2 * state + 1] = im;
     }
-    for (size_t lag = 1; lag <= place.terms; lag++) {
+    for (size_t f = 0; frames->residuals && f < count; f++) {
+        const stc_complex *given = frames[f].residuals + step * self->task.trellis->most_states;
+        for (size_t state = 0; state < states; state++) {
+            self->residuals[2 * state][f] = crealf(given[state]);
+            self->residuals[2 * state + 1][f] = cimagf(given[state]);
+        }
+    }
+    for (size_t lag = 1; !frames->residuals && lag <= place.terms; lag++) {
         for (size_t f = 0; f < count; f++) {
             re[f] = crealf(stc_row_taps(shape, &frames[f].channel, place.row)[lag]);
             im[f] = cimagf(stc_row_taps(shape, &frames[f].channel, place.row)[lag]);
@@ -119,6 +127,18 @@ INLINE void weigh_branches(engine *self, const stc_bcjr_frame *frames, size_t co
     }
 }
 
+/* Adds to the terms what prior[input_bits] says of their inputs. The likelier bit costs nothing. */
+static void weigh_inputs(const engine *self, size_t step, const vfloat *prior)
+{
+    const stc_trellis_section section = *self->task.trellis->at[step];
+    for (unsigned bit = 0; bit < section.input_bits; bit++) {
+        const vfloat below = v_min(prior[bit], v_splat(0));
+        const vfloat costs[2] = {-below, prior[bit] - below};
+        for (size_t branch = 0; branch < section.states << section.input_bits; branch++)
+            self->terms[branch] += costs[branch >> (section.input_bits - 1 - bit) & 1];
+    }
+}
+
 INLINE void find_llrs(const stc_summation *plan, const vfloat *kinds, size_t bits, vfloat *llrs)
 {
     vfloat totals[16];
@@ -133,8 +153,12 @@ static void go_forward(engine *self, const stc_bcjr_frame *frames, size_t count)
 {
     const stc_trellis *trellis = self->task.trellis;
     vfloat *costs = self->forward;
+    const vfloat *prior = self->information;
     for (size_t step = 0; step < trellis->steps && trellis->most_states > 1; step++) {
         weigh_branches(self, frames, count, step, costs, true);
+        if (frames->information_prior)
+            weigh_inputs(self, step, prior);
+        prior += trellis->at[step]->input_bits;
         costs += trellis->most_states;
         add_up(&self->plan[trellis->at[step]->number].forward, self->terms, costs);
         renormalise(costs, trellis->at[step]->next_states);
@@ -151,6 +175,9 @@ static void go_backward(engine *self, const stc_bcjr_frame *frames, size_t count
         const stc_trellis_section section = *trellis->at[step];
         const stc_bcjr_section *plan = &self->plan[section.number];
         weigh_branches(self, frames, count, step, self->backward, false);
+        information -= section.input_bits;
+        if (frames->information_prior)
+            weigh_inputs(self, step, information);
         if (trellis->most_states > 1) {
             add_up(&plan->backward, terms, self->backward);
             renormalise(self->backward, section.states);
@@ -164,7 +191,6 @@ static void go_backward(engine *self, const stc_bcjr_frame *frames, size_t count
         find_llrs(&plan->labels, self->kinds, label_bits, llrs);
         for (size_t bit = 0; bit < label_bits; bit++)
             prior[bit] = llrs[bit] - prior[bit];
-        information -= section.input_bits;
         if (frames->information)
             find_llrs(&plan->inputs, self->kinds, section.input_bits, information);
     }
@@ -174,6 +200,22 @@ static void take_lane(const vfloat *from, size_t lane, float *to, size_t count)
 {
     for (size_t i = 0; i < count; i++)
         to[i] = from[i][lane];
+}
+
+static void load_priors(const engine *self, size_t lane, const float *prior)
+{
+    const stc_trellis *trellis = self->task.trellis;
+    for (size_t n = 0; n < trellis->bits; n++)
+        self->information[n][lane] = stc_clip_prior(prior[stc_bit_place(trellis, n)]);
+}
+
+static void store_information(const engine *self, size_t lane, float *to)
+{
+    const stc_trellis *trellis = self->task.trellis;
+    if (!trellis->order)
+        take_lane(self->information, lane, to, trellis->bits);
+    for (size_t n = 0; trellis->order && n < trellis->bits; n++)
+        to[trellis->order[n]] = self->information[n][lane];
 }
 
 static void run(stc_bcjr *bcjr, const stc_bcjr_frame *frames, size_t count)
@@ -187,12 +229,14 @@ static void run(stc_bcjr *bcjr, const stc_bcjr_frame *frames, size_t count)
     for (size_t f = 0; f < count; f++)
         for (size_t place = 0; place < places; place++)
             ((float *)&self->labels[place])[f] = frames[f].prior[place];
+    for (size_t f = 0; frames->information_prior && f < LANES; f++)
+        load_priors(self, f, frames[stc_min(f, count - 1)].information_prior);
     go_forward(self, frames, count);
     go_backward(self, frames, count);
     for (size_t f = 0; f < count; f++) {
         take_lane(self->labels, f, frames[f].extrinsic, places);
         if (frames->information)
-            take_lane(self->information, f, frames[f].information, self->task.trellis->bits);
+            store_information(self, f, frames[f].information);
     }
 }
 

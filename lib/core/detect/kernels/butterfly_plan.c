@@ -65,8 +65,9 @@ bool stc_butterfly_recognise(stc_butterfly_plan *plan, const stc_search_task *ta
     const unsigned memory = plan->memory = stc_bits_for(states);
     const bool few_rows = task->shape->rows <= 32 + trellis->steps / 4; /* each needs its tables */
     if (task->survivors != 1 || task->column || task->shape->biased || !few_rows ||
-        !is_gray_qpsk(task->constellation) || states < 16 || states / 2 > STC_MOST_BUTTERFLIES ||
-        trellis->bits <= memory || trellis->steps != trellis->bits + memory)
+        trellis->order || !is_gray_qpsk(task->constellation) || states < 16 ||
+        states / 2 > STC_MOST_BUTTERFLIES || trellis->bits <= memory ||
+        trellis->steps != trellis->bits + memory)
         return false;
 
     const stc_trellis_section *whole = trellis->at[memory];

@@ -2,6 +2,7 @@
 /* The search as on a blackboard. Path p is rank p / states of state p % states. */
 #include "base/numbers.h"
 #include "detect/kernels/psp.h"
+#include "detect/prior.h"
 
 #include <string.h>
 
@@ -19,6 +20,7 @@ typedef struct {
     uint8_t *labels[2];   /* [paths][memory], each a ring; steps use the two in turn */
     uint16_t *decisions;  /* [steps][paths] */
     uint8_t *inputs;      /* [steps] */
+    size_t bits_taken;    /* before the present step */
 } plain;
 
 /* Puts a candidate in its place among a state's ranks, if it is good enough for one. */
@@ -32,8 +34,9 @@ static void offer(const plain *self, size_t state, path candidate)
         }
 }
 
-static void extend(const plain *self, const stc_causal *channel, size_t step, size_t p)
+static void extend(const plain *self, const stc_search_frame *frame, size_t step, size_t p)
 {
+    const stc_causal *channel = &frame->channel;
     const stc_causal_shape *shape = self->task.shape;
     const stc_trellis_section *section = self->task.trellis->at[step];
     const stc_complex *points = self->task.constellation->points;
@@ -44,12 +47,17 @@ static void extend(const plain *self, const stc_causal *channel, size_t step, si
     stc_complex residual = channel->z[place.sample];
     for (size_t m = 1; m <= place.terms; m++)
         residual -= taps[m] * points[past[(step - stc_lags_of(shape, place)[m]) % self->memory]];
+    const size_t state = p % self->states;
+    if (frame->residuals && p == state)
+        frame->residuals[step * self->states + p] = residual;
 
     for (size_t input = 0; input >> section->input_bits == 0; input++) {
-        const size_t branch = p % self->states << section->input_bits | input;
+        const size_t branch = state << section->input_bits | input;
         const stc_complex x = points[section->label[branch]];
-        const double cost =
-            stc_power(residual - crealf(taps[0]) * x) - (shape->biased ? stc_power(x) : 0);
+        const double cost = stc_power(residual - crealf(taps[0]) * x) -
+                            (shape->biased ? stc_power(x) : 0) +
+                            stc_input_cost(self->task.trellis, frame->prior, self->bits_taken,
+                                           section->input_bits, input);
         offer(self, section->next[branch],
               (path){self->before[p].cost + (float)cost,
                      (uint16_t)(p << section->input_bits | input), section->label[branch]});
@@ -65,7 +73,7 @@ static size_t best_path(const plain *self)
     return best;
 }
 
-static void take_step(plain *self, const stc_causal *channel, size_t step)
+static void take_step(plain *self, const stc_search_frame *frame, size_t step)
 {
     const float least = step % STC_RENORMALISE_EVERY ? 0 : self->after[best_path(self)].cost;
     for (size_t p = 0; p < self->paths; p++) {
@@ -74,7 +82,8 @@ static void take_step(plain *self, const stc_causal *channel, size_t step)
     }
     for (size_t p = 0; p < self->paths; p++)
         if (self->before[p].cost < INFINITY)
-            extend(self, channel, step, p);
+            extend(self, frame, step, p);
+    self->bits_taken += self->task.trellis->at[step]->input_bits;
 
     for (size_t p = 0; p < self->paths; p++) {
         const size_t source = self->after[p].decision >> self->task.trellis->at[step]->input_bits;
@@ -103,8 +112,9 @@ static void run(stc_search *search, stc_search_frame *frame, size_t count)
     for (; count > 0; count--, frame++) {
         for (size_t p = 0; p < self->paths; p++)
             self->after[p].cost = p == 0 ? 0 : INFINITY;
+        self->bits_taken = 0;
         for (size_t step = 0; step < trellis->steps; step++) {
-            take_step(self, &frame->channel, step);
+            take_step(self, frame, step);
             if ((step + 1) % stc_decision_interval(&self->task) == 0)
                 trace_back(self, step + 1);
         }
@@ -130,6 +140,7 @@ stc_search *stc_psp_plain(const stc_search_task *task, stc_pool *pool)
                     STC_TAKE(pool, path, paths),
                     {stc_take(pool, paths, memory), stc_take(pool, paths, memory)},
                     STC_TAKE(pool, uint16_t, steps * paths),
-                    STC_TAKE(pool, uint8_t, steps)};
+                    STC_TAKE(pool, uint8_t, steps),
+                    0};
     return pool->failed ? NULL : &self->search;
 }

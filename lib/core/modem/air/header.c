@@ -20,7 +20,7 @@ static const char *const named_codes[] = {"none",  "tcm4",  "tcm8",      "tcm16"
 /* A field is a word: a tag of 4 bits over a value of 12. A text's value is its kind and its length,
  * and its characters follow. */
 enum { END, MOD, NAMED_CODE, GENERATOR, TEXT = 15 };
-enum { CODE, PUNCTURE, LABELS, PRECODER, TRELLIS_HASH, DISPERSION_HASH };
+enum { CODE, PUNCTURE, LABELS, PRECODER, TRELLIS_HASH, DISPERSION_HASH, TERMINATION };
 
 enum {
     WORDS_PER_BLOCK = STC_HEADER_BLOCK / 2,
@@ -55,6 +55,7 @@ static void list_texts(const stc_link_config *link, link_texts *texts)
     texts->of_kind[PUNCTURE] = link->puncture;
     texts->of_kind[LABELS] = link->asked_for_gray ? "gray" : link->labels;
     texts->of_kind[PRECODER] = link->precoder;
+    texts->of_kind[TERMINATION] = link->termination;
     texts->of_kind[TRELLIS_HASH] = stc_hash_trellis(&link->trellis, texts->hashes[0]);
     texts->of_kind[DISPERSION_HASH] = stc_hash_dispersion(&link->dispersion, texts->hashes[1]);
 }
@@ -246,6 +247,7 @@ bool stc_read_header(const stc_header *header, size_t tx, const stc_tables *tabl
     link->puncture = text_of(announced, PUNCTURE);
     link->labels = text_of(announced, LABELS);
     link->precoder = text_of(announced, PRECODER);
+    link->termination = text_of(announced, TERMINATION);
     if (text_of(announced, TRELLIS_HASH))
         link->trellis = tables->trellis;
     if (text_of(announced, DISPERSION_HASH))

@@ -13,8 +13,9 @@
 #include <string.h>
 
 enum {
-    BATCH = 2048,      /* samples taken in at a time, to stay in the cache */
-    FLUSH_SYMBOLS = 16 /* zeros that stand in for a missing tail */
+    BATCH = 2048,       /* samples taken in at a time, to stay in the cache */
+    PAUSE_SYMBOLS = 32, /* the most that a burst may lack when the stream pauses */
+    FLUSH_SYMBOLS = 16  /* zeros that stand in for a missing tail */
 };
 
 typedef struct {
@@ -371,6 +372,31 @@ static stc_packet make_packet(stc_demodulator *self, const stc_link_info *link)
     return packet;
 }
 
+static stc_status decode_payload(stc_demodulator *self, burst *now, const stc_link_info **link)
+{
+    stc_section_job job = job_for(self, now, &self->plan.header);
+    job.is_payload = true;
+    job.with_symbols = self->config.symbols;
+    job.data = self->payload;
+    job.bytes = self->plan.bytes;
+    stc_status status = stc_codecs_find(&self->codecs, &self->plan, &job.codec, NULL);
+    if (status == STC_OK)
+        status = stc_receive_section(&self->receiver, &job, NULL);
+    *link = status == STC_OK ? job.codec->info : NULL;
+    return status;
+}
+
+static stc_status deliver(stc_demodulator *self, const stc_link_info *link, const recipient *to)
+{
+    burst *now = self->in_payload;
+    const stc_packet packet = make_packet(self, link);
+    self->counts.retries += packet.retried;
+    self->counts.rescued += packet.retried && packet.crc_ok;
+    to->handler(to->context, &packet);
+    return end_burst(self, now,
+                     (ending){packet.crc_ok ? OK : BAD_PAYLOAD, STC_UNKNOWN, link, true, &packet});
+}
+
 static stc_status read_payload(stc_demodulator *self, const recipient *to, stc_error *error)
 {
     burst *now = self->in_payload;
@@ -380,26 +406,14 @@ static stc_status read_payload(stc_demodulator *self, const recipient *to, stc_e
     if (!stc_pilots_complete(&now->pilots))
         return STC_OK;
 
-    stc_section_job job = job_for(self, now, &self->plan.header);
-    job.is_payload = true;
-    job.with_symbols = self->config.symbols;
-    job.data = self->payload;
-    job.bytes = self->plan.bytes;
-    stc_status status = stc_codecs_find(&self->codecs, &self->plan, &job.codec, NULL);
-    if (status == STC_OK)
-        status = stc_receive_section(&self->receiver, &job, NULL);
+    const stc_link_info *link = NULL;
+    const stc_status status = decode_payload(self, now, &link);
     if (status == STC_NO_MEMORY)
         return stc_no_memory(error);
     if (status != STC_OK) /* the settings make no link, or it has no decoder for these antennas */
         return refuse(self, now);
 
-    const stc_packet packet = make_packet(self, job.codec->info);
-    self->counts.retries += packet.retried;
-    self->counts.rescued += packet.retried && packet.crc_ok;
-    to->handler(to->context, &packet);
-    return end_burst(
-        self, now,
-        (ending){packet.crc_ok ? OK : BAD_PAYLOAD, STC_UNKNOWN, job.codec->info, true, &packet});
+    return deliver(self, link, to);
 }
 
 static int64_t due(const burst *now)
@@ -455,13 +469,63 @@ stc_status stc_demodulate(stc_demodulator *demodulator, const stc_complex *const
     return status;
 }
 
+static void point_at_zeros(const stc_complex *y[STC_MAX_ANTENNAS])
+{
+    static const stc_complex zeros[PAUSE_SYMBOLS * STC_MODEM_MAX_SPS];
+    for (size_t antenna = 0; antenna < STC_MAX_ANTENNAS; antenna++)
+        y[antenna] = zeros;
+}
+
+/* Reads the rest of the payload on a copy of its burst, which takes the burst's place only if the
+ * CRC holds. */
+static stc_status try_to_finish(stc_demodulator *self, const recipient *to, stc_error *error)
+{
+    const stc_track *track = &self->in_payload->channel.track;
+    burst *trial = self->in_payload, kept = *trial;
+    trial->channel.track.memory = (stc_buffer){0};
+    stc_status status =
+        stc_track_reserve(&trial->channel.track, stc_segments(&kept.pilots.layout), NULL);
+    if (status == STC_OK)
+        memcpy(track->observations, kept.channel.track.observations,
+               track->count * sizeof *track->observations);
+    while (status == STC_OK && !stc_pilots_complete(&trial->pilots) &&
+           trial->pilots.due <= self->stream.end)
+        (void)stc_pilots_follow(&trial->pilots, &self->stream, &trial->channel);
+    const stc_link_info *link = NULL;
+    if (status == STC_OK && stc_pilots_complete(&trial->pilots))
+        status = decode_payload(self, trial, &link);
+    if (link && self->receiver.crc_ok) {
+        free(kept.channel.track.memory.data);
+        return deliver(self, link, to);
+    }
+    free(track->memory.data);
+    *trial = kept;
+    return status == STC_NO_MEMORY ? stc_no_memory(error) : STC_OK;
+}
+
+stc_status stc_demodulator_pause(stc_demodulator *demodulator, stc_packet_handler *handler,
+                                 void *context, stc_error *error)
+{
+    stc_stream *stream = &demodulator->stream;
+    if (due(demodulator->in_payload) > stream->end + PAUSE_SYMBOLS)
+        return STC_OK;
+    const stc_complex *y[STC_MAX_ANTENNAS];
+    point_at_zeros(y);
+    const size_t count = PAUSE_SYMBOLS * stream->sps, partial = stream->partial;
+    const int64_t end = stream->end;
+    STC_TRY(stc_stream_make_room(stream, count, oldest_needed(demodulator), error));
+    (void)stc_stream_append(stream, y, 0, count);
+    const stc_status status = try_to_finish(demodulator, &(recipient){handler, context}, error);
+    stream->end = end;
+    stream->partial = partial;
+    return status;
+}
+
 stc_status stc_demodulator_flush(stc_demodulator *demodulator, stc_packet_handler *handler,
                                  void *context, stc_error *error)
 {
-    static const stc_complex zeros[FLUSH_SYMBOLS * STC_MODEM_MAX_SPS];
     const stc_complex *y[STC_MAX_ANTENNAS];
-    for (size_t antenna = 0; antenna < STC_COUNT(y); antenna++)
-        y[antenna] = zeros;
+    point_at_zeros(y);
     const stc_status status = take(demodulator, y, FLUSH_SYMBOLS * demodulator->stream.sps,
                                    &(recipient){handler, context}, error);
     stc_demodulator_reset(demodulator);

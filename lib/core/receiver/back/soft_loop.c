@@ -8,10 +8,14 @@
  *
  * A front end without feedback is linear, and runs again in each iteration to cancel the symbols'
  * means. One with feedback runs once, and the BCJR is then the MAP equaliser. A receiver that is
- * told the symbols takes them as the means. Of the code, the loop knows only code/bit_code.h. */
+ * told the symbols takes them as the means. Of the code, the loop knows only code/bit_code.h.
+ *
+ * The sphere loop has a soft sphere decoder of each column in the place of that BCJR. */
 #include "base/error.h"
 #include "code/augment.h"
-#include "detect/bcjr.h"
+#include "code/interlace.h"
+#include "code/regroup.h"
+#include "detect/sphere.h"
 #include "receiver/front/front_end.h"
 
 #include <string.h>
@@ -19,12 +23,15 @@
 #define LARGEST_LLR 40.0F /* LLRs are clipped to this */
 #define MOST_MAP_BITS 10  /* a MAP equaliser has at most 2^10 branches */
 
+extern const stc_back_end stc_sphere_loop;
+
 typedef struct {
     stc_decoder *decoder;
     const stc_link *link;
     stc_front_end *front;
     size_t batch, bits, places, code_bits;
-    stc_trellis uncoded, augmented;
+    stc_trellis uncoded, demapped; /* the second is the first, augmented or in parts */
+    stc_constellation levels;      /* of those parts */
     stc_bcjr *demapper;
     stc_soft_decoder *code;
     stc_bcjr_frame symbol_side[STC_SOFT_BATCH];
@@ -33,9 +40,10 @@ typedef struct {
     size_t frames[STC_SOFT_BATCH];      /* those being decoded, by their number in the call */
     bool usable[STC_SOFT_BATCH];
     bool cancels_fillers;
-    float *known;      /* [places]: the priors before the first iteration */
-    stc_complex *mean; /* [symbols] */
-    float *variance;   /* [symbols] */
+    float *known;       /* [places]: the priors before the first iteration */
+    stc_complex *mean;  /* [symbols] */
+    float *variance;    /* [symbols] */
+    stc_complex *steps; /* [2][the channel's steps]: as decided, and equalised */
     float *unwanted_sinr;
 } soft_loop;
 
@@ -56,6 +64,12 @@ static bool takes(const stc_link *link, const stc_feedback *feedback)
     return order == 0 ||
            (feedback->in_blocks && !feedback->cyclic && bits * (1 + order) <= MOST_MAP_BITS &&
             stc_bcjr_fits(link->info.symbols, (size_t)1 << bits * order));
+}
+
+static bool takes_columns(const stc_link *link, const stc_feedback *feedback)
+{
+    (void)link;
+    return feedback->in_columns;
 }
 
 static uint32_t place_of(const soft_loop *self, size_t code_bit)
@@ -96,14 +110,6 @@ static void find_moments(const soft_loop *self, const float *llrs)
     }
 }
 
-static bool is_in_range(const stc_causal_shape *shape, const stc_causal *channel)
-{
-    double power = 0;
-    for (size_t step = 0; step < shape->steps; step++)
-        power += stc_power(channel->z[shape->at[step].sample]);
-    return power < 1e-3 * STC_CERTAIN;
-}
-
 static void run_front_end(soft_loop *self, const stc_received *received, const stc_decoded *decoded,
                           size_t slot, size_t iteration)
 {
@@ -123,7 +129,7 @@ static void run_front_end(soft_loop *self, const stc_received *received, const s
     float *sinr =
         decoded->sinr ? decoded->sinr + number * self->front->layers : self->unwanted_sinr;
     self->usable[slot] = self->front->run(self->front, &frame, channel, sinr) &&
-                         is_in_range(&self->front->shape, channel);
+                         stc_causal_is_in_range(&self->front->shape, channel);
 }
 
 static void deinterleave(const soft_loop *self, size_t slot)
@@ -154,12 +160,19 @@ static void report(const soft_loop *self, const stc_decoded *decoded, size_t slo
     const size_t frame = self->frames[slot];
     uint8_t *bits = decoded->bits + frame * self->bits;
     decide(self, slot, bits);
+    if (self->decoder->info.config.soft)
+        memcpy(decoded->llrs + frame * self->bits, self->code_side[slot].information,
+               self->bits * sizeof *decoded->llrs);
     if (decoded->usable)
         decoded->usable[frame] = 1;
     if (decoded->symbols) {
         stc_code_frame(self->link, bits, self->mean);
-        stc_causal_equalise(&self->front->shape, &self->symbol_side[slot].channel, self->mean,
-                            decoded->symbols + frame * self->link->info.symbols);
+        stc_complex *equalised = self->steps + self->front->shape.steps;
+        stc_symbols_to_steps(self->decoder, self->mean, self->steps);
+        stc_causal_equalise(&self->front->shape, &self->symbol_side[slot].channel, self->steps,
+                            equalised);
+        stc_steps_to_symbols(self->decoder, equalised,
+                             decoded->symbols + frame * self->link->info.symbols);
     }
 }
 
@@ -220,6 +233,8 @@ static void decode(void *state, const stc_received *received, const stc_decoded 
         for (size_t slot = 0; slot < count; slot++) {
             self->frames[slot] = first + slot;
             self->code_side[slot].converged = false;
+            self->code_side[slot].information_prior =
+                stc_prior_of(self->decoder, received, first + slot);
             memcpy(self->symbol_priors + slot * self->places, self->known,
                    self->places * sizeof *self->known);
         }
@@ -233,21 +248,65 @@ static void decode(void *state, const stc_received *received, const stc_decoded 
     }
 }
 
+static bool detect(void *state, const stc_received *received, const float *prior, float *extrinsic)
+{
+    soft_loop *self = state;
+    self->frames[0] = 0;
+    memcpy(self->symbol_priors, self->known, self->places * sizeof *self->known);
+    memcpy(self->code_side->extrinsic, prior, self->code_bits * sizeof *prior);
+    interleave(self, 0);
+    run_front_end(self, received, &(stc_decoded){0}, 0, 1);
+    self->demapper->run(self->demapper, self->symbol_side, 1);
+    deinterleave(self, 0);
+    memcpy(extrinsic, self->code_priors, self->code_bits * sizeof *extrinsic);
+    return self->usable[0];
+}
+
+static stc_status make_bcjr(soft_loop *self, stc_pool *pool, stc_error *error)
+{
+    const stc_constellation *constellation = &self->link->code.constellation;
+    const stc_causal_shape *shape = &self->front->shape;
+    STC_TRY(stc_augment(&self->demapped, &self->uncoded, shape->order, pool, error));
+    const stc_bcjr_task task = {&self->demapped, constellation->bits, shape, constellation};
+    self->demapper = STC_PICK(self->decoder->isa, stc_bcjr)(&task, pool);
+    self->decoder->work = stc_bcjr_work(&task);
+    return STC_OK;
+}
+
+static stc_status make_sphere(soft_loop *self, stc_pool *pool, stc_error *error)
+{
+    const stc_link *link = self->link;
+    const size_t width = link->code.constellation.bits;
+    uint32_t *order =
+        self->decoder->feedback.interlaced ? STC_TAKE(pool, uint32_t, self->places) : NULL;
+    for (size_t n = 0; order && n < self->places; n++)
+        order[n] = (uint32_t)(stc_interlaced_symbol(&link->chain, n / width) * width + n % width);
+    self->uncoded.order = order;
+    self->demapped = self->uncoded;
+    self->levels = link->code.constellation;
+    if (stc_is_searched_in_parts(link))
+        STC_TRY(stc_real_trellis(&self->demapped, &self->levels, &self->uncoded,
+                                 &link->code.constellation, pool, error));
+    const stc_search_task task = {&self->demapped, &self->levels, &self->front->shape, 1, 0, 0};
+    self->demapper = stc_sphere_demapper(&task, pool);
+    self->decoder->work = stc_search_work(&task);
+    return STC_OK;
+}
+
 static stc_status make_engines(soft_loop *self, stc_error *error)
 {
     const stc_link *link = self->link;
-    const stc_constellation *constellation = &link->code.constellation;
-    const stc_causal_shape *shape = &self->front->shape;
-    stc_pool *pool = &self->decoder->pool;
-    STC_TRY(stc_uncoded_trellis(&self->uncoded, constellation->bits, shape->steps, pool, error));
-    STC_TRY(stc_augment(&self->augmented, &self->uncoded, shape->order, pool, error));
-    const stc_bcjr_task symbols = {&self->augmented, constellation->bits, shape, constellation};
-    self->demapper = STC_PICK(self->decoder->isa, stc_bcjr)(&symbols, pool);
-    self->code = link->bit_code->open(link->bit_code, self->decoder->isa, pool);
+    stc_decoder *decoder = self->decoder;
+    stc_pool *pool = &decoder->pool;
+    STC_TRY(stc_uncoded_trellis(&self->uncoded, link->code.constellation.bits, link->info.symbols,
+                                pool, error));
+    STC_TRY(
+        (decoder->method->back == &stc_sphere_loop ? make_sphere : make_bcjr)(self, pool, error));
+    self->code = link->bit_code->open(link->bit_code, decoder->isa, pool);
     if (!self->demapper || !self->code)
         return stc_no_memory(error);
-    self->decoder->work = (double)count_iterations(&self->decoder->info.config) *
-                          (stc_bcjr_work(&symbols) + self->code->work);
+    decoder->work =
+        (double)count_iterations(&decoder->info.config) * (decoder->work + self->code->work);
     return STC_OK;
 }
 
@@ -259,6 +318,7 @@ static stc_status take_buffers(soft_loop *self, stc_pool *pool, stc_error *error
     self->known = STC_TAKE(pool, float, self->places);
     self->mean = STC_TAKE(pool, stc_complex, symbols);
     self->variance = STC_TAKE(pool, float, symbols);
+    self->steps = STC_TAKE(pool, stc_complex, 2 * self->front->shape.steps);
     self->unwanted_sinr = STC_TAKE(pool, float, self->front->layers);
     STC_TRY(stc_check_pool(pool, error));
     for (size_t slot = 0; slot < self->batch; slot++) {
@@ -308,7 +368,9 @@ static stc_status open_loop(stc_decoder *decoder, stc_front_end *front, stc_erro
     decoder->info.states = self->code->states;
     decoder->state = self;
     decoder->decode = decode;
+    decoder->detect = detect;
     return STC_OK;
 }
 
 const stc_back_end stc_soft_loop = {false, takes, check, open_loop};
+const stc_back_end stc_sphere_loop = {true, takes_columns, check, open_loop};

@@ -111,7 +111,7 @@ stc_status stc_outline_layers(const stc_link *link, const stc_decoder_config *co
                              (size_t)config->rx, error);
 }
 
-stc_front_end *stc_make_layer_filter(stc_decoder *decoder)
+stc_front_end *stc_make_layer_filter(stc_decoder *decoder, bool zero_forcing)
 {
     if (decoder->info.config.taps > 1)
         return stc_echo_filter.make(decoder);
@@ -138,7 +138,7 @@ stc_front_end *stc_make_layer_filter(stc_decoder *decoder)
                         .uses = uses,
                         .hold = decoder->hold,
                         .stretches = decoder->stretches,
-                        .linear = stc_linear_make(tx, tx - 1, false, pool),
+                        .linear = stc_linear_make(tx, tx - 1, zero_forcing, pool),
                         .mix = STC_PICK(decoder->isa, stc_mix),
                         .means = STC_TAKE(pool, stc_complex, shape.samples),
                         .gram = stc_take(pool, tx * tx, sizeof(double complex)),
@@ -146,4 +146,9 @@ stc_front_end *stc_make_layer_filter(stc_decoder *decoder)
     return pool->failed ? NULL : &self->front;
 }
 
-const stc_front_end_type stc_layer_filter = {stc_outline_layers, stc_make_layer_filter};
+static stc_front_end *make(stc_decoder *decoder)
+{
+    return stc_make_layer_filter(decoder, decoder->criterion == STC_WHITENED);
+}
+
+const stc_front_end_type stc_layer_filter = {stc_outline_layers, make};

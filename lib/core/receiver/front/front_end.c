@@ -2,6 +2,7 @@
 #include "receiver/front/front_end.h"
 
 #include "base/error.h"
+#include "code/interlace.h"
 
 #include <string.h>
 
@@ -24,6 +25,42 @@ stc_frame stc_frame_of(const stc_decoder *decoder, const stc_received *received,
                        .timeline = decoder->timeline};
 }
 
+const float *stc_prior_of(const stc_decoder *decoder, const stc_received *received, size_t frame)
+{
+    if (!decoder->info.config.soft || !received->priors)
+        return NULL;
+    return received->priors + frame * (size_t)decoder->link->info.config.bits;
+}
+
+static size_t symbol_at(const stc_decoder *decoder, size_t step)
+{
+    return decoder->feedback.interlaced ? stc_interlaced_symbol(&decoder->link->chain, step) : step;
+}
+
+void stc_symbols_to_steps(const stc_decoder *decoder, const stc_complex *symbols,
+                          stc_complex *steps)
+{
+    const stc_link *link = decoder->link;
+    for (size_t n = 0; n < link->info.symbols; n++) {
+        if (stc_is_searched_in_parts(link)) {
+            steps[2 * n] = crealf(symbols[n]);
+            steps[2 * n + 1] = cimagf(symbols[n]);
+        } else {
+            steps[n] = symbols[symbol_at(decoder, n)];
+        }
+    }
+}
+
+void stc_steps_to_symbols(const stc_decoder *decoder, const stc_complex *steps,
+                          stc_complex *symbols)
+{
+    const stc_link *link = decoder->link;
+    for (size_t n = 0; n < link->info.symbols; n++)
+        symbols[symbol_at(decoder, n)] =
+            stc_is_searched_in_parts(link) ? CMPLXF(crealf(steps[2 * n]), crealf(steps[2 * n + 1]))
+                                           : steps[n];
+}
+
 static void clear_row(void *rows, size_t row, size_t bytes)
 {
     if (rows)
@@ -35,6 +72,8 @@ void stc_give_up(const stc_decoder *decoder, const stc_decoded *decoded, size_t 
     const stc_link_info *link = &decoder->link->info;
     const size_t bits = (size_t)link->config.bits;
     clear_row(decoded->bits, frame, bits);
+    if (decoder->info.config.soft)
+        clear_row(decoded->llrs, frame, bits * sizeof *decoded->llrs);
     clear_row(decoded->usable, frame, 1);
     clear_row(decoded->sinr, frame, decoder->info.layers * sizeof *decoded->sinr);
     clear_row(decoded->symbols, frame, link->symbols * sizeof *decoded->symbols);

@@ -29,6 +29,16 @@ stc_causal stc_take_channel(const stc_causal_shape *shape, stc_pool *pool);
 
 stc_frame stc_frame_of(const stc_decoder *decoder, const stc_received *received, size_t frame);
 
+/* The priors of one frame's bits; NULL if there are none. */
+const float *stc_prior_of(const stc_decoder *decoder, const stc_received *received, size_t frame);
+
+/* A channel's steps are the frame's symbols, or their real and imaginary parts in turn, or the
+ * symbols in the order of code/interlace.h. These go from the one to the other. */
+void stc_symbols_to_steps(const stc_decoder *decoder, const stc_complex *symbols,
+                          stc_complex *steps);
+void stc_steps_to_symbols(const stc_decoder *decoder, const stc_complex *steps,
+                          stc_complex *symbols);
+
 /* Marks a frame as not usable, and zeroes its results. */
 void stc_give_up(const stc_decoder *decoder, const stc_decoded *decoded, size_t frame);
 

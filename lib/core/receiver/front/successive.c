@@ -115,7 +115,7 @@ static stc_front_end *make(stc_decoder *decoder, bool by_words)
 {
     stc_pool *pool = &decoder->pool;
     successive *self = STC_TAKE(pool, successive, 1);
-    stc_front_end *canceller = stc_make_layer_filter(decoder);
+    stc_front_end *canceller = stc_make_layer_filter(decoder, false);
     if (!self || !canceller)
         return NULL;
     *self = (successive){.front = *canceller,

@@ -4,7 +4,7 @@
 
 extern const stc_front_end_type stc_wrapped_dfe, stc_selected_dfe, stc_dispersed_dfe,
     stc_reversal_dfe, stc_block_dfe, stc_block_filter, stc_layer_filter, stc_symbol_canceller,
-    stc_word_canceller;
+    stc_word_canceller, stc_interlaced_dfe;
 
 /* Each symbol is disturbed only by earlier ones, which the back end feeds back. */
 const stc_front_ends stc_decision_feedback = {{
@@ -29,3 +29,6 @@ const stc_front_ends stc_symbol_cancellers = {{
 }};
 
 const stc_front_ends stc_word_cancellers = {{[STC_LAYOUT_SEPARATE] = &stc_word_canceller}};
+
+/* Decision feedback across the antennas' words, which the back end then searches together. */
+const stc_front_ends stc_joint_words = {{[STC_LAYOUT_SEPARATE] = &stc_interlaced_dfe}};

@@ -176,6 +176,12 @@ stc_status stc_outline_wrapped_dfe(const stc_link *link, const stc_decoder_confi
     STC_TRY(stc_require_flat(link, config, error));
     feedback->order = code.tx - 1;
     feedback->memory = feedback->order * stc_wrapped_stride(code);
+    /* The columns are blocks, unless they tear a symbol's two parts apart. */
+    const stc_geometry geometry = link->scheme->geometry;
+    const bool torn = code.delay > 0 && code.symbols > link->info.symbols;
+    feedback->in_columns = !geometry.by_columns && !torn;
+    feedback->in_blocks = feedback->in_columns && code.tx > 1 && stc_is_uncoded(&link->code);
+    feedback->dense = feedback->in_blocks && (geometry.block_code || config->soft);
     return stc_check_nulling(link, config, criterion, code.tx, rx, error);
 }
 
@@ -199,3 +205,17 @@ static stc_front_end *make(stc_decoder *decoder)
 }
 
 const stc_front_end_type stc_wrapped_dfe = {outline, make};
+
+/* Column by column, a word on each antenna is the wrapped layout without a delay. */
+static stc_status outline_interlaced(const stc_link *link, const stc_decoder_config *config,
+                                     stc_criterion criterion, stc_feedback *feedback,
+                                     stc_error *error)
+{
+    if (config->taps > 1)
+        return stc_fail(error, "taps=%d, but receiver=%s needs a flat channel for scheme=%s",
+                        config->taps, config->receiver, link->info.config.scheme);
+    feedback->interlaced = true;
+    return outline(link, config, criterion, feedback, error);
+}
+
+const stc_front_end_type stc_interlaced_dfe = {outline_interlaced, make};
