@@ -31,6 +31,7 @@ LINK_FIELDS: dict[str, dict[str, str]] = {
     "precoder": {"dtype": "string"},
     "dispersion": {"label": "Dispersion File", "dtype": "file_open"},
     "puncture": {"label": "Puncturing", "dtype": "string", "category": "Code"},
+    "termination": {"dtype": "string", "category": "Code"},
     "labels": {"dtype": "string", "category": "Code"},
     "trellis": {"label": "Trellis File", "dtype": "file_open", "category": "Code"},
 }
@@ -38,7 +39,9 @@ LINK_FIELDS: dict[str, dict[str, str]] = {
 # Channel's settings, by tab: each one's label, and a value by which to ask a model if it applies.
 # A setting that is not listed still gets a parameter.
 CHANNEL_TABS: dict[str, dict[str, tuple[str, Any]]] = {
-    "General": {"taps": ("Paths", 2), "seed": ("Seed", None)},
+    "General": {"taps": ("Paths", 2), "seed": ("Seed", None),
+                "pilots": ("Pilots", None)},
+    "File": {"file_axes": ("Axes", None), "file_variable": ("Variable", None)},
     "Fading": {
         "doppler": ("Doppler (per sample)", 1e-3),
         "rice": ("Rice Factor", 1),
@@ -135,16 +138,19 @@ def channel_settings() -> list[str]:
 def menus() -> dict[str, str]:
     schemes = spacetime.schemes()
     link_settings = inspect.signature(spacetime.Link).parameters
+    of_streams = [name for name in channel_settings() if name not in ("gap", "pilots")]
     lists = {
         "MODELS": [repr(model) for model in spacetime.channels()],
         "MODEL_LABELS": spacetime.channels(),
         "CHANNEL_SETTINGS": channel_settings(),
+        "STREAM_SETTINGS": of_streams,
     }
     return {
         **{name: json.dumps(values) for name, values in lists.items()},
         "SCHEME_HELP": "\n        ".join(f"{scheme.name}: {scheme.summary}" for scheme in schemes),
         "LINK_PARAMETERS": parameters(*map(link_parameter, link_settings)),
         "CHANNEL_PARAMETERS": parameters(*map(channel_parameter, channel_settings())),
+        "STREAM_PARAMETERS": parameters(*map(channel_parameter, of_streams)),
         "LENGTH_TAG_KEY": parameters({
             "id": "length_tag_key", "label": "Length Tag Key", "dtype": "string",
             "default": '"packet_len"', "hide": "part"}),

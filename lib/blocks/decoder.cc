@@ -11,25 +11,30 @@
 namespace gr::spacetime
 {
 
+static io_signature::sptr outputs(bool soft)
+{
+    return soft ? io_signature::makev(3, 3, {sizeof(uint8_t), sizeof(gr_complex), sizeof(float)})
+                : io_signature::makev(1, 2, {sizeof(uint8_t), sizeof(gr_complex)});
+}
+
 class decoder_impl : public decoder, public frame_processor
 {
 public:
-    decoder_impl(const link::sptr &link, const std::string &length_tag_key)
-        : gr::block("decoder", ports_of<gr_complex>(link->decoder_config().rx),
-                    io_signature::makev(1, 2, {sizeof(uint8_t), sizeof(gr_complex)})),
-          frame_processor(length_tag_key), d_links(link), d_batch(link)
+    decoder_impl(const link::sptr &link, const std::string &length_tag_key, bool soft)
+        : gr::block("decoder", ports_of<gr_complex>(link->decoder_config().rx), outputs(soft)),
+          frame_processor(length_tag_key), d_soft(soft), d_links(link), d_batch(link, soft)
     {
         message_port_register_out(d_report_port);
     }
 
     void set_link(const link::sptr &link) override
     {
-        const decoder_batch trial(link); // refuses a receiver that a block cannot run
+        const decoder_batch trial(link, d_soft); // refuses a receiver that a block cannot run
         d_links.add(link);
     }
 
 private:
-    enum output { bytes_port, symbols_port };
+    enum output { bytes_port, symbols_port, llrs_port };
 
     //! What must be kept of a frame while it is in the batch.
     struct waiting_frame {
@@ -42,7 +47,7 @@ private:
         if (const link::sptr link = d_links.newest_with(in.length());
             link != d_batch.source_link()) {
             flush();
-            decoder_batch other(link);
+            decoder_batch other(link, d_soft);
             std::swap(d_batch, other); // an assignment could end a link before its decoder
         }
         const channel_state channel = take_channel_state(in, info().config.tx);
@@ -84,10 +89,17 @@ private:
         const auto &[tagged, bytes] = d_waiting[index];
         frame &payload = prepare_port(bytes_port, bytes);
         payload.carry_tags(tagged);
-        pack_bits(d_batch.bits(index), std::min<size_t>(8 * bytes, info().config.bits),
-                  payload.items<uint8_t>());
+        const size_t bits = std::min<size_t>(8 * bytes, info().config.bits);
+        pack_bits(d_batch.bits(index), bits, payload.items<uint8_t>());
         send();
 
+        if (d_soft) {
+            frame &llrs = prepare_port(llrs_port, bits);
+            llrs.carry_tags(tagged);
+            std::transform(d_batch.llrs(index), d_batch.llrs(index) + bits, llrs.items<float>(),
+                           std::negate<>());
+            send();
+        }
         if (wants_symbols()) {
             frame &symbols = prepare_port(symbols_port, info().symbols);
             symbols.carry_tags(tagged);
@@ -103,6 +115,7 @@ private:
 
     const pmt::pmt_t d_report_port = pmt::intern("report");
     const pmt::pmt_t d_sinr_key = pmt::intern("sinr");
+    const bool d_soft;
     link_history d_links;
     decoder_batch d_batch;
     std::vector<waiting_frame> d_waiting; // one for each frame in the batch, then spares
@@ -110,7 +123,12 @@ private:
 
 decoder::sptr decoder::make(const link::sptr &link, const std::string &length_tag_key)
 {
-    return gnuradio::make_block_sptr<decoder_impl>(link, length_tag_key);
+    return gnuradio::make_block_sptr<decoder_impl>(link, length_tag_key, false);
+}
+
+decoder::sptr decoder::make_soft(const link::sptr &link, const std::string &length_tag_key)
+{
+    return gnuradio::make_block_sptr<decoder_impl>(link, length_tag_key, true);
 }
 
 } // namespace gr::spacetime

@@ -11,7 +11,7 @@ namespace gr::spacetime
 constexpr size_t most_frames = 256;
 constexpr size_t most_samples = 1 << 20; // of y and h together, but for the last frame
 
-decoder_batch::decoder_batch(link::sptr link) : d_link(std::move(link))
+decoder_batch::decoder_batch(link::sptr link, bool soft) : d_link(std::move(link)), d_soft(soft)
 {
     make_decoder(d_link->decoder_config());
     if (info().needs_sent)
@@ -43,14 +43,17 @@ void decoder_batch::add(const stc_complex *y, const channel_state &channel)
 void decoder_batch::decode(bool with_symbols)
 {
     d_bits.resize(size() * d_link->info().config.bits);
+    d_llrs.resize(d_soft ? d_bits.size() : 0);
     d_usable.resize(size());
     d_sinr.resize(size() * layers());
     d_symbols.resize(with_symbols ? size() * d_link->info().symbols : 0);
 
-    const stc_received received{size(), d_y.data(), d_h.data(), d_noise_var.data(), nullptr};
+    const stc_received received{size(),  d_y.data(), d_h.data(), d_noise_var.data(),
+                                nullptr, nullptr};
     stc_decoded decoded{};
     decoded.capacity = size();
     decoded.bits = d_bits.data();
+    decoded.llrs = d_llrs.data();
     decoded.usable = d_usable.data();
     decoded.sinr = d_sinr.data();
     decoded.symbols = with_symbols ? d_symbols.data() : nullptr;
@@ -70,8 +73,9 @@ bool decoder_batch::suits(const channel_state &channel) const
     return channel.taps == static_cast<size_t>(config.taps) && channel.varying == config.varying;
 }
 
-void decoder_batch::make_decoder(const stc_decoder_config &config)
+void decoder_batch::make_decoder(stc_decoder_config config)
 {
+    config.soft = d_soft;
     d_decoder = create(stc_decoder_create, stc_decoder_destroy, d_link->handle(), &config);
 }
 

@@ -14,7 +14,7 @@ class decoder_batch
 {
 public:
     //! Throws if the link's receiver cannot work without the sent bits.
-    explicit decoder_batch(link::sptr link);
+    decoder_batch(link::sptr link, bool soft);
 
     const link::sptr &source_link() const { return d_link; }
     size_t size() const { return d_noise_var.size(); }
@@ -31,6 +31,7 @@ public:
     size_t layers() const { return info().layers; }
     bool usable(size_t index) const { return d_usable[index] != 0; }
     const uint8_t *bits(size_t index) const { return &d_bits[index * d_link->info().config.bits]; }
+    const float *llrs(size_t index) const { return &d_llrs[index * d_link->info().config.bits]; }
     const float *sinr(size_t index) const { return &d_sinr[index * layers()]; }
     const stc_complex *symbols(size_t index) const
     {
@@ -40,14 +41,15 @@ public:
 private:
     const stc_decoder_info &info() const { return *stc_decoder_describe(d_decoder.get()); }
     bool suits(const channel_state &channel) const;
-    void make_decoder(const stc_decoder_config &config);
+    void make_decoder(stc_decoder_config config);
 
     link::sptr d_link;
+    bool d_soft;
     std::shared_ptr<stc_decoder> d_decoder;
 
     // The arrays of stc_received and stc_decoded.
     std::vector<stc_complex> d_y, d_h, d_symbols;
-    std::vector<float> d_noise_var, d_sinr;
+    std::vector<float> d_noise_var, d_sinr, d_llrs;
     std::vector<uint8_t> d_bits, d_usable;
 };
 

@@ -2,6 +2,7 @@
 #include "core_error.h"
 #include "frame_producer.h"
 #include "packet_report.h"
+#include "rate_change.h"
 #include "stream_clock.h"
 #include "tables.h"
 #include "values.h"
@@ -11,6 +12,7 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <chrono>
 
 namespace gr::spacetime
 {
@@ -22,6 +24,18 @@ static io_signature::sptr outputs(bool symbols)
     return symbols ? io_signature::makev(2, 2, {sizeof(uint8_t), sizeof(gr_complex)})
                    : ports_of<uint8_t>(1);
 }
+
+// Without input for so long, the stream counts as paused.
+constexpr std::chrono::milliseconds pause_after(40);
+
+//! Has the scheduler look at an idle block that often, if this GNU Radio can. Else it takes 250 ms.
+template <typename Block>
+static auto wake_after_pause(Block *block) -> decltype(block->set_blkd_input_timer_value(0))
+{
+    block->set_blkd_input_timer_value(pause_after.count() + 1);
+}
+
+[[maybe_unused]] static void wake_after_pause(const void *) {}
 
 class demodulator_impl : public demodulator, public frame_producer
 {
@@ -35,6 +49,7 @@ public:
         message_port_register_out(d_pdu_port);
         message_port_register_out(d_report_port);
         message_port_register_out(d_outcome_port);
+        wake_after_pause(this);
         stc_demodulator_watch(d_core.get(), on_burst, this);
     }
 
@@ -60,6 +75,11 @@ private:
 
     bool holds_input() const override { return d_streaming; }
 
+    bool is_due() const override
+    {
+        return d_last_input && std::chrono::steady_clock::now() - *d_last_input > pause_after;
+    }
+
     bool forget_input() override
     {
         stc_demodulator_reset(d_core.get());
@@ -75,9 +95,12 @@ private:
         if (input.left() == 0) {
             if (input.count == 0 && d_streaming && input_ended())
                 end_stream();
+            else if (input.count == 0 && is_due())
+                pause();
             return false;
         }
         const uint64_t first = nitems_read(0) + input.used;
+        follow_rate_change();
         follow_clock(first);
         size_t count = items_before_tag(d_time_key, first, input.left());
         if (d_follows_rate) {
@@ -91,6 +114,7 @@ private:
         input.used += count;
         d_streaming = true;
         call(stc_demodulate, d_core.get(), y.data(), count, on_packet, this);
+        d_last_input = std::chrono::steady_clock::now();
         take_counts();
         return true;
     }
@@ -102,11 +126,24 @@ private:
         return d_tags.empty() ? count : d_tags.front().offset - first;
     }
 
+    void pause()
+    {
+        d_last_input.reset();
+        call(stc_demodulator_pause, d_core.get(), on_packet, this);
+        take_counts();
+    }
+
+    void follow_rate_change()
+    {
+        d_rate_change = upstream_rate_change(*this).value_or(d_rate_change);
+        d_clock.set_rate_change(d_rate_change);
+    }
+
     void follow_rate(uint64_t item)
     {
         try {
             if (const pmt::pmt_t rate = tag_at(item, d_rate_key))
-                call(stc_demodulator_set_samp_rate, d_core.get(), to_rate(rate));
+                call(stc_demodulator_set_samp_rate, d_core.get(), to_rate(rate) * d_rate_change);
         } catch (const std::invalid_argument &) {
             return; // the effort stays; follow_clock reports a bad rate that spoils a time
         }
@@ -229,6 +266,8 @@ private:
     std::atomic<double> d_effort;
 
     bool d_streaming = false; // the core has had samples since it was last reset
+    std::optional<std::chrono::steady_clock::time_point> d_last_input; // unless since paused
+    double d_rate_change = 1;
     stream_clock d_clock;
     pmt::pmt_t d_last_report = pmt::PMT_NIL;
     std::vector<tag_t> d_tags;

@@ -30,7 +30,7 @@ bool frame_producer::start()
 // none while it has something left to do.
 void frame_producer::forecast(int /*noutput_items*/, gr_vector_int &required)
 {
-    const bool busy = !d_writer.empty() || (holds_input() && input_ended());
+    const bool busy = !d_writer.empty() || is_due() || (holds_input() && input_ended());
     std::fill(required.begin(), required.end(), busy ? 0 : 1);
 }
 

@@ -31,6 +31,9 @@ protected:
     //! Whether the block has taken input that it must still account for if the stream ends.
     virtual bool holds_input() const { return false; }
 
+    //! Whether the block has work to do although no input comes. The scheduler asks now and then.
+    virtual bool is_due() const { return false; }
+
     //! The stream starts afresh. True if that loses a frame which the block has not counted.
     virtual bool forget_input() { return false; }
 

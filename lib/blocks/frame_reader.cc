@@ -114,6 +114,7 @@ void frame_reader::fetch_tags(const frame_input &input, size_t items)
 {
     const uint64_t first = d_block.nitems_read(0) + input.used;
     d_block.get_tags_in_range(d_tags, 0, first, first + items);
+    remove_repeats(d_tags);
     for (tag_t &tag : d_tags)
         tag.offset -= first;
 }

@@ -1,27 +1,28 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "channel_setting.h"
 #include "channel_state.h"
 #include "core_error.h"
 #include "frame_processor.h"
 
 #include <gnuradio/spacetime/mimo_channel.h>
 
-#include <atomic>
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace gr::spacetime
 {
 
-static double noise_var_at(double snr)
+//! Tags on a frame's first item describe the frame, and stay there. Others go with their sample.
+static void move_tags(const frame &in, const channel &channel, uint64_t number, frame &out)
 {
-    double noise_var = 0;
-    call(stc_noise_var, snr, &noise_var);
-    return noise_var;
-}
-
-static std::string antennas(const channel &channel)
-{
-    const stc_channel_config &config = channel.info().config;
-    return "tx=" + std::to_string(config.tx) + " and rx=" + std::to_string(config.rx);
+    out.tags = in.tags;
+    for (tag_t &tag : out.tags) {
+        const double arrival = stc_channel_arrival(channel.handle(), number, tag.offset);
+        if (tag.offset > 0)
+            tag.offset =
+                std::llround(std::clamp(arrival, 0.0, static_cast<double>(out.length() - 1)));
+    }
 }
 
 class mimo_channel_impl : public mimo_channel, public frame_processor
@@ -30,35 +31,27 @@ public:
     mimo_channel_impl(const channel::sptr &channel, double snr, const std::string &length_tag_key)
         : gr::block("mimo_channel", ports_of<gr_complex>(channel->info().config.tx),
                     ports_of<gr_complex>(channel->info().config.rx)),
-          frame_processor(length_tag_key), d_antennas(antennas(*channel)), d_channel(channel),
-          d_noise_var(noise_var_at(snr))
+          frame_processor(length_tag_key), d_setting(channel, snr)
     {
     }
 
-    void set_snr(double snr) override { d_noise_var = noise_var_at(snr); }
-
-    void set_channel(const channel::sptr &channel) override
-    {
-        if (antennas(*channel) != d_antennas)
-            throw std::invalid_argument("the channel has " + antennas(*channel) +
-                                        ", but the block's ports need " + d_antennas);
-        std::atomic_store(&d_channel, channel);
-    }
+    void set_snr(double snr) override { d_setting.set_snr(snr); }
+    void set_channel(const channel::sptr &channel) override { d_setting.set_channel(channel); }
 
 private:
     void process(frame &in) override
     {
-        const channel::sptr channel = std::atomic_load(&d_channel);
+        const channel::sptr channel = d_setting.present_channel();
         const stc_channel_info &info = channel->info();
         frame &out = prepare(stc_channel_output_length(channel->handle(), in.length()));
-        out.carry_tags(in);
+        move_tags(in, *channel, d_frames, out);
 
         stc_channel_frame job{};
         job.number = d_frames++;
         job.time = std::exchange(d_samples, d_samples + in.length());
         job.uses = in.length();
         job.x = in.items<gr_complex>();
-        job.noise_var = d_noise_var;
+        job.noise_var = d_setting.noise_var();
         job.y = out.items<gr_complex>();
         job.y_capacity = out.size();
         pmt::pmt_t h;
@@ -74,9 +67,7 @@ private:
         send();
     }
 
-    const std::string d_antennas;
-    channel::sptr d_channel; // only through atomic_load and atomic_store
-    std::atomic<double> d_noise_var;
+    channel_setting d_setting;
     uint64_t d_frames = 0;
     uint64_t d_samples = 0;
 };

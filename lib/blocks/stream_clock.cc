@@ -31,8 +31,11 @@ bool stream_clock::set_time(uint64_t sample, const pmt::pmt_t &time)
     const uint64_t seconds = pmt::to_uint64(pmt::tuple_ref(time, 0));
     const double fraction = pmt::to_double(pmt::tuple_ref(time, 1));
     const double elapsed = static_cast<int64_t>(seconds - d_seconds) + (fraction - d_fraction);
+    // A block that changes the rate rounds each tag to a sample of its own.
+    const double slack = d_rate_change == 1 ? 0.5 : 1.5;
     const bool seamless =
-        d_marked && d_rate > 0 && std::abs(elapsed - seconds_since_mark(sample)) * d_rate < 0.5;
+        d_marked && d_rate > 0 &&
+        std::abs(elapsed - seconds_since_mark(sample)) * d_rate * d_rate_change < slack;
     d_marked = true;
     d_sample = sample;
     d_seconds = seconds;
@@ -52,7 +55,7 @@ pmt::pmt_t stream_clock::time_of(uint64_t sample) const
 
 double stream_clock::seconds_since_mark(uint64_t sample) const
 {
-    return static_cast<int64_t>(sample - d_sample) / d_rate;
+    return static_cast<int64_t>(sample - d_sample) / (d_rate * d_rate_change);
 }
 
 } // namespace gr::spacetime

@@ -16,6 +16,9 @@ public:
     //! Throws for a value that is no rate.
     void set_rate(const pmt::pmt_t &rate) { d_rate = to_rate(rate); }
 
+    //! The factor by which blocks have changed the rate since it was tagged.
+    void set_rate_change(double factor) { d_rate_change = factor; }
+
     //! False unless the time shows that no samples are missing before `sample`. Throws for a value
     //! that is no time.
     bool set_time(uint64_t sample, const pmt::pmt_t &time);
@@ -29,6 +32,7 @@ private:
     double seconds_since_mark(uint64_t sample) const;
 
     double d_rate = 0; // 0 if unknown
+    double d_rate_change = 1;
     bool d_marked = false;
     uint64_t d_sample = 0; // whose time follows
     uint64_t d_seconds = 0;

@@ -9,8 +9,12 @@
 namespace gr::spacetime
 {
 
-//! The value of the tag with this key: null if there is none. Throws if there are several.
+//! The value of the tag with this key: null if there is none. Throws if several differ.
 pmt::pmt_t only_value(const std::vector<tag_t> &tags, const pmt::pmt_t &key);
+
+//! Removes tags that repeat the offset, key and value of an earlier one, as behind a block that
+//! joins streams. They must be in the order of their offsets.
+void remove_repeats(std::vector<tag_t> &tags);
 
 //! NaN unless the value is an integer or a real number.
 double to_number(const pmt::pmt_t &value);

@@ -21,6 +21,11 @@ public:
     static sptr make(const link::sptr &link,
                      const std::string &length_tag_key = default_length_tag_key);
 
+    //! This one has three outputs, and the last has a float for each bit of the bytes.
+    //! It is ln P(1) - ln P(0): positive for a 1, as gr-fec's decoders expect.
+    static sptr make_soft(const link::sptr &link,
+                          const std::string &length_tag_key = default_length_tag_key);
+
     //! From any thread, between frames. The numbers of antennas must stay the same.
     //! A frame that only a recent link fits by its length is still decoded with that one.
     virtual void set_link(const link::sptr &link) = 0;
