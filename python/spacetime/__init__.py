@@ -10,11 +10,13 @@ from . import _grc  # noqa: F401 (the GRC definitions use it)
 from . import _pickles  # noqa: F401 (stored pickles use it)
 from . import theory
 from ._arrays.channel import Channel
+from ._arrays.code import Code
 from ._arrays.link import Decoded, Link, Receiver, Scheme, receivers, schemes
 from ._arrays.modem import BurstReport, Cause, Demodulator, Modulator, Packet, causes
+from ._arrays.settings import explain_unpicklable as _explain_unpicklable
 from ._blocks.counter import frame_error_counter
 from ._blocks.hierarchical import burst_channel, receiver, transmitter
-from ._sweep import Point, Simulator
+from ._sweep import Point, Result, Simulator, read_result
 from .spacetime_python import (
     adaptive_modulation,
     byte_framer,
@@ -27,6 +29,7 @@ from .spacetime_python import (
     modulator,
     pdu_queue,
     simd,
+    stream_channel,
     trellis_encoder,
     trstbc_encoder,
     version as _version,
@@ -35,10 +38,13 @@ from .spacetime_python import (
 
 __version__: str = _version()
 
+from ._plots.overlay import plot  # noqa: E402 (it uses the names above)
+
 __all__ = [
     "BurstReport",
     "Cause",
     "Channel",
+    "Code",
     "Decoded",
     "Demodulator",
     "Link",
@@ -46,6 +52,7 @@ __all__ = [
     "Packet",
     "Point",
     "Receiver",
+    "Result",
     "Scheme",
     "Simulator",
     "adaptive_modulation",
@@ -61,13 +68,18 @@ __all__ = [
     "mods",
     "modulator",
     "pdu_queue",
+    "plot",
+    "read_result",
     "receiver",
     "receivers",
     "schemes",
     "simd",
+    "stream_channel",
     "theory",
     "transmitter",
     "trellis_encoder",
     "trstbc_encoder",
     "wstc_formatter",
 ]
+
+_explain_unpicklable(globals()[name] for name in __all__ if name.islower())

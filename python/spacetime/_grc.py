@@ -22,7 +22,7 @@ Parameters = dict[str, Any]
 
 # The parameters that blocks take under the same name. Those in limits.py name their own.
 ARGUMENTS = ("link tx rx sps padding symbols payload_bytes target_per frame_rate file "
-             "length_tag_key retry").split()
+             "length_tag_key retry soft").split()
 
 MENUS = ("scheme", "mod", "receiver")  # the settings of Link whose values GRC leaves unquoted
 
@@ -72,9 +72,11 @@ def link_value(parameters: Parameters) -> Union[Link, BrokenLink]:
 
 
 def _make_channel(parameters: Parameters) -> Channel:
-    link = parameters["link"]
     names = parameters.keys() & inspect.signature(Channel).parameters
     given = {name: parameters[name] for name in names if parameters[name] is not None}
+    if "link" not in parameters:
+        return Channel(**given)
+    link = parameters["link"]
     if parameters["signal"] == "bursts":
         return burst_channel(**given, tx=link.tx, rx=link.rx)
     return Channel(**{"sps": link.sps, **given}, tx=link.tx, rx=link.rx)
@@ -114,9 +116,9 @@ def _make(block: str, parameters: Parameters) -> None:
             return  # the variable shows the reason
         if not isinstance(arguments[name], Link):
             raise TypeError(f"{name} must be the ID of a Space-Time Link variable")
-    if block == "mimo_channel":
-        arguments = {"channel": _make_channel(parameters)}
-        arguments.update({name: parameters[name] for name in ("snr", "length_tag_key")})
+    if block in ("mimo_channel", "stream_channel"):
+        arguments = {name: parameters[name] for name in {"snr", "length_tag_key"} & {*parameters}}
+        arguments["channel"] = _make_channel(parameters)
     if None not in arguments.values():  # else GRC could not evaluate one, and says so itself
         (rule or _maker(block))(**arguments)
 

@@ -5,6 +5,8 @@ SNRs are in dB. `effort`, from 0.01 to 1000, scales the work that a call may do,
 precision of a mean or the depth of a search. A job that needs more raises ValueError.
 """
 
+import numbers
+import operator
 from typing import Any, Callable, Iterable, NamedTuple, Optional
 
 import numpy as np
@@ -17,11 +19,13 @@ from ._arrays.growing import growing
 from ._arrays.settings import require
 
 __all__ = [
-    "Analysis", "Candidate", "Curve", "Design", "Evolution", "Term", "analyze", "bounds",
-    "capacity", "design", "event_bounds", "evolve", "outage", "union_bound",
+    "Analysis", "Candidate", "Curve", "Design", "Distribution", "Evolution", "ExitChart", "Term",
+    "Tradeoff", "analyze", "bit_error_rate", "bounds", "capacity", "capacity_distribution",
+    "design", "event_bounds", "evolve", "exit_chart", "outage", "tradeoff", "union_bound",
 ]
 
 Values = NDArray[np.float64]
+_MOST_DRAWS = 10**7
 
 
 @growing(5)
@@ -33,6 +37,34 @@ class Curve(NamedTuple):
     snr_db: Values
     values: Values
     standard_errors: Values  # 0 where nothing was sampled
+    rate: Optional[float] = None  # bits per channel use, which turn the SNR into Eb/N0
+
+
+@growing(3)
+class Distribution(NamedTuple):
+    """Of the mutual information over the fading, at one SNR."""
+
+    label: str
+    bits: Values  # per channel use, of each response that was drawn; rising
+    probabilities: Values  # that the channel carries no more than that
+
+
+@growing(3)
+class Tradeoff(NamedTuple):
+    """The diversity at each multiplexing gain, in straight lines from corner to corner."""
+
+    label: str
+    gains: Values
+    diversities: Values
+
+
+@growing(3)
+class ExitChart(NamedTuple):
+    """The information, per code bit, that each half of an iterative receiver gives out."""
+
+    priors: Values  # the information that it is given, from 0 to 1
+    detector: Values
+    decoder: Values
 
 
 @growing(3)
@@ -80,6 +112,10 @@ class Analysis(NamedTuple):
     time_diversity: Optional[int]  # the fewest channel uses in which two code words differ
     norm_products: dict[int, float]  # by the number of such uses
     omitted: list[str]
+    # Of the orthogonal design or dispersion code alone, with uncoded symbols.
+    inner_rank: Optional[int] = None
+    inner_determinant: Optional[float] = None
+    inner_length: Optional[int] = None  # the most symbols in which blocks differed; None for all
 
 
 @growing(7)
@@ -118,6 +154,7 @@ def analyze(link: Link, *, effort: float = 1) -> Analysis:
         rank_is_proven=found["rank_is_proven"],
         least_delay=delay if delay >= 0 else None,
         min_determinant=_significant(found["min_determinant"]),
+        inner_determinant=_significant(found["inner_determinant"]),
         norm_products={length: _significant(product) for length, product in products if product},
         omitted=found["omitted"].splitlines(),
     )
@@ -150,47 +187,115 @@ def _snrs(link: Optional[Link], channel: Channel, snr: ArrayLike) -> Values:
     if link is not None:
         require("link", link, Link)
     require("channel", channel, Channel)
+    return _as_snrs(snr)
+
+
+def _as_snrs(snr: ArrayLike) -> Values:
     array = np.atleast_1d(snr)
     if array.dtype.kind not in "iuf" or array.ndim != 1:
         raise TypeError("snr must be a real number or a list of them")
     return array.astype(np.float64)
 
 
-def _curve(label: str, measure: str, snrs: Values, found: Any, column: int = 0) -> Curve:
-    return Curve(label, measure, snrs, found[0][:, column], found[1][:, column])
+def _curve(label: str, measure: str, snrs: Values, found: Any, rate: Optional[float],
+           column: int = 0) -> Curve:
+    return Curve(label, measure, snrs, found[0][:, column], found[1][:, column], rate=rate)
 
 
-def _inputs(link: Optional[Link], mod: Optional[str], approximation: Optional[str]) -> str:
-    through = "" if link is None else f" through {link.scheme}"
-    return f"{mod or 'Gaussian'} inputs{through}" + (f", {approximation}" if approximation else "")
+def _information(channel: Channel, snrs: Values, rate: Optional[float], link: Optional[Link],
+                 mod: Optional[str], approximation: Optional[str], water_filling: bool,
+                 effort: float) -> tuple[str, Any]:
+    """The inputs in words, and the outage below `rate` or else the mean."""
+    if not water_filling:
+        through = "" if link is None else f" through {link.scheme}"
+        return (f"{mod or 'Gaussian'} inputs{through}" + f", {approximation}" * bool(approximation),
+                core.information(channel, link, snrs, rate, mod, approximation, effort))
+    if link or mod or approximation:
+        raise ValueError("water-filling is for Gaussian inputs on the channel itself, so it takes "
+                         "no scheme, mod or approximation")
+    if rate == 0:
+        raise ValueError("rate=0 must be above 0")
+    return "water-filling", core.water_filling(channel, snrs, rate, effort)
 
 
 def outage(
     channel: Channel, rate: float, snr: ArrayLike, *, link: Optional[Link] = None,
     mod: Optional[str] = None, approximation: Optional[str] = None, effort: float = 1,
+    water_filling: bool = False,
 ) -> Curve:
     """The probability that the channel carries less than `rate` bits per channel use.
 
     The inputs are Gaussian unless there is a `mod`. Its information is exact unless there is an
     `approximation`: mfb, wmf or mmse. A `link` makes its orthogonal design, precoder or antenna
-    selection a part of the channel.
+    selection a part of the channel. With `water_filling` the transmitter knows each response, and
+    spreads its power over the eigenmodes; otherwise all antennas send equal power.
     """
     if rate is None:
         raise TypeError("rate must be a real number, not None")
     snrs = _snrs(link, channel, snr)
-    found = core.information(channel, link, snrs, rate, mod, approximation, effort)
-    return _curve(f"outage at rate {rate:.3g}, {_inputs(link, mod, approximation)}", "wer", snrs,
-                  found)
+    inputs, found = _information(channel, snrs, rate, link, mod, approximation, water_filling,
+                                 effort)
+    return _curve(f"outage at rate {rate:.3g}, {inputs}", "wer", snrs, found, rate)
 
 
 def capacity(
     channel: Channel, snr: ArrayLike, *, link: Optional[Link] = None, mod: Optional[str] = None,
-    approximation: Optional[str] = None, effort: float = 1,
+    approximation: Optional[str] = None, effort: float = 1, water_filling: bool = False,
 ) -> Curve:
-    """The mean mutual information with equal power on all antennas; keywords as for `outage`."""
+    """The mean mutual information; keywords as for `outage`."""
     snrs = _snrs(link, channel, snr)
-    found = core.information(channel, link, snrs, None, mod, approximation, effort)
-    return _curve(f"capacity, {_inputs(link, mod, approximation)}", "rate", snrs, found)
+    inputs, found = _information(channel, snrs, None, link, mod, approximation, water_filling,
+                                 effort)
+    return _curve(f"capacity, {inputs}", "rate", snrs, found, None)
+
+
+def capacity_distribution(
+    channel: Channel, snr: float, *, water_filling: bool = False, draws: int = 10_000,
+    effort: float = 1,
+) -> Distribution:
+    """The mutual information of Gaussian inputs, on so many of the channel's responses."""
+    require("channel", channel, Channel)
+    require("snr", snr, numbers.Real, "a real number")
+    if not 1 <= operator.index(draws) <= _MOST_DRAWS:
+        raise ValueError(f"draws={draws} must be from 1 to {_MOST_DRAWS}")
+    bits = np.sort(core.draw_capacities(channel, snr, bool(water_filling), draws, effort))
+    power = "water-filling" if water_filling else "equal power"
+    return Distribution(f"{power}, {snr:g} dB", bits, np.arange(1, draws + 1) / draws)
+
+
+def bit_error_rate(mod: str, snr: ArrayLike, *, diversity: Optional[int] = None) -> Curve:
+    """The exact bit error rate of uncoded symbols with Gray labels, by default in white noise.
+
+    With a `diversity`, it is after maximum-ratio combining of so many independent Rayleigh
+    branches, each with the mean SNR `snr`. For a link, `bounds` has the curve closed-form.
+    """
+    snrs, symbols = _as_snrs(snr), Link("siso", mod=mod)
+    if diversity == 0:
+        raise ValueError("diversity=0 must be at least 1; leave it out for no fading")
+    fading = f"Rayleigh fading, diversity {diversity}" if diversity else "white noise"
+    return _curve(f"{symbols.mod} in {fading}", "ber", snrs,
+                  core.bit_error_rate(mod, snrs, diversity), symbols.nominal_rate)
+
+
+def _closed_form(link: Link, channel: Channel, snr: ArrayLike, effort: float) -> Curve:
+    snrs = _snrs(link, channel, snr)
+    return _curve("closed form" + ", known channel" * bool(channel.pilots), "ber", snrs,
+                  core.link_bit_error_rate(link, channel, snrs), link.nominal_rate)
+
+
+def tradeoff(channel: Channel, *, link: Optional[Link] = None) -> Tradeoff:
+    """The diversity-multiplexing trade-off in Rayleigh fading: the best, or that of a `link`."""
+    _snrs(link, channel, [])
+    return Tradeoff("the best trade-off" if link is None else f"{link.scheme}, {link.receiver}",
+                    *core.tradeoff(channel, link))
+
+
+def exit_chart(link: Link, channel: Channel, snr: float, *, effort: float = 1) -> ExitChart:
+    """The EXIT chart of the link's iterative receiver, as a mean over the channel's fading."""
+    require("link", link, Link)
+    require("channel", channel, Channel)
+    require("snr", snr, numbers.Real, "a real number")
+    return ExitChart(*core.exit_chart(link, channel, snr, effort))
 
 
 def union_bound(
@@ -202,7 +307,7 @@ def union_bound(
     """
     snrs = _snrs(link, channel, snr)
     found = core.union_bound(link, channel, snrs, filter, effort)
-    return _curve(f"union bound, {filter}", "wer", snrs, found)
+    return _curve(f"union bound, {filter}", "wer", snrs, found, link.nominal_rate)
 
 
 def event_bounds(
@@ -215,8 +320,8 @@ def event_bounds(
     snrs = _snrs(link, channel, snr)
     found = core.event_bounds(link, channel, snrs, length, effort)
     events = f"length {length}" if length else "shortest events"
-    return (_curve(f"pairwise bound, {events}", "event", snrs, found, 0),
-            _curve(f"error-event bound, {events}", "event", snrs, found, 1))
+    return (_curve(f"pairwise bound, {events}", "event", snrs, found, link.nominal_rate, 0),
+            _curve(f"error-event bound, {events}", "event", snrs, found, link.nominal_rate, 1))
 
 
 def evolve(
@@ -233,7 +338,7 @@ def evolve(
     found, width = core.evolve(link, channel, snrs, count, weights, effort), 2 + link.tx
     wer, ber = (
         [_curve(f"density evolution, {measure.upper()}, iteration {done + 1}", measure, snrs, found,
-                done * width + column) for done in range(count)]
+                link.nominal_rate, done * width + column) for done in range(count)]
         for column, measure in enumerate(("wer", "ber")))
     return Evolution(wer, ber, found[0].reshape(len(snrs), count, width)[..., 2:])
 
@@ -268,6 +373,7 @@ _BOUNDS: dict[str, Bound] = {
     "error-event": _event(1),
     "evolution-wer": _evolution(0),
     "evolution-ber": _evolution(1),
+    "closed-form": _closed_form,
 }
 
 
@@ -292,7 +398,7 @@ def _usual_names(link: Link, channel: Channel) -> list[str]:
         names.append("union-mmse")
     if own != "mfb" and channel.span > 1:
         names.append("union-mfb")
-    names += ["pairwise", "error-event", "evolution-wer", "evolution-ber"]
+    names += ["pairwise", "error-event", "evolution-wer", "evolution-ber", "closed-form"]
     return [name for name in names if _applies(name, link, channel)]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import spacetime_python as core
-from .._formats.npy import map_npy
+from .._formats.channel_files import is_channel_file, read_matrices
 from .link import Samples
 from .settings import Portable, require, setting
 
@@ -25,17 +25,6 @@ def _as_samples(name: str, values: Any) -> Samples:
         return np.asarray(array, np.complex64, order="C")
 
 
-def _load_measured(path: str) -> Samples:
-    """Reads matrices [snapshot, rx, tx] or [snapshot, rx, tx, tap]."""
-    matrices = _as_samples("channel", map_npy("channel", path))
-    if matrices.ndim not in (3, 4):
-        raise ValueError(
-            f"channel={path!r} has shape {matrices.shape}, "
-            "but must be (snapshots, rx, tx) or (snapshots, rx, tx, taps)"
-        )
-    return matrices if matrices.ndim == 4 else matrices[..., None]
-
-
 def _fixed(values: ArrayLike) -> Samples:
     matrix = _as_samples("channel", values)
     if matrix.ndim not in (2, 3):
@@ -45,12 +34,17 @@ def _fixed(values: ArrayLike) -> Samples:
     return np.atleast_3d(matrix)[None]
 
 
-def _matrices(channel: Optional[Model]) -> tuple[Optional[str], Optional[Samples]]:
+def _matrices(channel: Optional[Model], axes: Optional[str],
+              variable: Optional[str]) -> tuple[Optional[str], Optional[Samples]]:
     """The model's name for the C library, and its matrices if it has any."""
-    if isinstance(channel, os.PathLike) or (
-        isinstance(channel, str) and channel.lower().endswith(".npy")
-    ):
-        return "measured", _load_measured(os.fspath(channel))
+    for name, value in ("file_axes", axes), ("file_variable", variable):
+        if value is not None:
+            require(name, value, str, "a string")
+    if isinstance(channel, (str, os.PathLike)) and (
+            is_channel_file(channel) or not isinstance(channel, str)):
+        return "measured", _as_samples("channel", read_matrices(os.fspath(channel), axes, variable))
+    if axes is not None or variable is not None:
+        raise ValueError("file_axes and file_variable apply only to a channel from a file")
     if channel is None or isinstance(channel, str):
         return channel, None
     return "fixed", _fixed(channel)
@@ -76,9 +70,13 @@ def _profile(
 class Channel(Portable, core.channel):
     """A seeded MIMO channel.
 
-    `channel` is a model's name (see `channels()`), the path of a .npy file of measured matrices,
+    `channel` is a model's name (see `channels()`), the path of a file of measured matrices,
     which are scaled to mean power 1, or a fixed matrix (rx, tx) or (rx, tx, taps), used as it is.
     Otherwise `tx` is by default 1, and `rx` as many as `tx`.
+
+    A file is .npy, .npz or .mat, and holds (snapshots, rx, tx) or (snapshots, rx, tx, taps). Else
+    `file_axes` names its axes, as in "snapshot,tap,tx,rx". `file_variable` picks one of several
+    arrays.
 
     Paths: `taps` equal ones a symbol apart, or a profile at `samp_rate` Hz, named or given as
     `path_delays` (seconds) and `path_powers` (dB), or an exponential one with the rms
@@ -95,9 +93,11 @@ class Channel(Portable, core.channel):
     An interferer: `sir` (dB, while it is on), `interferer_duty` (the share of the time that it is
     on) and `interferer_length` (of its frames, in samples). Neither h nor noise_var includes it.
 
+    With `pilots`, h is not the true response, but its estimate from so many channel uses.
+
     Each setting is an attribute, None if it is off or does not apply. So are `length` (samples in
-    each impulse response), `span` (the same in symbols) and `varying` (whether it changes within
-    a frame).
+    each impulse response), `span` (the same in symbols), `varying` (whether it changes within
+    a frame) and `latency` (the samples after which a path of delay 0 is heard).
     """
 
     channel, tx, rx, taps, sps, seed = map(setting, "channel tx rx taps sps seed".split())
@@ -109,6 +109,7 @@ class Channel(Portable, core.channel):
     cfo, ppm, phase_noise, dc = map(setting, "cfo ppm phase_noise dc".split())
     delay_spread, sir = map(setting, "delay_spread sir".split())
     interferer_duty, interferer_length = map(setting, "interferer_duty interferer_length".split())
+    pilots, file_axes, file_variable = map(setting, "pilots file_axes file_variable".split())
 
     def __init__(
         self,
@@ -144,9 +145,12 @@ class Channel(Portable, core.channel):
         sir: Optional[float] = None,
         interferer_duty: Optional[float] = None,
         interferer_length: Optional[int] = None,
+        pilots: Optional[int] = None,
+        file_axes: Optional[str] = None,
+        file_variable: Optional[str] = None,
     ) -> None:
         settings = dict(locals())
-        settings["channel"], matrices = _matrices(channel)
+        settings["channel"], matrices = _matrices(channel, file_axes, file_variable)
         if matrices is not None:
             for name, size in zip(("rx", "tx", "taps"), matrices.shape[1:]):
                 if settings[name] not in (None, size):
@@ -162,7 +166,8 @@ class Channel(Portable, core.channel):
         delays, powers = (None, None) if profile is None else map(tuple, profile.tolist())
         self._completed = self._settings()
         self._completed.update(
-            path_delays=delays, path_powers=powers, random_phase=bool(random_phase) or None)
+            path_delays=delays, path_powers=powers, random_phase=bool(random_phase) or None,
+            file_axes=file_axes, file_variable=file_variable)
         if matrices is not None:
             self._completed["channel"] = (
                 os.fspath(channel) if isinstance(channel, os.PathLike) else channel)

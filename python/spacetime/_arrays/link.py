@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A link for NumPy arrays and for the blocks."""
 
-from typing import NamedTuple, Optional
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,7 @@ from .growing import growing
 from .settings import Portable, setting
 
 Bits = NDArray[np.uint8]
+Llrs = NDArray[np.float32]
 Samples = NDArray[np.complex64]
 
 
@@ -42,7 +43,7 @@ class Receiver(NamedTuple):
     options: list[str]  # its own settings
     filter: str  # what its front end minimises, as for theory.union_bound: mmse, wmf or mfb
     needs_sent: bool  # whether it is told the bits that were sent
-    soft: bool  # whether it works out a probability for each bit
+    soft: bool  # whether it has soft output of its own
 
 
 def receivers() -> list[Receiver]:
@@ -61,13 +62,23 @@ class Decoded(NamedTuple):
     symbols: Samples  # (frames, symbols), equalised
 
 
-def _as_bits(name: str, values: ArrayLike) -> Bits:
+def as_bits(name: str, values: ArrayLike) -> Bits:
     array = np.asarray(values)
     if array.dtype.kind not in "biu":
         raise TypeError(f"{name} must be integers, not {array.dtype}")
     if array.size and (array.max() > 1 or (array.dtype.kind == "i" and array.min() < 0)):
         raise ValueError(f"{name} must all be 0 or 1; np.unpackbits turns bytes into bits")
     return np.asarray(array, np.uint8, order="C")
+
+
+def as_llrs(name: str, values: ArrayLike) -> Llrs:
+    array = np.asarray(values)
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be real numbers, not {array.dtype}")
+    if np.isnan(array).any():
+        raise ValueError(f"{name} holds NaN; 0 is the LLR of a bit of which nothing is known")
+    with np.errstate(over="ignore"):  # infinity is certainty
+        return np.asarray(array, np.float32, order="C")
 
 
 class Link(Portable, core.array_link):
@@ -79,12 +90,16 @@ class Link(Portable, core.array_link):
 
     `trellis` is a gr-trellis FSM: its file, the object, or its arguments (I, S, O, NS, OS).
     `dispersion` is a .npy file or an array: C (symbols, tx, uses), or C and D stacked.
+
+    A subclass may override `encode` and `decode`, and Simulator then runs those. The blocks and the
+    modem always run the built-in ones.
     """
 
     scheme, code, mod, tx, rx, bits = map(setting, "scheme code mod tx rx bits".split())
     delay, block, depth, guard, sps = map(setting, "delay block depth guard sps".split())
     puncture, labels, precoder, words = map(setting, "puncture labels precoder words".split())
     active, trellis, dispersion = map(setting, "active trellis dispersion".split())
+    termination = setting("termination")
     receiver, survivors = map(setting, "receiver survivors".split())
     iterations, decision_depth = map(setting, "iterations decision_depth".split())
 
@@ -113,6 +128,7 @@ class Link(Portable, core.array_link):
         survivors: Optional[int] = None,
         iterations: Optional[int] = None,
         decision_depth: Optional[int] = None,
+        termination: Optional[str] = None,
     ) -> None:
         given = dict(locals())
         trellis, given["trellis"] = read_trellis(trellis)
@@ -122,7 +138,7 @@ class Link(Portable, core.array_link):
 
     def encode(self, bits: ArrayLike) -> Samples:
         """Turns bits (frames, link.bits) into samples (frames, tx, uses)."""
-        return self._encode(_as_bits("bits", bits))
+        return self._encode(as_bits("bits", bits))
 
     def decode(
         self,
@@ -143,10 +159,30 @@ class Link(Portable, core.array_link):
         noise_var is one number, or one per frame. The genie receivers and mfb need `sent`, the
         true bits. A frame with a zero channel, or with a number that is not finite, gives zeros.
         """
-        known = None if sent is None else _as_bits("sent", sent)
-        choice = {"receiver": receiver, "survivors": survivors, "iterations": iterations,
-                  "hold": hold}
-        return self._decode(y, h, noise_var, choice, known, False)
+        return self._receive(y, h, noise_var, sent, receiver=receiver, survivors=survivors,
+                             iterations=iterations, hold=hold)
+
+    def decode_soft(
+        self,
+        y: ArrayLike,
+        h: ArrayLike,
+        noise_var: ArrayLike,
+        receiver: Optional[str] = None,
+        *,
+        priors: Optional[ArrayLike] = None,
+        iterations: Optional[int] = None,
+        sent: Optional[ArrayLike] = None,
+        hold: Optional[int] = None,
+    ) -> Llrs:
+        """Like `decode`, but gives ln P(0) - ln P(1) for each bit: (frames, link.bits).
+
+        `priors` are LLRs of the same shape, and the result includes them; subtract them to get the
+        extrinsic part. It is exact for ml. A receiver without soft output gives way to the link's
+        best one that has it.
+        """
+        known = None if priors is None else as_llrs("priors", priors)
+        return self._receive(y, h, noise_var, sent, priors=known, soft=True, receiver=receiver,
+                             iterations=iterations, hold=hold)
 
     def decode_in_detail(
         self,
@@ -161,7 +197,10 @@ class Link(Portable, core.array_link):
         hold: Optional[int] = None,
     ) -> Decoded:
         """Like `decode`, and also gives each frame's quality and equalised symbols."""
-        known = None if sent is None else _as_bits("sent", sent)
-        choice = {"receiver": receiver, "survivors": survivors, "iterations": iterations,
-                  "hold": hold}
-        return Decoded(*self._decode(y, h, noise_var, choice, known, True))
+        return Decoded(*self._receive(y, h, noise_var, sent, details=True, receiver=receiver,
+                                      survivors=survivors, iterations=iterations, hold=hold))
+
+    def _receive(self, y: ArrayLike, h: ArrayLike, noise_var: ArrayLike, sent: Optional[ArrayLike],
+                 priors: Optional[Llrs] = None, details: bool = False, **choice: Any) -> Any:
+        known = None if sent is None else as_bits("sent", sent)
+        return self._decode(y, h, noise_var, {"soft": False, **choice}, known, details, priors)

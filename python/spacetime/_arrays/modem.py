@@ -2,7 +2,7 @@
 """The packet modem for NumPy arrays: bytes to bursts of samples, and back."""
 
 import contextlib
-from typing import Any, Callable, NamedTuple, Optional, Union
+from typing import Any, Callable, NamedTuple, NoReturn, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -157,6 +157,11 @@ class Demodulator(Settings):
                 index = fields.pop("packet")
                 watcher(BurstReport(**fields, packet=None if index is None else packets[index]))
         return packets
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a Demodulator cannot be pickled or copied, for it holds the samples of a stream in "
+            "progress. Demodulator(**demodulator.settings) makes a fresh one")
 
     def demodulate(self, y: ArrayLike) -> list[Packet]:
         """Takes the next samples (rx, count); gives the packets they complete. Releases the GIL."""

@@ -2,7 +2,7 @@
 """What the NumPy classes share: settings that can be read but not changed."""
 
 import functools
-from typing import Any
+from typing import Any, Iterable, NoReturn
 
 
 class Settings:
@@ -24,7 +24,35 @@ class Portable(Settings):
     """An object that is no more than its settings, so it can be copied and pickled."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return functools.partial(type(self), **self.settings), ()
+        base = next(kind for kind in type(self).__mro__ if Portable in kind.__bases__)
+        if type(self) is base:
+            return functools.partial(base, **self.settings), ()
+        return _rebuild, (type(self), base, self.settings), own_attributes(self)
+
+
+def _rebuild(kind: Any, base: Any, settings: dict[str, Any]) -> Any:
+    """Makes a user's subclass, whose own __init__ may take other arguments."""
+    made = kind.__new__(kind)
+    base.__init__(made, **settings)
+    return made
+
+
+def own_attributes(item: Settings) -> dict[str, Any]:
+    """Those that a subclass, or its user, has added."""
+    return {name: value for name, value in vars(item).items()
+            if name not in ("_completed", "_core")}
+
+
+def explain_unpicklable(items: Iterable[Any]) -> None:
+    """Makes the classes among them, which belong in a flowgraph, say why they do not pickle."""
+    def refuse(self: Any, *protocol: int) -> NoReturn:
+        raise TypeError(
+            f"{type(self).__name__} cannot be pickled or copied, for it is part of a flowgraph, "
+            "with buffers and threads. Pickle its Link, Channel or settings, and make it anew")
+
+    for item in items:
+        if isinstance(item, type):
+            setattr(item, "__reduce_ex__", refuse)
 
 
 def require(name: str, value: object, kind: type, called: str = "") -> None:

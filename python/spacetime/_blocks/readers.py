@@ -49,10 +49,16 @@ def real_entry(dictionary: Any, key: str) -> NDArray[np.float64]:
 
 
 def tag_values(block: Any, key: str, items: int) -> dict[int, list[Any]]:
-    """The tags with this key on the next `items` items of input 0, by their distance from there."""
-    values, first = collections.defaultdict(list), block.nitems_read(0)
+    """The tags with this key on the next `items` items of input 0, by their distance from there.
+
+    Equal ones, as behind a block that joins streams, count as one.
+    """
+    values: dict[int, list[Any]] = collections.defaultdict(list)
+    first = block.nitems_read(0)
     for tag in block.get_tags_in_window(0, 0, items, pmt.intern(key)):
-        values[tag.offset - first].append(tag.value)
+        known = values[tag.offset - first]
+        if not (known and pmt.equal(known[0], tag.value)):
+            known.append(tag.value)
     return dict(values)
 
 
@@ -110,7 +116,7 @@ class ByteFrameSink(gr.sync_block, Dropping):
     def _only_tags(self) -> Tags:
         for key, values in self._tags.items():
             if len(values) > 1:
-                raise ValueError(f"the tag {key} is repeated")
+                raise ValueError(f"the tag {key} is repeated with another value")
         return {key: value for key, (value,) in self._tags.items()}
 
     def _extend(self, items: Any) -> None:

@@ -13,16 +13,19 @@ from .._formats.staging import blaming
 from .._formats.text import about, decode, read_at_most
 from .._sweep import Experiment, Threads
 from .._words import flags, typed
+from ._charts import CHARTS
 
 PAPERS = Path(__file__).with_name("papers")
+TEXTBOOK = Path(__file__).with_name("textbook")
 MAX_DESCRIPTION_MIB = 1
 MAX_CELLS = 1000
 
 _FLAGS = {**flags.LINK_FLAGS, **flags.AIR_FLAGS}
-_FIGURE_KEYS = "title note flags snr show frames floor snapshot curves".split()
+_FIGURE_KEYS = "title note flags snr axis show frames floor snapshot curves".split()
 _TABLE_KEYS = "title note flags show columns rows".split()
 _ENTRY_KEYS = "flags frames iterations rate weights".split()  # any other names a line
 _MEASURES = "wer", "ber", "block", "residual"
+_FIGURES_OF_A_CODE = list(theory.Analysis.__annotations__)
 _count = typed.whole_from(1)
 
 
@@ -45,6 +48,7 @@ class Figure(NamedTuple):
     floor: Optional[float]
     snapshot: bool  # one SNR and one channel matrix, drawn against the iterations
     entries: list[Entry]
+    axis: str  # "snr_db" or "ebn0_db"
 
 
 class Table(NamedTuple):
@@ -114,22 +118,39 @@ def _settings(text: str) -> dict[str, Any]:
 
 def _measures(text: str) -> list[str]:
     names = list(dict.fromkeys(typed.names(text)))
-    if not names or not set(names) <= set(_MEASURES):
-        raise ValueError(f"show must be some of {', '.join(_MEASURES)}")
+    if not names or not (set(names) <= set(_MEASURES) or names[0] in CHARTS and not names[1:]):
+        raise ValueError(
+            f"show must be some of {', '.join(_MEASURES)}, or one of {', '.join(CHARTS)}")
     return names
+
+
+def _axis(text: str) -> str:
+    name = re.sub(r"[\s/_-]|db", "", text.lower()).replace("ebno", "ebn0")
+    if name not in ("snr", "ebn0"):
+        raise ValueError("axis must be snr or ebn0")
+    return name + "_db"
+
+
+def _check_chart(show: str, experiment: Experiment, fields: _Fields) -> None:
+    chart = CHARTS[show]
+    for line in fields.members.keys() - {"flags"}:
+        if line not in chart.lines:
+            raise ValueError(f"{line!r} is unknown; show: {show} draws {', '.join(chart.lines)}")
+        list(chart.draw(experiment, line, [0], 0.01))
 
 
 def _experiment(settings: dict[str, Any], snapshot: Optional[int]) -> Experiment:
     """A snapshot freezes the channel as it is in the frame of that number."""
     link, air = ({name: value for name, value in settings.items() if name in group}
                  for group in (flags.LINK_FLAGS, flags.AIR_FLAGS))
-    fitted = Experiment.fitted(link, air)
     if snapshot is None:
-        return fitted
+        return Experiment.fitted(link, air)
+    pilots = air.pop("pilots", None)
+    fitted = Experiment.fitted(link, air)
     if fitted.channel.varying:
         raise ValueError("a snapshot needs a channel that stays the same for a frame")
     _, h, _ = fitted.channel.run([[[0]] * fitted.link.tx], 0, snapshot)
-    return Experiment(fitted.link, Channel(h[0], seed=fitted.channel.seed))
+    return Experiment(fitted.link, Channel(h[0], seed=fitted.channel.seed, pilots=pilots))
 
 
 def _entry(node: yaml.Node, figure: _Fields) -> Entry:
@@ -138,11 +159,15 @@ def _entry(node: yaml.Node, figure: _Fields) -> Entry:
     lines = {name: _read(value) for name, value in fields.members.items()
              if name not in _ENTRY_KEYS}
     iterations = fields.get("iterations", lambda text: [*map(_count, typed.names(text))], [])
+    show = figure.get("show", _measures, ["wer"])[0]
     with _at(node):
         experiment = _experiment(settings, figure.get("snapshot", typed.whole_from(0), None))
         link, channel = experiment.link, experiment.channel
         if not lines:
             raise ValueError("nothing is drawn here; add 'sim: LABEL', or the name of a bound")
+        if show in CHARTS:
+            _check_chart(show, experiment, fields)
+            return Entry(experiment, lines, 0, [], None, None)
         if max(iterations, default=0) > (link.iterations or 0):
             raise ValueError(f"the receiver has only {link.iterations or 0} iterations")
         if "rate" in fields.members and "outage" not in lines:
@@ -164,12 +189,15 @@ def _figure(fields: _Fields) -> Figure:
     with _at(curves):
         if not isinstance(curves, yaml.SequenceNode) or not 1 <= len(curves.value) <= 100:
             raise ValueError("curves must be a list of 1 to 100 entries, each starting with '- '")
+    show = fields.get("show", _measures, ["wer"])
+    snrs = [0.0] if show == ["tradeoff"] else _read(fields.need("snr"), typed.snr_list)
     figure = Figure(
         fields.get("title", str, ""), fields.get("note", str, ""),
-        sorted(set(_read(fields.need("snr"), typed.snr_list))),
-        fields.get("show", _measures, ["wer"]),
+        sorted(set(snrs)), show,
         fields.get("floor", typed.positive_number, None), "snapshot" in fields.members,
-        [_entry(node, fields) for node in curves.value])
+        [_entry(node, fields) for node in curves.value], fields.get("axis", _axis, "snr_db"))
+    if figure.axis != "snr_db" and (figure.snapshot or show[0] in CHARTS):
+        raise ValueError("axis applies only to error rates against the SNR")
     if figure.snapshot and len(figure.snrs) > 1:
         raise ValueError("a snapshot has one SNR")
     if not figure.snapshot and (
@@ -181,8 +209,8 @@ def _figure(fields: _Fields) -> Figure:
 def _table(fields: _Fields) -> Table:
     fields.allow(_TABLE_KEYS)
     show = _read(fields.need("show"), str.lower)
-    if show not in theory.Analysis._fields:
-        raise ValueError(f"show must be one of {', '.join(theory.Analysis._fields)}")
+    if show not in _FIGURES_OF_A_CODE:
+        raise ValueError(f"show must be one of {', '.join(_FIGURES_OF_A_CODE)}")
     columns, rows = (_Fields(fields.need(key), labels=True).members for key in ("columns", "rows"))
     if len(rows) * len(columns) > MAX_CELLS:
         raise ValueError(f"{len(rows)} rows of {len(columns)} columns are over {MAX_CELLS} cells")
@@ -224,12 +252,14 @@ def read(path: Path) -> Union[Figure, Table]:
 
 
 def find(name: str) -> list[Path]:
-    """A file; one of the papers' figures (cc-fig5); a paper's (cc); or all for an empty name."""
+    """A file; one figure (cc-fig5); a set (cc, textbook); or all the papers' for an empty name."""
     if name.lower().endswith((".yml", ".yaml")) or Path(name).is_file():
         return [Path(name)]
     every = sorted(PAPERS.glob("*.yml"), key=lambda path: (
         path.stem[:2], "fig" in path.stem, int(re.sub(r"\D", "", path.stem))))
     found = [path for path in every if name.lower() in ("", path.stem, path.stem[:2])]
+    found += [path for path in sorted(TEXTBOOK.glob("*.yml"))
+              if name.lower() in (TEXTBOOK.name, path.stem)]
     if not found:
         raise ValueError(f"there is no figure {name!r}; --list shows their names")
     return found

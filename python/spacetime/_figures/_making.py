@@ -8,6 +8,7 @@ from typing import Any, Iterator, Optional
 from .. import Link, theory
 from .._plots.curves import Curve, Panel
 from .._sweep import Point, Sweep
+from ._charts import CHARTS
 from ._description import Entry, Figure, Table
 
 ERRORS = 300  # frame errors per point, at effort 1
@@ -33,11 +34,12 @@ def _rate(stage: Any, measure: str, point: Point, link: Link) -> float:
     return getattr(stage, measure)
 
 
-def _simulated(entry: Entry, points: list[Point], measure: str, color: int) -> Iterator[Curve]:
-    link, snrs = entry.experiment.link, [point.snr_db for point in points]
+def _simulated(entry: Entry, points: list[Point], measure: str, color: int,
+               axis: str) -> Iterator[Curve]:
+    link, snrs = entry.experiment.link, [getattr(point, axis) for point in points]
     label = entry.lines["sim"]
     if not entry.iterations and measure != "block":
-        yield Curve.measured(label, points, measure, color)
+        yield Curve.measured(label, points, measure, color, axis)
     elif not entry.iterations:
         yield Curve(label, snrs, [_rate(p, measure, p, link) for p in points], color=color)
     for offset, count in enumerate(entry.iterations):
@@ -59,11 +61,12 @@ def _against_snr(figure: Figure, entry: Entry, points: list[Point], color: int,
     for name, label in entry.lines.items():
         if name == "sim":
             for measure in figure.show:
-                yield from ((measure, curve) for curve in _simulated(entry, points, measure, color))
+                yield from ((measure, curve)
+                            for curve in _simulated(entry, points, measure, color, figure.axis))
             continue
         found = _calculated(entry, name, figure.snrs, effort)
         measure = found.measure if found.measure in figure.show else figure.show[0]
-        yield measure, Curve.calculated(label, name, found, color)
+        yield measure, Curve.calculated(label, name, found, color, figure.axis)
 
 
 def _against_iterations(figure: Figure, entry: Entry, points: list[Point], color: int,
@@ -88,7 +91,17 @@ def _against_iterations(figure: Figure, entry: Entry, points: list[Point], color
                                     color + antenna)
 
 
+def _chart(figure: Figure, effort: float) -> Panel:
+    chart = CHARTS[figure.show[0]]
+    curves = [Curve(label + ending, x, y, "line", color)
+              for color, entry in enumerate(figure.entries) for line, label in entry.lines.items()
+              for ending, (x, y) in chart.draw(entry.experiment, line, figure.snrs, effort)]
+    return Panel(chart.x, chart.y, curves, linear=True)
+
+
 def make_panels(figure: Figure, sweeps: dict[int, Sweep], effort: float) -> list[Panel]:
+    if figure.show[0] in CHARTS:
+        return [_chart(figure, effort)]
     lines = _against_iterations if figure.snapshot else _against_snr
     curves: list[tuple[str, Curve]] = []
     color = 0
@@ -96,7 +109,7 @@ def make_panels(figure: Figure, sweeps: dict[int, Sweep], effort: float) -> list
         points = sweeps[index].result().points if index in sweeps else []
         curves += lines(figure, entry, points, color, effort)
         color += len(entry.iterations) or 1
-    return [Panel("iteration" if figure.snapshot else "snr_db", measure,
+    return [Panel("iteration" if figure.snapshot else figure.axis, measure,
                   [curve for place, curve in curves if place == measure], figure.floor)
             for measure in figure.show]
 

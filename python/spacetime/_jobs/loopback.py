@@ -6,6 +6,7 @@ import os
 from typing import Any
 
 from .. import Channel, Link, burst_channel
+from .._formats.channel_files import is_channel_file
 
 EXAMPLE = "modem_loopback"
 ANTENNAS = 4  # of the example, at each end
@@ -27,8 +28,9 @@ def set_up(link_settings: dict[str, Any], channel_settings: dict[str, Any]) -> t
     """The example's link and channel, with these settings in place of its own."""
     link_settings, channel_settings = dict(link_settings), {**RADIOS, **channel_settings}
     channel_settings["sps"] = link_settings.pop("sps", 2)
-    if str(channel_settings.get("channel")).lower().endswith(".npy"):
-        measured = Channel(channel_settings["channel"])
+    if is_channel_file(channel_settings.get("channel")):
+        measured = Channel(**{name: channel_settings.get(name)
+                              for name in ("channel", "file_axes", "file_variable")})
         link_settings = {"tx": measured.tx, "rx": measured.rx, **link_settings}
     if Link(link_settings.get("scheme")).scheme == "wstc":
         link_settings.setdefault("tx", ANTENNAS)

@@ -19,9 +19,11 @@ _AXES = {
     "ber": "bit error rate",
     "block": "error rate of one block",
     "residual": "power not cancelled",
+    "capacity": "bits per channel use",
 }
 _MARKERS = "os^Dv<>PXh"
 _DASHES = {"bound": ["--", "-.", (0, (6, 1, 1, 1, 1, 1))], "outage": [":", (0, (1, 3))]}
+_LINES = "-", "--", ":", "-."
 PLAIN_TEXT = {"text.parse_math": False, "text.usetex": False}
 _STYLE = {"font.size": 9, "svg.fonttype": "none", **PLAIN_TEXT}
 
@@ -35,6 +37,8 @@ def _wrapped(text: str, width: int, lines: int) -> str:
 def _draw_curve(axes: Any, curve: Curve, variant: int) -> Any:
     """`variant` counts the earlier curves of the same kind and colour. Returns the line."""
     color = f"C{curve.color % 10}"
+    if curve.kind == "line":
+        return axes.plot(curve.x, curve.y, color=color, linestyle=_LINES[variant % len(_LINES)])[0]
     seen = [index for index, value in enumerate(curve.y) if value > 0]
     x, y = [curve.x[index] for index in seen], [curve.y[index] for index in seen]
     if curve.kind != "sim":
@@ -70,9 +74,15 @@ def _draw_panel(axes: Any, panel: Panel) -> list[tuple[Any, str]]:
     if panel.curves and all(curve.kind == "outage" for curve in panel.curves):
         panel = panel._replace(y="outage probability")
     styles = [(curve.kind, curve.color) for curve in panel.curves]
-    entries = [(_draw_curve(axes, curve, styles[:index].count(styles[index])), curve.label)
+    entries = [(_draw_curve(axes, curve, styles[:index].count(styles[index])),
+                curve.label_on(panel.y))
                for index, curve in enumerate(panel.curves)] + _draw_limits(axes, panel)
     axes.set(xlabel=_AXES.get(panel.x, panel.x), ylabel=_AXES.get(panel.y, panel.y))
+    if panel.linear:
+        axes.margins(0.01)
+        axes.set_ylim(bottom=0)
+        axes.grid(alpha=0.6)
+        return entries
     axes.set_ylim(*_extent(panel))
     axes.set_yscale("log")
     label_decades(axes.yaxis)
@@ -100,8 +110,11 @@ def _cut_to_floor(axes: Any, curves: Sequence[Curve], floor: float) -> None:
         axes.set_xlim(min(shown) - 0.3, max(shown) + 0.8)
 
 
-def draw(path: Path, title: str, note: str, panels: Sequence[Panel]) -> None:
-    """Draws the panels side by side, above one legend. Vertical bars are 95 % intervals."""
+def draw(path: Path, title: str, note: str, panels: Sequence[Panel]) -> Any:
+    """Draws the panels side by side, above one legend, and gives the figure.
+
+    Vertical bars are 95 % intervals.
+    """
     import matplotlib  # slow to load, so only when needed
     from matplotlib.figure import Figure
 
@@ -124,12 +137,16 @@ def draw(path: Path, title: str, note: str, panels: Sequence[Panel]) -> None:
             _wrapped(note, int(17 * width), 4), (0.5, 0), xycoords=legend, fontsize=7,
             ha="center", va="top", color="0.35", annotation_clip=False))
         save(figure, path, bbox_inches="tight")
+    return figure
 
 
 def save(figure: Any, path: Path, **keywords: Any) -> None:
     """Like the figure's savefig, but a failure leaves an earlier picture as it was."""
+    import matplotlib
+
     picture = io.BytesIO()
-    figure.savefig(picture, format=path.suffix.lower()[1:], **keywords)
+    with matplotlib.rc_context({"pdf.fonttype": 42}):  # publishers refuse the usual Type 3 fonts
+        figure.savefig(picture, format=path.suffix.lower()[1:], **keywords)
     with StagedFile(path) as file:
         file.write(picture.getbuffer())
         file.commit()

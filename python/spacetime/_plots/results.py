@@ -26,9 +26,17 @@ def _as_flags(settings: dict[str, Any]) -> str:
     return " ".join(word(name, value) for name, value in settings.items())
 
 
+def _shown(settings: dict[str, Any]) -> dict[str, Any]:
+    """A user's own class must not pass for the built-in receiver."""
+    if "own_link" not in settings:
+        return settings
+    name = str(settings.pop("own_link")).partition(" ")[0]
+    return {**settings, "receiver": f"{name} (own code)"}
+
+
 def describe(results: Sequence[Result]) -> tuple[str, str, list[str]]:
     """A title, the settings that all share, and for each result those that set it apart."""
-    first, *others = every = [result.settings for result in results]
+    first, *others = every = [_shown(result.settings) for result in results]
     shared = {name: value for name, value in first.items()
               if all(other.get(name) == value for other in others)}
     title = "Error rates"

@@ -4,7 +4,7 @@
 from ._cluster import ClusterFailure, open_pool
 from ._experiment import Experiment, Point
 from ._pool import Pool, Threads
-from ._result import Result, read_result
+from ._result import Result, empty_result, read_result
 from ._simulator import Simulator
 from ._sweep import Sweep, run_sweeps
 
@@ -17,6 +17,7 @@ __all__ = [
     "Simulator",
     "Sweep",
     "Threads",
+    "empty_result",
     "open_pool",
     "read_result",
     "run_sweeps",

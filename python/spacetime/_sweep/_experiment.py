@@ -14,8 +14,10 @@ from .. import spacetime_python as core
 from .._arrays.channel import Channel
 from .._arrays.growing import growing
 from .._arrays.link import Link, schemes
+from .._formats.channel_files import is_channel_file
 from .._formats.digest import file_digest
 from .._formats.text import Json
+from ._own import describe_own, own_stages
 from ._tally import Counts
 
 # Versions in which the same seeds give the same counts as in an earlier one.
@@ -74,12 +76,18 @@ def _digest(path: str) -> str:
 def _names_a_file(name: str, value: Any) -> bool:
     if not isinstance(value, str):
         return False
-    return name in ("trellis", "dispersion") or name == "channel" and value.lower().endswith(".npy")
+    return name in ("trellis", "dispersion") or name == "channel" and is_channel_file(value)
 
 
 class Experiment:
     def __init__(self, link: Link, channel: Channel) -> None:
         self.link, self.channel = link, channel
+        self.own = own_stages(link, channel)
+        self._subclasses = {}  # as they are now, before a run can change their attributes
+        if self.own and (self.own.encode or self.own.decode):
+            self._subclasses["own_link"] = describe_own(link, Link)
+        if self.own and self.own.transmit:
+            self._subclasses["own_channel"] = describe_own(channel, Channel)
 
     @classmethod
     def fitted(cls, link_settings: Json, channel_settings: Json) -> "Experiment":
@@ -98,7 +106,7 @@ class Experiment:
     @functools.cached_property
     def setup(self) -> Json:
         """All that the counts depend on, as JSON holds it. `files` has each input's SHA-256."""
-        link, channel = self.link.settings, self.channel.settings
+        link, channel = {**self.link.settings, **self._subclasses}, self.channel.settings
         if not isinstance(channel["channel"], str):
             matrix = np.asarray(channel["channel"])
             channel["channel"] = np.stack([matrix.real, matrix.imag], axis=-1).tolist()
@@ -125,7 +133,10 @@ class Experiment:
 
     @classmethod
     def unpacked(cls, packed: str) -> "Experiment":
+        """A user's own code is not part of it."""
         setup = json.loads(packed)
+        for name in "own_link", "own_channel":
+            setup["link"].pop(name, None)
         link, channel = setup["link"], setup["channel"]
         for name, digest in setup["files"].items():
             path = {**link, **channel}[name]

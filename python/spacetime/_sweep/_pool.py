@@ -55,7 +55,9 @@ class Threads:
     def prepare(self, experiment: Experiment) -> None:
         """Refuses an experiment that cannot be simulated."""
         if experiment is not self._experiment:
-            self._simulator = core.simulator(experiment.link, experiment.channel, self._wanted)
+            threads = 1 if experiment.own else self._wanted  # Python code would not gain from more
+            self._simulator = core.simulator(experiment.link, experiment.channel, threads,
+                                             experiment.own)
             self._experiment = experiment
             self.threads = self._simulator.threads
             self.least_frames = LEAST_FRAMES * self.threads

@@ -6,8 +6,9 @@ import fcntl
 import json
 import os
 from pathlib import Path
-from typing import Any, Iterator, NamedTuple, Optional
+from typing import Any, Iterator, NamedTuple, Optional, Union
 
+from .._arrays.growing import growing
 from .._formats.staging import StagedFile, blaming
 from .._formats.text import Json, about, decode, number, parse_json, read_at_most, whole
 from ._experiment import Experiment, Point, counts_version, make_point
@@ -17,17 +18,15 @@ FORMAT, FORMAT_VERSION = "gr-spacetime-result", 1
 MAX_RESULT_MIB = 32
 
 
+@growing(5)
 class Result(NamedTuple):
-    setup: Json  # as Experiment.setup
+    """A sweep: its `settings`, and its `points` by SNR. The fields are as a file holds them."""
+
+    setup: Json  # the version, the settings of link and channel, and input files' digests
     nominal_rate: float
     true_rate: float
     simd: frozenset[str]  # the instruction sets that have added counts
     counts: dict[float, Counts]  # by SNR
-
-    @classmethod
-    def empty(cls, experiment: Experiment) -> "Result":
-        link = experiment.link
-        return cls(experiment.setup, link.nominal_rate, link.true_rate, frozenset(), {})
 
     @property
     def settings(self) -> Json:
@@ -42,6 +41,11 @@ class Result(NamedTuple):
         return {"format": FORMAT, "format_version": FORMAT_VERSION, **self.setup,
                 "nominal_rate": self.nominal_rate, "true_rate": self.true_rate,
                 "simd": sorted(self.simd), "points": list(map(_point_as_json, self.points))}
+
+
+def empty_result(experiment: Experiment) -> Result:
+    link = experiment.link
+    return Result(experiment.setup, link.nominal_rate, link.true_rate, frozenset(), {})
 
 
 def _point_as_json(point: Point) -> Json:
@@ -92,7 +96,9 @@ def _parse(document: Json) -> Result:
     return Result(setup, nominal, true, simd, counts)
 
 
-def read_result(path: Path) -> Result:
+def read_result(path: "Union[str, os.PathLike[str]]") -> Result:
+    """Reads a file that `sim --out` or Simulator.sweep wrote."""
+    path = Path(path)
     with blaming(path), about(str(path)), open(path, "rb") as file:
         return _parse(parse_json(decode(read_at_most(file, MAX_RESULT_MIB))))
 

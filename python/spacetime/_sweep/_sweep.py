@@ -8,7 +8,7 @@ from typing import Callable, Iterable, Optional, Sequence
 
 from ._experiment import Experiment
 from ._pool import Outcome, Pool
-from ._result import Result, merge_into
+from ._result import Result, empty_result, merge_into
 from ._tally import NOTHING, Range, Tally
 
 SAVE_SECONDS = 1.0
@@ -29,7 +29,7 @@ class Sweep:
         self._simd: frozenset[str] = frozenset()
         self.tallies = [Tally(snr, frames, errors) for snr in dict.fromkeys(snrs)]
         if path:
-            stored = merge_into(path, Result.empty(experiment))
+            stored = merge_into(path, empty_result(experiment))
             self._simd = stored.simd
             self.tallies = [Tally(tally.snr, frames, errors, stored.counts.get(tally.snr, NOTHING))
                             for tally in self.tallies]
@@ -59,7 +59,7 @@ class Sweep:
     def result(self, unfinished: bool = False) -> Result:
         counts = {tally.snr: tally.counts for tally in self.tallies
                   if tally.done or unfinished and tally.counts[0]}
-        return Result.empty(self.experiment)._replace(simd=self._simd, counts=counts)
+        return empty_result(self.experiment)._replace(simd=self._simd, counts=counts)
 
     def save(self) -> None:
         if self._path:

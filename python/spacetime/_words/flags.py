@@ -14,8 +14,10 @@ def _receivers_with(option: str) -> str:
 
 LINK_FLAGS: dict[str, tuple[Any, str]] = {
     "scheme": (str, ", ".join(scheme.name for scheme in schemes())),
-    "code": (str, "octal generators such as 23,35 or, for rate k/n, 1,6,7/7,7,4; rate2/3; "
-             "wyner-ash; tcm4 to tcm64; systematic; none"),
+    "code": (str, "octal generators such as 23,35 or, for rate k/n, 1,6,7/7,7,4; recursive as "
+             "1,15/13; rate2/3; wyner-ash; tcm4 to tcm64; for sttc systematic, tarokh4 to tarokh32 "
+             "or cyv4 to cyv64; none"),
+    "termination": (str, "of a convolutional code: zero-tail (the default) or tail-biting"),
     "puncture": (str, "a row per generator, 1 where its bit is sent: 110,101"),
     "trellis": (file_name, "a code of your own, as an FSM file of gr-trellis"),
     "mod": (str, ", ".join(mods())),
@@ -26,7 +28,8 @@ LINK_FLAGS: dict[str, tuple[Any, str]] = {
     "words": (whole_number, "code words that share a frame's bits"),
     "delay": (whole_number, "the wrapped code's delay d, in channel uses"),
     "active": (whole_number, "antennas that send at a time, chosen in turn"),
-    "precoder": (str, "non-redundant or redundant for lp-cp-only; ld4x1 or ld4x2 for wstc"),
+    "precoder": (str, "non-redundant or redundant for lp-cp-only; ld4x1 or ld4x2 for wstc; "
+                 "plain or rotated for qostbc"),
     "dispersion": (file_name, "a linear dispersion code of your own, as a .npy file"),
     "block": (whole_number, "symbols per block"),
     "depth": (whole_number, "interleaver depth, a multiple of the design's number of blocks"),
@@ -39,11 +42,14 @@ LINK_FLAGS: dict[str, tuple[Any, str]] = {
 }
 
 CHANNEL_FLAGS: dict[str, tuple[Any, str]] = {
-    "channel": (str, ", ".join(channels()) + ", or a .npy file of measured matrices"),
+    "channel": (str, ", ".join(channels()) + ", or a .npy, .npz or .mat file of matrices"),
+    "file_axes": (str, "that file's axes, such as snapshot,tap,tx,rx; also tone and re/im "
+                  "(default: snapshot,rx,tx,tap)"),
+    "file_variable": (str, "the array to take from that file"),
     "taps": (whole_number, "equal paths, a symbol apart; cuts a profile to so many symbols"),
     "path_delays": (real_list, "a profile of your own, in seconds: 0,2e-7,5e-7"),
     "path_powers": (real_list, "its powers in dB (default: equal)"),
-    "delay_spread": (real_number, "rms, in seconds, of an exponential profile: 50e-9"),
+    "delay_spread": (real_number, "rms, in seconds, of a TDL or exponential profile: 50e-9"),
     "samp_rate": (hertz, "of a profile, in Hz"),
     "pulse": (str, "rrc, gmsk or none (default: rrc for profiles and if --sps is above 1)"),
     "rolloff": (real_number, "of the rrc pulse (default: 0.22)"),
@@ -53,6 +59,7 @@ CHANNEL_FLAGS: dict[str, tuple[Any, str]] = {
     "rx_corr": (real_number, "correlation of neighbouring receive antennas"),
     "tx_spacing": (real_number, "of the ring's transmit antennas, in wavelengths"),
     "rx_spacing": (real_number, "of the ring's receive antennas, in wavelengths"),
+    "pilots": (whole_number, "the receiver knows only an estimate, from so many channel uses"),
     "seed": (whole_number, "of the bits, the fading and the noise"),
 }
 

@@ -6,6 +6,7 @@ import re
 from typing import Any
 
 from .. import Channel, Link, __version__
+from .._formats.channel_files import is_channel_file
 from .._formats.text import Json
 from .._sweep import Result
 from . import flags
@@ -61,5 +62,5 @@ def check_settings(result: Result) -> None:
         if not math.isclose(rate, result.nominal_rate, rel_tol=1e-3):
             raise ValueError(f'"nominal_rate" is {result.nominal_rate:g}; the link has {rate:g}')
     model = air.get("channel", "")
-    if isinstance(model, str) and not model.lower().endswith(".npy"):
+    if isinstance(model, str) and not is_channel_file(model):
         Channel(**air)

@@ -12,6 +12,7 @@
 #include <gnuradio/spacetime/mimo_channel.h>
 #include <gnuradio/spacetime/modulator.h>
 #include <gnuradio/spacetime/pdu_queue.h>
+#include <gnuradio/spacetime/stream_channel.h>
 #include <gnuradio/spacetime/trellis_encoder.h>
 #include <gnuradio/spacetime/trstbc_encoder.h>
 #include <gnuradio/spacetime/wstc_formatter.h>
@@ -120,8 +121,14 @@ static void bind_blocks(py::module &module)
                                     "Wraps frames of symbols around the antennas.");
     bind_link_block<trstbc_encoder>(module, "trstbc_encoder",
                                     "Sends frames of symbols by a time-reversal block code.");
-    bind_link_block<decoder>(module, "decoder",
-                             "Turns received frames with a channel_state tag into bytes.");
+    block_class<decoder>(module, "decoder",
+                         "Turns received frames with a channel_state tag into bytes.")
+        .def(py::init([](const link::sptr &link, const std::string &key, bool soft) {
+                 return soft ? decoder::make_soft(link, key) : decoder::make(link, key);
+             }),
+             py::arg("link").none(false), length_tag_key(), py::arg("soft") = false)
+        .def("set_link", &decoder::set_link, py::arg("link").none(false),
+             "The numbers of antennas must stay the same.");
 
     block_class<mimo_channel>(module, "mimo_channel",
                               "Fades frames, adds noise, and tags them with the true channel.")
@@ -129,6 +136,13 @@ static void bind_blocks(py::module &module)
              length_tag_key())
         .def("set_snr", &mimo_channel::set_snr, py::arg("snr"), "In dB per receive antenna.")
         .def("set_channel", &mimo_channel::set_channel, py::arg("channel").none(false),
+             "The numbers of antennas must stay the same.");
+
+    py::class_<stream_channel, gr::block, gr::basic_block, stream_channel::sptr>(
+        module, "stream_channel", "Fades plain streams without a break, and adds noise.")
+        .def(py::init(&stream_channel::make), py::arg("channel").none(false), py::arg("snr"))
+        .def("set_snr", &stream_channel::set_snr, py::arg("snr"), "In dB per receive antenna.")
+        .def("set_channel", &stream_channel::set_channel, py::arg("channel").none(false),
              "The numbers of antennas must stay the same.");
     bind_modem_blocks(module);
 }

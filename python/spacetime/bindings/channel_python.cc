@@ -40,6 +40,7 @@ void each_setting(stc_channel_config &config, Visit visit)
     visit("sir", config.sir);
     visit("interferer_duty", config.interferer_duty);
     visit("interferer_length", config.interferer_length);
+    visit("pilots", config.pilots);
 }
 
 namespace gr::spacetime
@@ -132,6 +133,7 @@ static void bind_channel(py::module &module)
         .def(py::init(&make_channel))
         .def_property_readonly("length", [](const channel &self) { return self.info().length; })
         .def_property_readonly("span", [](const channel &self) { return self.info().span; })
+        .def_property_readonly("latency", [](const channel &self) { return self.info().latency; })
         .def_property_readonly("varying", [](const channel &self) { return self.info().varying; })
         .def("_settings", [](const channel &self) { return to_dict(self.info().config); })
         .def("_run", &run);

@@ -77,7 +77,7 @@ bool same_decoder(const stc_decoder_config &a, const stc_decoder_config &b)
     const auto settings = [](const stc_decoder_config &config) {
         return std::tuple(std::string_view(config.receiver), config.rx, config.taps,
                           config.survivors, config.iterations, config.decision_depth,
-                          config.varying, config.hold);
+                          config.varying, config.hold, config.soft);
     };
     return settings(a) == settings(b);
 }
@@ -111,14 +111,15 @@ public:
     }
 
     py::object decode(py::handle y_value, py::handle h_value, py::handle noise_var,
-                      const py::dict &receiver, py::handle sent_value, bool details)
+                      const py::dict &receiver, py::handle sent_value, bool details,
+                      py::handle priors)
     {
         const auto y = to_array<samples>("y", y_value);
         const auto h = to_array<samples>("h", h_value);
         auto decoder = take_decoder(choose_decoder(y, h, receiver));
         const size_t frames = y.shape(0);
         const auto variances = noise_per_frame(noise_var, frames);
-        stc_received received{frames, y.data(), h.data(), variances.data(), nullptr};
+        stc_received received{frames, y.data(), h.data(), variances.data(), nullptr, nullptr};
 
         py::object sent_owner;
         if (!sent_value.is_none()) {
@@ -133,6 +134,19 @@ public:
         decoded.capacity = frames;
         decoded.bits = bits.mutable_data();
         py::object result = bits;
+        py::object priors_owner;
+        if (stc_decoder_describe(decoder.get())->config.soft) {
+            py::array_t<float> llrs({frames, size_t(info().config.bits)});
+            decoded.llrs = llrs.mutable_data();
+            result = llrs;
+        }
+        if (!priors.is_none()) {
+            const auto known = priors.cast<dense_array<float>>();
+            require_shape(count_frames("priors", known) == frames, "priors", known,
+                          "one row per frame");
+            received.priors = known.data();
+            priors_owner = known;
+        }
         if (details) {
             py::array_t<bool> usable(py::ssize_t{y.shape(0)});
             py::array_t<float> sinr({frames, stc_decoder_describe(decoder.get())->layers});
@@ -151,7 +165,7 @@ public:
     }
 
 private:
-    size_t count_frames(const char *name, const bit_array &bits) const
+    size_t count_frames(const char *name, const py::array &bits) const
     {
         const int wanted = info().config.bits;
         if (bits.ndim() != 2 || bits.shape(1) != wanted)
@@ -193,6 +207,7 @@ private:
         config.taps = int32_t(std::min<py::ssize_t>(h.shape(h.ndim() - 1), INT32_MAX));
         config.varying = h.ndim() == 5;
         config.hold = hold;
+        config.soft = receiver["soft"].cast<bool>();
         call(stc_decoder_complete, handle(), &config);
         return config;
     }

@@ -37,6 +37,7 @@ void each_setting(stc_link_config &config, Visit visit)
     visit("precoder", config.precoder);
     visit("words", config.words);
     visit("active", config.active);
+    visit("termination", config.termination);
 }
 
 template <typename Visit>

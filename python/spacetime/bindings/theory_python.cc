@@ -91,6 +91,64 @@ py::tuple evolve(const link &link, const channel &channel, const dense_array<dou
                  channel.handle(), count, optional<int32_t>("weights", weights, STC_DEFAULT));
 }
 
+py::tuple water_filling(const channel &channel, const dense_array<double> &snr, py::handle rate,
+                        py::handle effort)
+{
+    return curve(snr, 1, effort, stc_water_filling, channel.handle(), optional("rate", rate, 0.0));
+}
+
+dense_array<double> draw_capacities(const channel &channel, py::handle snr, bool water_filling,
+                                    size_t draws, py::handle effort)
+{
+    dense_array<double> bits(static_cast<py::ssize_t>(draws));
+    const stc_capacity_job job{optional("snr", snr, 0.0), water_filling, draws,
+                               bits.mutable_data()};
+    work(effort, &job, stc_draw_capacities, channel.handle());
+    return bits;
+}
+
+//! The same as curve(), for a function that needs no effort.
+template <typename Function, typename... Arguments>
+py::tuple exact_curve(const dense_array<double> &snr, Function function, Arguments... arguments)
+{
+    return curve(snr, 1, py::none(),
+                 [=](const stc_effort *, const stc_curve *result, stc_error *error) {
+                     return function(arguments..., result, error);
+                 });
+}
+
+py::tuple bit_error_rate(py::handle mod, const dense_array<double> &snr, py::handle diversity)
+{
+    return exact_curve(snr, stc_bit_error_rate, optional<const char *>("mod", mod, nullptr),
+                       optional<int32_t>("diversity", diversity, 0));
+}
+
+py::tuple link_bit_error_rate(const link &link, const channel &channel,
+                              const dense_array<double> &snr)
+{
+    return exact_curve(snr, stc_link_bit_error_rate, link.handle(), &link.decoder_config(),
+                       channel.handle());
+}
+
+py::tuple tradeoff(const channel &channel, const link *link)
+{
+    stc_tradeoff found;
+    call(stc_find_tradeoff, link ? link->handle() : nullptr,
+         link ? &link->decoder_config() : nullptr, channel.handle(), &found);
+    const auto corners = static_cast<py::ssize_t>(found.corners);
+    return py::make_tuple(py::array(corners, found.gain), py::array(corners, found.diversity));
+}
+
+py::tuple exit_chart(const link &link, const channel &channel, py::handle snr, py::handle effort)
+{
+    stc_exit_chart found;
+    work(effort, &found, stc_measure_exit, link.handle(), &link.decoder_config(), channel.handle(),
+         optional("snr", snr, 0.0));
+    return py::make_tuple(py::array(STC_EXIT_POINTS, found.prior),
+                          py::array(STC_EXIT_POINTS, found.detector),
+                          py::array(STC_EXIT_POINTS, found.decoder));
+}
+
 py::list terms_of(const stc_spectrum &spectrum)
 {
     py::list terms;
@@ -122,6 +180,9 @@ py::dict analyze(const link &link, py::handle effort)
     figures["determinant_length"] = found.determinant_length;
     figures["time_diversity"] = found.time_diversity;
     figures["norm_products"] = products;
+    figures["inner_rank"] = found.inner_rank;
+    figures["inner_determinant"] = found.inner_determinant;
+    figures["inner_length"] = found.inner_length;
     figures["omitted"] = py::str(found.omitted);
     return figures;
 }
@@ -149,6 +210,12 @@ static void bind_theory(py::module &module)
     module.def("union_bound", union_bound);
     module.def("event_bounds", event_bounds);
     module.def("evolve", evolve);
+    module.def("water_filling", water_filling);
+    module.def("draw_capacities", draw_capacities);
+    module.def("bit_error_rate", bit_error_rate);
+    module.def("link_bit_error_rate", link_bit_error_rate);
+    module.def("tradeoff", tradeoff);
+    module.def("exit_chart", exit_chart);
     module.def("analyze", analyze);
     module.def("search_codes", search_codes);
 }

@@ -16,7 +16,7 @@ from typing import NoReturn, Optional, Sequence
 
 from .. import __version__
 from . import commands
-from .output import BAD_INPUT, FAILED, complain, explain, write_or_discard
+from .output import BAD_INPUT, FAILED, complain, explain, telling_warnings, write_or_discard
 
 INTERRUPTED = 130
 _DISK_FAULTS = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO
@@ -76,7 +76,8 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
         options, unknown = make_parser().parse_known_args(_attach_negative_values(given))
         if unknown:  # argparse would point to the help that lists only the commands
             options.refuse(f"unrecognized arguments: {' '.join(unknown)}")
-        status: int = options.run(options)
+        with telling_warnings():
+            status: int = options.run(options)
         sys.stdout.flush()
         return status
     except BrokenPipeError:

@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How commands speak: exit statuses, messages, tables and JSON."""
 
+import contextlib
 import json
 import os
 import sys
-from typing import Any, Iterable, Sequence, TextIO
+import warnings
+from typing import Any, Iterable, Iterator, Sequence, TextIO
 
+from .._formats.channel_files import AxesWarning
 from .._formats.text import printable
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
@@ -27,6 +30,25 @@ def write_or_discard(stream: TextIO, text: str = "") -> None:
 def complain(text: str) -> None:
     """The job goes on even if nobody reads this."""
     write_or_discard(sys.stderr, f"gr_spacetime: {printable(text)}\n")
+
+
+@contextlib.contextmanager
+def telling_warnings() -> Iterator[None]:
+    """Shows each of the library's warnings once, as a message of the command."""
+    told: set[str] = set()
+    usual = warnings.showwarning
+
+    def show(message: Any, category: Any, *place: Any, **more: Any) -> None:
+        if category is not AxesWarning:
+            usual(message, category, *place, **more)
+        elif str(message) not in told:
+            told.add(str(message))
+            complain(str(message))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", AxesWarning)
+        warnings.showwarning = show
+        yield
 
 
 def explain(error: OSError) -> str:

@@ -9,7 +9,7 @@ from . import arguments
 from .output import complain
 
 _UNKNOWN_TO_THE_RECEIVER = (
-    "cfo", "ppm", "phase_noise", "dc", "sir", "interferer_duty", "interferer_length")
+    "cfo", "ppm", "phase_noise", "dc", "sir", "interferer_duty", "interferer_length", "pilots")
 
 SENDER_FLAGS = flags.without(flags.LINK_FLAGS, *flags.OF_THE_RECEIVER)
 AIR_FLAGS = flags.without(flags.AIR_FLAGS, *_UNKNOWN_TO_THE_RECEIVER)

@@ -5,8 +5,11 @@ Rig sets such blocks up, burst_timer goes before the sinks and stream_aligner af
 Importing this module also gives UHD the device type "virtual".
 """
 
+from .._arrays.settings import explain_unpicklable as _explain_unpicklable
 from ._aligner import stream_aligner
 from ._rig import Rig
 from ._timer import burst_timer
 
 __all__ = ["Rig", "burst_timer", "stream_aligner"]
+
+_explain_unpicklable(globals()[name] for name in __all__)

@@ -4,6 +4,7 @@
 Each view has a QWidget as its attribute `widget`, so a QApplication must exist before it is made.
 """
 
+from .._arrays.settings import explain_unpicklable as _explain_unpicklable
 from ._channel import channel_matrix_view, response_view
 from ._codeword import codeword_view
 from ._errors import error_rate_view
@@ -23,3 +24,5 @@ __all__ = [
     "response_view",
     "sinr_view",
 ]
+
+_explain_unpicklable(globals()[name] for name in __all__ if name.islower())

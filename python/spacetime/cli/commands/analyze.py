@@ -34,7 +34,12 @@ def _figures(found: theory.Analysis) -> Iterator[tuple[str, object, str]]:
         "proven" if found.rank_is_proven else f"over events of up to {found.event_length} symbols")
     yield "Least delay", found.least_delay, "at which the rank is the block diversity"
     yield "Least determinant", found.min_determinant, (
-        f"over events of up to {found.determinant_length} symbols")
+        f"over events of up to {found.determinant_length} symbols" if found.determinant_length
+        else "proven")
+    differing = f", differing in up to {found.inner_length} symbols" * bool(found.inner_length)
+    if (found.inner_rank, found.inner_determinant) != (found.rank_diversity, found.min_determinant):
+        yield "Inner rank", found.inner_rank, f"of the block code alone{differing}"
+        yield "Inner determinant", found.inner_determinant, "likewise"
     yield "Time diversity", found.time_diversity, "channel uses"
     for length, product in found.norm_products.items():
         yield "Least norm product", product, f"of the events that differ in {length} uses"

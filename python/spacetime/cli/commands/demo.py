@@ -29,7 +29,7 @@ DEFAULT_SNR = 25.0
 
 # The modem sizes its frames and picks its receiver itself, and its bursts have their own pulse.
 LINK_FLAGS = flags.without(flags.LINK_FLAGS, "bits", *flags.OF_THE_RECEIVER)
-CHANNEL_FLAGS = flags.without(flags.AIR_FLAGS, "pulse", "rolloff")
+CHANNEL_FLAGS = flags.without(flags.AIR_FLAGS, "pulse", "rolloff", "pilots")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Makes the tables and figures of the five papers, or those of your own descriptions. The counts
-are kept, so the same command goes on after an interruption, or to a greater --effort."""
+"""Makes the tables and figures of the five papers, of a MIMO textbook, or of your own descriptions.
+The counts are kept, so the same command goes on after an interruption, or to a greater
+--effort."""
 
 import argparse
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..._words import typed
 from .. import running
 from ..output import DONE, FAILED, print_json, print_table, say
 
-SUMMARY = "make the papers' tables and figures"
+SUMMARY = "make the papers' and the textbook's tables and figures"
 
 QUICK = 0.1
 Report = dict[str, Any]
@@ -23,7 +24,8 @@ Report = dict[str, Any]
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "names", nargs="*", metavar="NAME",
-        help="a figure (cc-fig11), a paper (cc) or a .yml description (default: all the papers')")
+        help="a figure (cc-fig11), a paper (cc), textbook, or a .yml description (default: all the "
+        "papers')")
     parser.add_argument("--list", action="store_true", help="only show names and titles")
     parser.add_argument(
         "--out", type=Path, default=Path("figures"), metavar="FOLDER", help="default: %(default)s")
@@ -57,15 +59,19 @@ def _make_table(table: figures.Table, path: Path, quiet: bool) -> Report:
 
 
 def _print_panel(panel: Panel, levels: tuple[float, ...]) -> None:
+    if panel.linear:
+        return
     if panel.x == "iteration":
         counts = max((curve.x for curve in panel.curves), key=len, default=[])
         print_table([f"{panel.y} after iteration", *map(str, counts)],
                     ([c.label, *(f"{y:.2e}" for y in c.y)] for c in panel.curves), left=1)
         return
     print_table(
-        [f"SNR in dB for {panel.y}", *(f"{level:.0e}" for level in levels)],
-        ([curve.label, *("-" if (snr := curve.crossing(level)) is None else f"{snr:.2f}"
-                         for level in levels)] for curve in panel.curves), left=1)
+        [f"{'Eb/N0' if panel.x == 'ebn0_db' else 'SNR'} in dB for {panel.y}",
+         *(f"{level:.0e}" for level in levels)],
+        ([curve.label_on(panel.y),
+          *("-" if (snr := curve.crossing(level)) is None else f"{snr:.2f}" for level in levels)]
+         for curve in panel.curves), left=1)
 
 
 def _make_figure(figure: figures.Figure, path: Path, pool: Pool,
@@ -91,6 +97,8 @@ def _list(paths: dict[str, Path], titles: list[str], as_json: bool) -> None:
     say()
     for folder in dict.fromkeys(path.resolve().parent for path in paths.values()):
         say(f"The descriptions are in {folder}")
+    if not any(name.startswith("textbook") for name in paths):
+        say("For those of a MIMO course: figures textbook --list")
 
 
 def run(options: argparse.Namespace) -> int:

@@ -17,7 +17,7 @@ SUMMARY = "outage probability and capacity of a channel"
 
 WITHOUT_SCHEME = ("tx", "rx", "sps", "mod")
 OF_THE_FRAME = ("bits", "words", "labels", "delay", "block", "depth", "guard")
-OF_THE_CODE = ("code", "puncture", "trellis")
+OF_THE_CODE = ("code", "puncture", "termination", "trellis")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--approximation", metavar="NAME",
         help="of the information of --mod: exact (the default), mfb, wmf or mmse")
     parser.add_argument("--capacity", action="store_true", help="add the mean mutual information")
+    parser.add_argument(
+        "--water-filling", action="store_true",
+        help="the transmitter knows the channel, and spreads its power over the eigenmodes")
     add_effort(parser)
     arguments.add_flags(
         parser, "inputs (--scheme adds its design or precoder to the channel; without --mod they "
@@ -68,7 +71,8 @@ def _print_report(report: dict[str, Any], label: str) -> None:
 def run(options: argparse.Namespace) -> int:
     link, channel = _link_and_channel(options)
     rate = link.nominal_rate if link and options.rate is None else options.rate
-    inputs = {"mod": options.mod, "approximation": options.approximation, "effort": options.effort}
+    inputs = {"mod": options.mod, "approximation": options.approximation, "effort": options.effort,
+              "water_filling": options.water_filling}
     curve = theory.outage(channel, rate, options.snr, link=link, **inputs)
     points = [
         {"snr_db": snr, "ebn0_db": snr - 10 * math.log10(rate), "outage": value,

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from ..._formats.staging import check_targets
 from ..._formats.text import about
-from ..._plots import plots, results
-from ..._plots.curves import Curve, Panel
+from ..._plots import results
+from ..._plots.overlay import overlay
 from ..._sweep import read_result
+from ..._words import typed
 from ..._words.stored import check_settings
 from .. import arguments
 from ..output import DONE, print_json
@@ -23,6 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--csv", type=Path, metavar="FILE", help="a table with a row per point")
     parser.add_argument("--ber", action="store_true", help="draw bit errors, not word errors")
     parser.add_argument("--ebn0", action="store_true", help="draw against Eb/N0, not the SNR")
+    parser.add_argument(
+        "--bounds", nargs="?", const="", metavar="NAME,...",
+        help="draw theory too: the curves that suit each link and the axis, or those named")
     parser.add_argument("--title", metavar="TEXT", help="default: the link, if all files share it")
     parser.add_argument(
         "--label", action="append", metavar="TEXT",
@@ -32,6 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _check_outputs(options: argparse.Namespace) -> None:
     if not (options.out or options.csv):
         raise ValueError("give --out for a picture, or --csv for a table")
+    if options.bounds is not None and not options.out:
+        raise ValueError("--bounds needs --out")
     check_targets((options.out, options.csv), options.files)
     if options.label and len(options.label) != len(options.files):
         raise ValueError(f"there are {len(options.files)} files, but {len(options.label)} --label")
@@ -45,17 +51,16 @@ def run(options: argparse.Namespace) -> int:
             raise ValueError(f"{path} has no points yet")
         with about(str(path)):
             check_settings(result)
-    title, shared, labels = results.describe(stored)
+    labels = results.describe(stored)[2]
     if len(set(labels)) < len(labels) or not all(labels):
         labels = [f"{path} {label}".strip() for path, label in zip(options.files, labels)]
     labels = options.label or labels
     if options.csv:
         results.write_csv(options.csv, stored)
     if options.out:
-        x, y = "ebn0_db" if options.ebn0 else "snr_db", "ber" if options.ber else "wer"
-        curves = [Curve.measured(label, result.points, y, color, x)
-                  for color, (label, result) in enumerate(zip(labels, stored))]
-        plots.draw(options.out, options.title or title, shared, [Panel(x, y, curves)])
+        bounds = options.bounds is not None and (typed.names(options.bounds) or True)
+        overlay(list(zip(labels, stored)), options.out, options.ber, options.ebn0, bounds,
+                options.title)
     if options.json:
         print_json({"curves": [{"label": label, "points": result.as_json()["points"]}
                                for label, result in zip(labels, stored)]})

@@ -11,7 +11,7 @@ from ... import theory
 from ..._formats.staging import check_targets
 from ..._plots import plots, results
 from ..._plots.curves import Curve, Panel
-from ..._sweep import Experiment, Point, Result, Sweep, Threads, open_pool
+from ..._sweep import Experiment, Point, Result, Sweep, Threads, empty_result, open_pool
 from ..._words import flags, typed
 from .. import arguments, running
 from ..output import DONE, FAILED, print_json, print_table, say
@@ -44,27 +44,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plot", type=arguments.picture_path, metavar="FILE",
         help="draw the curve as .png, .svg or .pdf")
     parser.add_argument(
+        "--ebn0", action="store_true", help="draw against Eb/N0; --snr is still the SNR")
+    parser.add_argument(
         "--bounds", nargs="?", const="", metavar="NAME,...",
         help="draw outage and bounds too: those that suit the link, or those named")
 
 
-def _bounds(names: Optional[str], experiment: Experiment, snrs: list[float]) -> list[Curve]:
+def _bounds(names: Optional[str], experiment: Experiment, snrs: list[float],
+            axis: str = "snr_db") -> list[Curve]:
     if names is None:
         return []
     found = theory.bounds(experiment.link, experiment.channel, snrs, typed.names(names) or None)
     if not found:
         raise ValueError("--bounds: there is none for this link and channel")
-    return [Curve.calculated(curve.label, name, curve, color)
+    return [Curve.calculated(curve.label, name, curve, color, axis)
             for color, (name, curve) in enumerate(found.items(), 2)]
 
 
 def _check_outputs(options: argparse.Namespace, experiment: Experiment) -> None:
     if options.bounds is not None and not options.plot:
         raise ValueError("--bounds needs --plot")
+    if options.ebn0 and not options.plot:
+        raise ValueError("--ebn0 needs --plot; the table always has both")
     _bounds(options.bounds, experiment, [])  # only checks the names
     if options.out and options.out.suffix.lower()[1:] in ("csv", *plots.FORMATS):
         raise ValueError(f"--out {options.out}: a result file is JSON; use --csv or --plot")
-    settings = Result.empty(experiment).settings
+    settings = empty_result(experiment).settings
     check_targets((options.out, options.csv, options.plot),
                   [Path(settings[name]) for name in experiment.setup["files"]])
 
@@ -93,12 +98,12 @@ def _print_report(experiment: Experiment, points: list[Point]) -> None:
         _print_iterations(points)
 
 
-def _plot(path: Path, result: Result, bounds: list[Curve]) -> None:
+def _plot(path: Path, result: Result, bounds: list[Curve], axis: str) -> None:
     points = result.points
-    curves = [Curve.measured("word errors, with 95 % interval", points, "wer", 0),
-              Curve.measured("bit errors", points, "ber", 1), *bounds]
+    curves = [Curve.measured("word errors, with 95 % interval", points, "wer", 0, axis),
+              Curve.measured("bit errors", points, "ber", 1, axis), *bounds]
     title, settings, _ = results.describe([result])
-    plots.draw(path, title, settings, [Panel("snr_db", "error rate", curves)])
+    plots.draw(path, title, settings, [Panel(axis, "error rate", curves)])
 
 
 def _print(options: argparse.Namespace, sweep: Sweep, threads: int, seconds: float) -> None:
@@ -122,8 +127,9 @@ def _present(options: argparse.Namespace, sweep: Sweep, threads: int, seconds: f
         if options.csv:
             results.write_csv(options.csv, [result])
         if options.plot:
-            bounds = _bounds(options.bounds, sweep.experiment, list(result.counts))
-            _plot(options.plot, result, bounds)
+            axis = "ebn0_db" if options.ebn0 else "snr_db"
+            bounds = _bounds(options.bounds, sweep.experiment, list(result.counts), axis)
+            _plot(options.plot, result, bounds, axis)
 
 
 def run(options: argparse.Namespace) -> int:
