@@ -79,10 +79,9 @@ static settings small(const char *scheme)
 {
     settings chosen = {stc_link_defaults(), stc_channel_defaults(), NULL};
     chosen.link.scheme = scheme;
-    chosen.link.tx = strcmp(scheme, "siso") == 0 ? 1 : 2;
-    chosen.channel.tx = chosen.channel.rx = chosen.link.tx;
     chosen.channel.channel = "awgn";
     stc_link *link = stc_link_create(&chosen.link, NULL);
+    chosen.link.tx = chosen.channel.tx = chosen.channel.rx = stc_link_describe(link)->config.tx;
     if (stc_link_describe(link)->slot)
         chosen.link.block = 4;
     else

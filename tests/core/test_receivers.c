@@ -121,7 +121,7 @@ static void the_soft_loop_needs_no_trellis_and_stops_at_a_code_word(UNUSED_STATE
     assert_int_equal(stc_link_encode(link, sent, FRAMES, y, MOST, NULL), STC_OK);
     y[2 * link->info.uses] *= -0.1F; /* the second frame has a weak, wrong symbol */
     const stc_complex h[] = {1, 0, 0, 1, 1, 0, 0, 1};
-    const stc_received received = {FRAMES, y, h, (float[]){0.1F, 0.1F}, NULL};
+    const stc_received received = {FRAMES, y, h, (float[]){0.1F, 0.1F}, NULL, NULL};
     const stc_decoded decoded = {.capacity = FRAMES, .bits = decided};
     assert_int_equal(stc_decode(decoder, &received, &decoded, NULL), STC_OK);
     assert_memory_equal(decided, sent, sizeof sent);

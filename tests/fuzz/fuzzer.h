@@ -68,7 +68,7 @@ static inline size_t cross_clear_channel(const stc_link *link, stc_decoder *deco
                                  .sinr = exactly(frames * info->layers, sizeof(float)),
                                  .symbols = exactly(frames * sizes->symbols, sizeof *x),
                                  .iteration_bits = exactly(iterations * bits, 1)};
-    const stc_received received = {frames, y, h, noise_var, sent};
+    const stc_received received = {frames, y, h, noise_var, sent, NULL};
     REQUIRE(stc_decode(decoder, &received, &decoded, NULL) == STC_OK);
     size_t wrong = 0;
     for (size_t n = 0; n < bits; n++)

@@ -160,7 +160,7 @@ def test_snr_and_model_change_while_running():
 
 
 @pytest.mark.parametrize("lengths", [
-    [], [0], [-4], [4.0], ["4"], [1 << 40], [4, 4], [9], [None], [(4,)]], ids=str)
+    [], [0], [-4], [4.0], ["4"], [1 << 40], [4, 3], [9], [None], [(4,)]], ids=str)
 def test_a_bad_length_tag_costs_only_its_frame(lengths):
     link = spacetime.Link(**WSTC)
     tags = [tag(0, "packet_len", 4), *(tag(4, "packet_len", n) for n in lengths),
@@ -180,7 +180,7 @@ SISO = spacetime.Link("siso", rx=1, bits=32)
     (lambda _: spacetime.trstbc_encoder(spacetime.Link("alamouti")), np.complex64),
     (emulator, np.complex64)])
 def test_every_block_counts_bad_lengths_and_warns_once(make, dtype, capfd):
-    bad = [[], [-4], [np.nan], ["4"], [4, 4], [9], [1 << 40]]
+    bad = [[], [-4], [np.nan], ["4"], [4, 3], [9], [1 << 40]]
     lengths = [each for wrong in bad for each in (wrong, [4])]
     tags = [tag(4 * n, "packet_len", length) for n, each in enumerate(lengths) for length in each]
     source = blocks.vector_source_b if dtype is np.uint8 else blocks.vector_source_c
@@ -218,8 +218,8 @@ def test_a_bad_channel_or_sample_costs_only_its_frame(state, spoil):
 
 
 @pytest.mark.parametrize("key, values", [
-    *(("payload_bytes", [size]) for size in (0, -1, 5, np.nan, "4")), ("payload_bytes", [4, 4]),
-    ("channel_state", [channel_state(ONE, 0.1)])], ids=lambda _: "")
+    *(("payload_bytes", [size]) for size in (0, -1, 5, np.nan, "4")), ("payload_bytes", [4, 3]),
+    ("channel_state", [channel_state(ONE, 0.2)])], ids=lambda _: "")
 def test_a_bad_size_or_a_second_channel_costs_only_its_frame(key, values):
     x = SISO.encode(np.unpackbits(np.frombuffer(b"good", np.uint8))[None])[0, 0]
     tags = [tag(n * len(x), "channel_state", channel_state(ONE, 0.1)) for n in range(3)]

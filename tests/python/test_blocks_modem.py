@@ -210,7 +210,8 @@ START = clock_tags(0, 5.0)[0].value
 @pytest.mark.parametrize("times, rates, cause", [
     (["noon"], [RATE], "rx_time must"), ([(1, 2, 3)], [RATE], "rx_time must"),
     ([pmt.make_tuple(pmt.from_uint64(5), pmt.from_double(np.nan))], [RATE], "rx_time must"),
-    ([START, START], [RATE], "rx_time is repeated"), ([START], [RATE, RATE], "rx_rate is repeated"),
+    ([START, clock_tags(0, 6.0)[0].value], [RATE], "rx_time is repeated"),
+    ([START], [RATE, 2 * RATE], "rx_rate is repeated"),
     *(([START], [rate], "rx_rate must") for rate in ("fast", -1.0, np.nan, np.inf))], ids=str)
 def test_a_bad_clock_tag_is_counted_and_costs_only_the_time(times, rates, cause, capfd):
     first, second = bursts([b"untimed", b"timed"])

@@ -10,6 +10,8 @@ from gnuradio.spacetime import Channel, channels
 
 MEASURED = pathlib.Path(__file__).parents[3] / "shared/data/measured-channels.npy"
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*is read as")
+
 
 def gaussian(*shape):
     return np.random.default_rng(1).standard_normal((*shape, 2)) @ [1, 1j] / np.sqrt(2)

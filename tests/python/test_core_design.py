@@ -28,11 +28,11 @@ def test_a_folder_includes_only_those_above_it():
 
 
 @pytest.mark.parametrize("scheme", [row.name for row in schemes()])
-@pytest.mark.parametrize("typed", ["tarokh4", "unknown"])
+@pytest.mark.parametrize("typed", ["tarokh5", "unknown"])
 def test_an_unknown_code_is_answered_with_codes_that_the_scheme_takes(scheme, typed):
     listed = re.sub(r"\(.*?\)", "", refusal(scheme, code=typed).split("choose from ")[1])
     names = [name for name in listed.split(", ") if " " not in name]
-    assert ("systematic" in names) == (scheme != "siso")
+    assert ("systematic" in names) == (scheme not in ("siso", "mrc", "qostbc", "golden"))
     assert ("tcm4" in names) == (scheme != "sttc")
     for name in names:
         assert Link(scheme, code=name).code == name

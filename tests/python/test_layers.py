@@ -27,7 +27,7 @@ def imports(path):
 def test_each_part_imports_only_those_before_it():
     for path in PACKAGE.rglob("*.py"):
         part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        place = ORDER.index("_pickles" if part == "__init__" else part)
+        place = ORDER.index("_plots" if part == "__init__" else part)
         assert set(imports(path)) <= set(ORDER[:place + 1]), path
 
 

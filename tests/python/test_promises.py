@@ -104,8 +104,10 @@ def test_the_structs_keep_their_layout_within_a_soname():
     assert {line for line in present if " takes " in line} <= set(promised), "see struct_layout.py"
 
 
-def test_released_links_send_what_they_sent():
-    for line in (RELEASED / "sent-0.1.jsonl").read_text().splitlines():
+@pytest.mark.parametrize("stored", sorted(RELEASED.glob("sent-*.jsonl")),
+                         ids=lambda path: path.name)
+def test_released_links_send_what_they_sent(stored):
+    for line in stored.read_text().splitlines():
         settings, burst, expected = json.loads(line)
         assert fingerprint(settings, burst) == pytest.approx(expected, abs=2e-3), (settings, burst)
 

@@ -27,7 +27,7 @@ VALUES = {
     "sps": st.integers(1, 3),
     "words": st.integers(1, 4),
     "active": st.integers(1, 4),
-    "precoder": st.sampled_from(["redundant", "non-redundant", "ld4x1", "ld4x2"]),
+    "precoder": st.sampled_from(["redundant", "non-redundant", "ld4x1", "ld4x2", "rotated"]),
 }
 
 
@@ -64,7 +64,8 @@ def well_conditioned(rng, rx, tx, taps):
 def test_any_link_returns_its_bits_at_80_db(scheme, data, seed, spare):
     link, rng = data.draw(links(scheme)), np.random.default_rng(seed)
     taps = 1 + rng.integers(min(link.guard or 0, 2) * (link.sps or 1) + 1)
-    if link.receiver.startswith("wmf"):  # these need a flat channel
+    joint = link.scheme == "vblast" and link.receiver in ("ml", "sphere", "zf", "zf-sic")
+    if joint or link.receiver.startswith("wmf"):  # these need a flat channel
         taps = 1
     bits = rng.integers(0, 2, (rng.integers(1, 4), link.bits))
     x, h = link.encode(bits), well_conditioned(rng, link.tx + spare, link.tx, taps)

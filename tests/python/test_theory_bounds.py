@@ -72,7 +72,7 @@ def test_the_receiver_lies_between_kobayashi_and_caires_curves():
 @pytest.mark.parametrize("link, air, names", [
     (dict(), dict(rx=2), ["outage", "union-mmse"]),
     (dict(), dict(channel="fast", rx=2), []),
-    (dict(scheme="alamouti"), dict(rx=2), ["outage", "outage-scheme", "union-mmse"]),
+    (dict(scheme="alamouti"), dict(rx=2), ["outage", "outage-scheme", "union-mmse", "closed-form"]),
     (dict(scheme="tcm-trstbc"), dict(rx=1, taps=2), ["outage", "union-mmse", "union-mfb"]),
 ])
 def test_the_curves_that_suit_a_link(link, air, names):

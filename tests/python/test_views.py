@@ -64,11 +64,12 @@ def test_bad_tags_cost_the_counter_a_count_each_and_one_warning(most_items, capf
 
 
 @pytest.mark.parametrize("key", ["packet_len", "sent_bytes"])
-def test_a_repeated_tag_costs_the_counter_its_frame(key):
+def test_a_tag_with_two_values_costs_the_counter_its_frame(key):
     values = {"packet_len": pmt.from_uint64(4), "sent_bytes": np.zeros(4, np.uint8)}
     tags = [tag(offset, *item) for offset in (0, 4, 8) for item in values.items()]
     counter = spacetime.frame_error_counter()
-    run(chain(blocks.vector_source_b([0] * 12, tags=[*tags, tag(4, key, values[key])]), counter))
+    tags += [tag(0, key, values[key]), tag(4, key, 3)]
+    run(chain(blocks.vector_source_b([0] * 12, tags=tags), counter))
     assert (counter.counts()["frames"], counter.dropped_frames()) == (2, 1)
 
 
