@@ -6,9 +6,12 @@ A station holds both, and the modem, to carry datagrams both ways.
 Importing this module also gives UHD the device type "virtual".
 """
 
+from .._arrays.settings import explain_unpicklable as _explain_unpicklable
 from ._aligner import stream_aligner
 from ._rig import Rig
 from ._station import station
 from ._timer import burst_timer
 
 __all__ = ["Rig", "burst_timer", "station", "stream_aligner"]
+
+_explain_unpicklable(globals()[name] for name in __all__)
