@@ -34,6 +34,7 @@ LINK_FIELDS: dict[str, dict[str, str]] = {
     "termination": {"dtype": "string", "category": "Code"},
     "labels": {"dtype": "string", "category": "Code"},
     "trellis": {"label": "Trellis File", "dtype": "file_open", "category": "Code"},
+    "alist": {"label": "Alist File", "dtype": "file_open", "category": "Code"},
 }
 
 # Channel's settings, by tab: each one's label, and a value by which to ask a model if it applies.

@@ -16,7 +16,8 @@ template <typename T>
 using array = py::array_t<T, py::array::c_style>;
 
 //! soft (frames, code bits) -> (frames, bits)
-array<uint8_t> run_fec(gr::fec::generic_decoder &decoder, array<uint8_t> &soft)
+template <typename Soft>
+array<uint8_t> run_fec(gr::fec::generic_decoder &decoder, array<Soft> &soft)
 {
     if (soft.ndim() != 2 || soft.shape(1) != decoder.get_input_size())
         throw py::value_error("soft must have one frame of code bits in each row");
@@ -65,7 +66,8 @@ array<float> run_siso(gr::block &decoder, const array<float> &inputs, const arra
 
 PYBIND11_MODULE(_direct, module)
 {
-    module.def("run_fec", &run_fec);
+    module.def("run_fec", &run_fec<uint8_t>);
+    module.def("run_fec_float", &run_fec<float>);
     module.def("run_siso", &run_siso);
     module.def("run_trellis", &run_trellis);
 }

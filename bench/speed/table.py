@@ -7,7 +7,7 @@ from typing import Any, Callable, Iterable, NamedTuple
 
 from gnuradio import spacetime
 
-from . import flowgraphs, links, peers
+from . import flowgraphs, ldpc, links, peers
 from .timing import Work, best_figures, on_the_wall_clock
 
 WSTC = dict(scheme="wstc", tx=4, rx=4, code="23,35", mod="qpsk", delay=2, bits=1024)
@@ -56,6 +56,8 @@ def _decoder_rows() -> list[Row]:
             peers.trellis_k7, dict(avx512=16)),
         Row("bcjr-16", "demapper and BCJR (23,35)", partial(links.decoder, BCJR, 3, frames=64),
             peers.trellis_siso, dict(avx2=5, avx512=5)),
+        Row("ldpc", "LDPC (1944, 972) at 2 dB", ldpc.decoder, ldpc.fec_decoder,
+            dict(avx2=200, avx512=200)),
     ]
 
 
@@ -64,6 +66,8 @@ def _system_rows() -> list[Row]:
     return [
         Row("receiver", "2x2 receiver, flowgraph", flowgraphs.receiver,
             flowgraphs.ofdm_receiver, dict(avx512=16)),
+        Row("receiver-ldpc", "2x2 bicm demodulator, 16 dB", ldpc.demodulator, peers.fec_k7,
+            dict(avx2=0.15, avx512=0.15)),
         Row("transmitter", "its transmitter", flowgraphs.transmitter,
             partial(flowgraphs.receiver, "receiver"), _always(1)),
         Row("sim-wstc", "sim, 4x4 WSTC, 128 bits", partial(links.simulator, *WSTC_SIM, frames=8000),

@@ -12,7 +12,8 @@ typedef struct {
     const char *puncture, *termination;
     stc_fsm trellis; /* in place of `code`; an output stands for its bits, the top one first */
     int32_t bits;    /* information bits per word; by default 1024 */
-    STC_RESERVED(8);
+    stc_parity_checks alist; /* in place of `code` */
+    STC_RESERVED(5);
 } stc_coder_config;
 
 typedef struct {
@@ -42,5 +43,5 @@ STC_API const stc_coder_info *stc_coder_describe(const stc_coder *coder);
 STC_API stc_status stc_coder_encode(stc_coder *coder, const uint8_t *bits, size_t words,
                                     uint8_t *code_bits, size_t capacity, stc_error *error);
 
-/* The BCJR, which is exact. */
+/* The BCJR, which is exact; for LDPC, up to 50 layered sum-product iterations. */
 STC_API stc_status stc_coder_decode(stc_coder *coder, const stc_coder_job *job, stc_error *error);

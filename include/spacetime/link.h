@@ -22,13 +22,20 @@ typedef struct {
     const stc_complex *matrices; /* [C, D][symbols][tx][uses]; NULL if there is no such code */
 } stc_dispersion;
 
+/* A user's own LDPC code: the ones of its parity-check matrix, sorted by row and then by column. */
+typedef struct {
+    int32_t rows, columns, count;
+    const int32_t *ones; /* [count][row, column], from 0; NULL if there is no such code */
+} stc_parity_checks;
+
 /* Names ignore case, spaces, hyphens and underscores. An option that the scheme lacks is
  * an error. */
 typedef struct {
     const char *scheme;
     /* Octal generators such as "23,35", with a row per input for rate k/n ("1,6,7/7,7,4");
      * recursive codes as fractions ("1,15/13"); "rate2/3" and "wyner-ash"; "tcm4" to "tcm64";
-     * for sttc "systematic", "tarokh4" to "tarokh32" and "cyv4" to "cyv64"; "none" */
+     * for sttc "systematic", "tarokh4" to "tarokh32" and "cyv4" to "cyv64"; with a bit interleaver
+     * "ldpc1/2", "ldpc2/3", "ldpc3/4" and "ldpc5/6"; "none" */
     const char *code;
     const char *mod;
     int32_t tx;    /* transmit antennas */
@@ -55,7 +62,8 @@ typedef struct {
     bool asked_for_gray;
     /* Of a convolutional code: "zero-tail", the default, or "tail-biting" */
     const char *termination;
-    STC_RESERVED(15);
+    stc_parity_checks alist; /* in place of `code` */
+    STC_RESERVED(12);
 } stc_link_config;
 
 typedef struct {
@@ -64,7 +72,7 @@ typedef struct {
     size_t words;           /* they share the bits in order; the first bits % words have one more */
     size_t uses;            /* samples per antenna and frame */
     size_t slot;            /* symbol periods of a block with its guards; 0 without blocks */
-    size_t states;          /* of the code */
+    size_t states;          /* of the code; 0 if it has no trellis */
     double nominal_rate;    /* bits per channel use, without tails, guards and corners */
     double true_rate;       /* with them */
 } stc_link_info;

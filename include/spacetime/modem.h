@@ -60,8 +60,9 @@ typedef struct {
      * one in 13 of the default link's packets, back to back; INFINITY gives every burst all its
      * passes. 0 stands for the default: about half a core at `samp_rate`, and at least 1. */
     double effort;
-    double samp_rate; /* in Hz, for a stream that comes in real time; 0 if it is not known */
-    STC_RESERVED(14);
+    double samp_rate;        /* in Hz, for a stream that comes in real time; 0 if it is not known */
+    stc_parity_checks alist; /* like `trellis` */
+    STC_RESERVED(11);
 } stc_demodulator_config;
 
 /* A burst whose header was valid. Levels are those of the input: the matched filter's output is

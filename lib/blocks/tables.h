@@ -7,12 +7,14 @@
 namespace gr::spacetime
 {
 
-//! Points the config at the link's own trellis and dispersion code. The link may be null.
+//! Points the config at the link's own trellis, dispersion code and LDPC matrix. The link may be
+//! null.
 inline void take_tables(stc_demodulator_config &config, const link::sptr &tables)
 {
     if (tables) {
         config.trellis = tables->info().config.trellis;
         config.dispersion = tables->info().config.dispersion;
+        config.alist = tables->info().config.alist;
     }
 }
 

@@ -44,7 +44,7 @@ static void an_outline_has_the_sizes_of_the_frames_that_its_link_makes(UNUSED_ST
             const size_t sent =
                 link->interleaver.places ? link->interleaver.symbols : link->trellis.steps;
             assert_int_equal(outline->info.symbols, sent);
-            assert_int_equal(link->trellis.bits, config.bits);
+            assert_int_equal(link->bit_code->bits, config.bits);
             assert_int_equal(outline->trellis.steps, 0);
             stc_link_destroy(outline);
             stc_link_destroy(link);

@@ -15,7 +15,6 @@ static stc_link *make_link(const char *scheme)
 {
     stc_link_config config = stc_link_defaults();
     config.scheme = scheme;
-    config.tx = strcmp(scheme, "siso") == 0 ? 1 : TX;
     stc_link *link = stc_link_create(&config, NULL);
     assert_non_null(link);
     return link;
@@ -75,9 +74,13 @@ static void every_scheme_is_analysed(UNUSED_STATE)
     for (size_t index = 0; stc_scheme_at(index); index++) {
         stc_link *link = make_link(stc_scheme_at(index)->name);
         stc_analysis found;
-        assert_int_equal(stc_analyze(link, &least, &found, NULL), STC_OK);
-        assert_in_range(found.block_diversity, 1, TX);
-        assert_in_range(found.rank_diversity, 0, found.block_diversity);
+        const stc_link_info *info = stc_link_describe(link);
+        assert_int_equal(stc_analyze(link, &least, &found, NULL),
+                         info->states ? STC_OK : STC_INVALID);
+        if (info->states) {
+            assert_in_range(found.block_diversity, 1, info->config.tx);
+            assert_in_range(found.rank_diversity, 0, found.block_diversity);
+        }
         stc_link_destroy(link);
     }
 }

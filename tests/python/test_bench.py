@@ -32,7 +32,7 @@ def test_only_chooses_rows(command):
     assert "siso-64" in out and "gr-fec" in out and "wstc" not in out
 
 
-@pytest.mark.parametrize("pattern, cause", [("(", "regular expression"), ("ldpc", "wstc-16")])
+@pytest.mark.parametrize("pattern, cause", [("(", "regular expression"), ("polar", "wstc-16")])
 def test_only_must_match_a_row(command, pattern, cause):
     outcome = command("bench", only=pattern)
     assert (outcome.status, outcome.out) == (2, "") and cause in outcome.err

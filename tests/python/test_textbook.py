@@ -223,7 +223,7 @@ def test_the_textbook_set_is_drawn(command, tmp_path):
     result = command("figures", "textbook", "--json", effort=0.01, threads=1, out=tmp_path,
                      format="svg")
     made = json.loads(result.out)["figures"]
-    assert len(made) == len(list(tmp_path.glob("textbook-*"))) == 14
+    assert len(made) == len(list(tmp_path.glob("textbook-*"))) == 15
     awgn = next(figure for figure in made if figure["name"] == "textbook-awgn")["curves"][1]
     np.testing.assert_allclose(awgn["ber"], q(np.sqrt(2 * 10 ** (np.divide(awgn["ebn0_db"], 10)))),
                                rtol=1e-3)

@@ -180,3 +180,29 @@ INLINE stc_complex v_sum_pairs(vfloat value)
         value += v_permute(value, lanes ^ distance);
     return __builtin_complex(value[0], value[1]);
 }
+
+INLINE vfloat v_abs(vfloat value)
+{
+    return (vfloat)((vint)value & INT32_MAX);
+}
+
+/* exp(-x) for x from 0 to 87, to 1 part in 10^4. */
+INLINE vfloat v_exp_minus(vfloat x)
+{
+    const vfloat rounder = v_splat(0x1.8p23F), octaves = v_splat(-1.44269504F);
+    const vfloat whole = v_fma(x, octaves, rounder), rest = v_fma(x, octaves, rounder - whole);
+    vfloat power = v_fma(v_splat(0.05508911F), rest, v_splat(0.24260706F));
+    power = v_fma(v_fma(power, rest, v_splat(0.69327645F)), rest, v_splat(0.99992876F));
+    return (vfloat)((vuint)power + ((vuint)whole << 23));
+}
+
+/* ln x for a positive normal x, to within 10^-4. */
+INLINE vfloat v_log(vfloat x)
+{
+    const int32_t root_of_half = 0x3f3504f3;
+    const vint octaves = ((vint)x - root_of_half) >> 23;
+    const vfloat rest = (vfloat)((vuint)x - ((vuint)octaves << 23)) - 1;
+    vfloat sum = v_fma(v_splat(-0.22881719F), rest, v_splat(0.3595142F));
+    sum = v_fma(v_fma(sum, rest, v_splat(-0.50250104F)), rest, v_splat(0.99927205F));
+    return v_fma(sum, rest, __builtin_convertvector(octaves, vfloat) * 0.69314718F);
+}

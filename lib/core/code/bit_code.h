@@ -17,6 +17,8 @@ typedef struct {
     bool first;         /* false in later iterations, for which a decoder may keep its messages */
     bool converged;     /* the result is a valid code word, so more iterations would not help */
     const float *information_prior; /* [bits]; NULL in all words of a run, or in none */
+    bool continues; /* another iteration may follow, so a decoder with iterations of its own does
+                       only a few */
 } stc_soft_word;
 
 typedef struct stc_soft_decoder stc_soft_decoder;

@@ -8,7 +8,7 @@
 #include <stdio.h>
 
 static const stc_code_family *const families[] = {&stc_convolutional_codes, &stc_tcm_codes,
-                                                  &stc_table_codes};
+                                                  &stc_ldpc_codes, &stc_table_codes};
 
 static const char *labelling_at(size_t index)
 {
@@ -23,14 +23,15 @@ static const char *termination_at(size_t index)
 }
 
 static stc_status find_family(stc_code *code, const stc_link_config *config, const char *choices,
-                              stc_error *error)
+                              bool interleaved, stc_error *error)
 {
     char all[sizeof error->message] = "";
     for (size_t row = 0; row < STC_COUNT(families); row++) {
         code->family = families[row];
         if (code->family->recognises(config))
             return STC_OK;
-        stc_add_to_list(all, sizeof all, code->family->choices);
+        if (code->family->trellis || interleaved)
+            stc_add_to_list(all, sizeof all, code->family->choices);
     }
     return stc_fail(error, "code='%.40s' is unknown; choose from %s", config->code,
                     choices ? choices : all);
@@ -65,11 +66,13 @@ static stc_status settle_termination(const stc_code *code, stc_link_config *conf
 }
 
 stc_status stc_code_outline(stc_code *code, stc_link_config *config, const char *choices,
-                            stc_pool *pool, stc_error *error)
+                            bool interleaved, stc_pool *pool, stc_error *error)
 {
     if (config->code && config->trellis.next)
         return stc_fail(error, "give code='%.40s' or a trellis, but not both", config->code);
-    STC_TRY(find_family(code, config, choices, error));
+    if (config->alist.ones && (config->code || config->trellis.next))
+        return stc_fail(error, "give alist in place of a code or a trellis, not beside one");
+    STC_TRY(find_family(code, config, choices, interleaved, error));
     STC_TRY(make_constellation(code, config, error));
     if (config->puncture && !code->family->position)
         return stc_fail(error, "puncture='%.40s' applies only to convolutional codes",
@@ -78,7 +81,9 @@ stc_status stc_code_outline(stc_code *code, stc_link_config *config, const char 
     STC_TRY(code->family->outline(code, config, pool, error));
     if (config->code != code->name)
         (void)snprintf(code->name, sizeof code->name, "%s",
-                       config->code ? config->code : "trellis");
+                       config->code         ? config->code
+                       : config->alist.ones ? "alist"
+                                            : "trellis");
     return STC_OK;
 }
 
@@ -95,6 +100,11 @@ bool stc_is_convolutional(const stc_code *code)
 bool stc_is_uncoded(const stc_code *code)
 {
     return stc_is_convolutional(code) && code->convolutional.outputs == 1 && code->states == 1;
+}
+
+bool stc_has_trellis(const stc_code *code)
+{
+    return code->family->trellis != NULL;
 }
 
 size_t stc_code_length(const stc_code *code, size_t bits)
@@ -141,6 +151,8 @@ double stc_code_branches(const stc_code *code, size_t column)
 stc_status stc_code_trellis(stc_trellis *trellis, const stc_code *code, size_t bits, stc_pool *pool,
                             stc_error *error)
 {
+    if (!stc_has_trellis(code))
+        return stc_fail(error, "code=%s has no trellis, and this needs one", code->name);
     return code->family->trellis(trellis, code, bits, pool, error);
 }
 

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "code/interleaver.h"
+#include "detect/ldpc_bit_code.h"
 #include "detect/prior.h"
 #include "detect/trellis_bit_code.h"
 
@@ -28,24 +29,33 @@ stc_coder_config stc_coder_defaults(void)
 static stc_status make_code(stc_coder *self, stc_error *error)
 {
     stc_coder_config *config = &self->info.config;
-    stc_link_config link = {.code = config->code || config->trellis.next ? config->code : "23,35",
-                            .mod = "bpsk",
-                            .tx = STC_DEFAULT,
-                            .puncture = config->puncture,
-                            .termination = config->termination,
-                            .trellis = config->trellis};
+    stc_link_config link = {
+        .code = config->code || config->trellis.next || config->alist.ones ? config->code : "23,35",
+        .mod = "bpsk",
+        .tx = STC_DEFAULT,
+        .puncture = config->puncture,
+        .termination = config->termination,
+        .trellis = config->trellis,
+        .alist = config->alist};
     STC_TRY(stc_settle("bits", &config->bits, 1024, 1, STC_MAX_BITS, error));
-    STC_TRY(
-        stc_code_outline(&self->code, &link, stc_convolutional_codes.choices, &self->pool, error));
+    STC_TRY(stc_code_outline(&self->code, &link, stc_convolutional_codes.choices, true, &self->pool,
+                             error));
     STC_TRY(stc_code_finish(&self->code, &self->pool, error));
     config->code = link.code;
     config->puncture = link.puncture;
     config->termination = link.termination;
     config->trellis = link.trellis;
+    config->alist = link.alist;
     self->info.length = stc_code_length(&self->code, (size_t)config->bits);
     self->info.states = self->code.states;
-    return stc_code_binary_trellis(&self->trellis, &self->code, (size_t)config->bits, &self->pool,
-                                   error);
+    if (!stc_has_trellis(&self->code))
+        return stc_ldpc_bit_code(&self->bit_code, &self->code, (size_t)config->bits, 1, &self->pool,
+                                 error);
+    STC_TRY(stc_code_binary_trellis(&self->trellis, &self->code, (size_t)config->bits, &self->pool,
+                                    error));
+    self->bit_code =
+        stc_trellis_bit_code(&self->trellis, stc_code_label_bits(&self->code), &self->pool);
+    return stc_check_pool(&self->pool, error);
 }
 
 static stc_status build(stc_coder *self, stc_error *error)
@@ -54,8 +64,6 @@ static stc_status build(stc_coder *self, stc_error *error)
     stc_isa isa = STC_PLAIN;
     STC_TRY(stc_choose_isa(&isa, error));
     STC_TRY(make_code(self, error));
-    self->bit_code = stc_trellis_bit_code(&self->trellis, stc_code_label_bits(&self->code), pool);
-    STC_TRY(stc_check_pool(pool, error));
     STC_TRY(self->bit_code->check(self->bit_code, error));
     self->decoder = self->bit_code->open(self->bit_code, isa, pool);
     if (!self->decoder)
@@ -120,9 +128,10 @@ static void decode_batch(const stc_coder *self, const stc_coder_job *job, size_t
     stc_soft_word words[STC_SOFT_BATCH], *list[STC_SOFT_BATCH] = {NULL};
     for (size_t n = 0; n < count; n++) {
         float *prior = self->priors + n * whole;
-        for (size_t bit = 0; bit < length; bit++)
-            prior[stc_code_position(&self->code, bit)] =
-                stc_clip_prior(job->llrs[(first + n) * length + bit]);
+        const float *llrs = job->llrs + (first + n) * length;
+        for (size_t bit = 0; bit < whole; bit++)
+            prior[bit] =
+                self->places[bit] == STC_NOT_SENT ? 0 : stc_clip_prior(llrs[self->places[bit]]);
         words[n] = (stc_soft_word){.prior = prior,
                                    .extrinsic = self->extrinsic + n * whole,
                                    .information = job->information + (first + n) * bits,
@@ -133,9 +142,10 @@ static void decode_batch(const stc_coder *self, const stc_coder_job *job, size_t
     }
     self->decoder->run(self->decoder, list, count);
     for (size_t n = 0; job->extrinsic && n < count; n++)
-        for (size_t bit = 0; bit < length; bit++)
-            job->extrinsic[(first + n) * length + bit] =
-                stc_clip_prior(words[n].extrinsic[stc_code_position(&self->code, bit)]);
+        for (size_t bit = 0; bit < whole; bit++)
+            if (self->places[bit] != STC_NOT_SENT)
+                job->extrinsic[(first + n) * length + self->places[bit]] =
+                    stc_clip_prior(words[n].extrinsic[bit]);
 }
 
 stc_status stc_coder_decode(stc_coder *coder, const stc_coder_job *job, stc_error *error)

@@ -4,6 +4,8 @@
 
 #include "code/trellis.h"
 
+#include <math.h>
+
 #define STC_LARGEST_PRIOR 1e4F /* any larger LLR counts as this, so that floats keep the rest */
 
 /* The likelier value costs nothing. NaN counts as 0. */
@@ -15,7 +17,7 @@ static inline float stc_bit_cost(float llr, size_t value)
 
 static inline float stc_clip_prior(float llr)
 {
-    return stc_bit_cost(llr, 1) - stc_bit_cost(llr, 0);
+    return fabsf(llr) <= STC_LARGEST_PRIOR ? llr : stc_bit_cost(llr, 1) - stc_bit_cost(llr, 0);
 }
 
 /* Of a step's input of `count` bits, the first of which is the steps' n-th. prior[trellis.bits] may

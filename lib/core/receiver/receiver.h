@@ -92,6 +92,9 @@ struct stc_decoder {
     stc_isa isa;
     stc_pool pool;
     const stc_timeline *timeline; /* NULL, or that of the frame being decoded */
+    /* NULL, or room for [frames][symbols]. Where an LDPC word fails, encoding its bits again would
+     * spoil half its parity, so the soft loop puts its decisions on such a frame's symbols here. */
+    stc_complex *decisions;
     /* Set by the back end. The arguments of `decode` have been checked. */
     void *state;
     void (*decode)(void *state, const stc_received *received, const stc_decoded *decoded);

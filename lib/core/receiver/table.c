@@ -6,10 +6,11 @@
 extern const stc_front_ends stc_decision_feedback, stc_linear_filters, stc_symbol_cancellers,
     stc_word_cancellers, stc_joint_words;
 extern const stc_back_end stc_survivor_search, stc_exact_search, stc_sphere_search,
-    stc_bound_search, stc_soft_loop, stc_sphere_loop;
+    stc_bound_search, stc_soft_loop, stc_sphere_loop, stc_app_loop, stc_ep_loop,
+    stc_ep_loop_for_echoes;
 
 #define BLOCKS "zp-only cp-only lp-cp-only ap-cp-only st-ofdm"
-#define LAYERS "tstc nstc pi-nstc nstc-dd"
+#define LAYERS "tstc nstc pi-nstc nstc-dd bicm"
 
 /* clang-format off */
 static const stc_receiver receivers[] = {
@@ -45,7 +46,7 @@ static const stc_receiver receivers[] = {
                  {&stc_linear_filters, STC_WHITENED, &stc_soft_loop}}},
 
     {{"mmse", "Linear MMSE", "", "mmse", false, true},
-     .schemes = "vblast " BLOCKS,
+     .schemes = "vblast bicm " BLOCKS,
      .methods = {{&stc_linear_filters, STC_UNBIASED, &stc_survivor_search},
                  {&stc_linear_filters, STC_UNBIASED, &stc_soft_loop}},
      .stand_in = 4},
@@ -99,6 +100,18 @@ static const stc_receiver receivers[] = {
      .methods = {{&stc_linear_filters, STC_UNBIASED, &stc_soft_loop}},
      .iterations = 4,
      .stand_in = 3},
+
+    /* Echoes would multiply the candidates, so with them it is ep. */
+    {{"app", "Exact probabilities over all antennas, in a loop", "iterations", "mmse", false, true},
+     .schemes = "tstc pi-nstc",
+     .methods = {{&stc_decision_feedback, STC_BIASED, &stc_app_loop},
+                 {&stc_linear_filters, STC_UNBIASED, &stc_ep_loop_for_echoes}},
+     .iterations = 16},
+
+    {{"ep", "Expectation propagation and the decoder in a loop", "iterations", "mmse", false, true},
+     .schemes = "tstc pi-nstc",
+     .methods = {{&stc_linear_filters, STC_UNBIASED, &stc_ep_loop}},
+     .iterations = 16},
 
     {{"mfb", "The matched-filter bound: no symbol is disturbed", "", "mfb", true, true},
      .schemes = "tcm-trstbc " LAYERS " " BLOCKS,

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "detect/ldpc_bit_code.h"
 
 typedef stc_status trellis_maker(stc_trellis *trellis, const stc_code *code, size_t bits,
                                  stc_pool *pool, stc_error *error);
@@ -64,8 +65,22 @@ stc_status stc_arrange_columns(stc_link *link, stc_error *error)
     return status;
 }
 
+static stc_status arrange_without_trellis(stc_link *link, stc_error *error)
+{
+    const stc_code *code = &link->code;
+    const size_t words = link->size.words;
+    STC_TRY(stc_ldpc_bit_code(&link->bit_code, code, (size_t)link->info.config.bits, words,
+                              &link->pool, error));
+    const stc_word_sizes sizes = {words, stc_word_bits(link, words),
+                                  link->bit_code->length / words};
+    return stc_interleaver_make(&link->interleaver, code, sizes, link->size.symbols, &link->pool,
+                                error);
+}
+
 stc_status stc_arrange_bits(stc_link *link, stc_error *error)
 {
+    if (!stc_has_trellis(&link->code))
+        return arrange_without_trellis(link, error);
     STC_TRY(make_words(link, stc_code_binary_trellis, error));
     stc_chain *chain = &link->chain;
     chain->steps = stc_word_trellis(chain, 0)->steps;
@@ -76,4 +91,21 @@ stc_status stc_arrange_bits(stc_link *link, stc_error *error)
                                   chain->steps * chain->label_bits};
     return stc_interleaver_make(&link->interleaver, &link->code, sizes, link->size.symbols,
                                 &link->pool, error);
+}
+
+stc_status stc_arrange_interleaved(stc_link *link, stc_error *error)
+{
+    STC_TRY(stc_arrange_bits(link, error));
+    const size_t words = link->size.words, symbols = link->size.symbols;
+    for (size_t symbol = 0; symbol < symbols; symbol++)
+        link->interleaver.fillers[symbol] =
+            (uint8_t)stc_filler_label(symbol, link->code.constellation.bits);
+    for (size_t word = 0; word < words; word++)
+        stc_interleaver_deal(&link->interleaver,
+                             (stc_bit_share){.word = word,
+                                             .bit_stride = 1,
+                                             .first_symbol = word * (symbols / words),
+                                             .symbol_stride = 1,
+                                             .symbols = symbols / words});
+    return STC_OK;
 }

@@ -24,3 +24,6 @@ stc_status stc_arrange_columns(stc_link *link, stc_error *error);
 
 /* Words whose bits the caller then deals out over the symbols, through the link's interleaver. */
 stc_status stc_arrange_bits(stc_link *link, stc_error *error);
+
+/* Those words one after another, each dealt out over all its symbols. */
+stc_status stc_arrange_interleaved(stc_link *link, stc_error *error);

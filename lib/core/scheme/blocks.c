@@ -2,6 +2,7 @@
 /* The five schemes of blocks.h, as they are sent. A coded frame has a bit interleaver for each of
  * its words. */
 #include "scheme/blocks.h"
+#include "code/ldpc/ldpc.h"
 
 #include "base/error.h"
 #include "base/names.h"
@@ -45,8 +46,12 @@ static stc_status complete(stc_link_config *config, const stc_code *code, stc_er
     if (config->bits != STC_DEFAULT)
         return STC_OK;
     const size_t words = stc_asked_words(config);
-    const size_t symbols =
-        (size_t)config->block * stc_design_for((size_t)config->tx).blocks / words;
+    const size_t pass = (size_t)config->block * stc_design_for((size_t)config->tx).blocks;
+    /* An LDPC word is long, and gets as many passes as it needs. */
+    const size_t least = stc_has_trellis(code) ? 1
+                                               : words * stc_divide_up(STC_LDPC_USUAL_LENGTH,
+                                                                       code->constellation.bits);
+    const size_t symbols = (stc_max(least / pass, 1) * pass) / words;
     config->bits = (int32_t)(words * stc_code_capacity(code, symbols));
     if (config->bits == 0)
         return stc_fail(error,
@@ -86,23 +91,6 @@ static stc_status make_precoder(stc_link *link, stc_error *error)
     return stc_blocks_of(config).cyclic ? stc_fft_plan(&link->fft, data, error) : STC_OK;
 }
 
-static stc_status interleave(stc_link *link, stc_error *error)
-{
-    STC_TRY(stc_arrange_bits(link, error));
-    const size_t words = link->size.words, symbols = link->size.symbols;
-    for (size_t symbol = 0; symbol < symbols; symbol++)
-        link->interleaver.fillers[symbol] =
-            (uint8_t)stc_filler_label(symbol, link->code.constellation.bits);
-    for (size_t word = 0; word < words; word++)
-        stc_interleaver_deal(&link->interleaver,
-                             (stc_bit_share){.word = word,
-                                             .bit_stride = 1,
-                                             .first_symbol = word * (symbols / words),
-                                             .symbol_stride = 1,
-                                             .symbols = symbols / words});
-    return STC_OK;
-}
-
 /* A frame is whole passes through the design. */
 static stc_frame_size size(const stc_link *link)
 {
@@ -114,7 +102,8 @@ static stc_frame_size size(const stc_link *link)
 static stc_status arrange(stc_link *link, stc_error *error)
 {
     STC_TRY(make_precoder(link, error));
-    return stc_is_uncoded(&link->code) ? stc_arrange_words(link, error) : interleave(link, error);
+    return stc_is_uncoded(&link->code) ? stc_arrange_words(link, error)
+                                       : stc_arrange_interleaved(link, error);
 }
 
 static size_t slot_length(const stc_link_config *config)

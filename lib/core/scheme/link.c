@@ -57,9 +57,16 @@ static stc_status complete_config(stc_link *link, stc_error *error)
     link->row = scheme;
     link->scheme = scheme->variant ? scheme->variant(config) : scheme;
     config->scheme = scheme->info.name;
-    config->code = config->code || config->trellis.next ? config->code : scheme->code;
+    config->code =
+        config->code || config->trellis.next || config->alist.ones ? config->code : scheme->code;
     config->mod = config->mod ? config->mod : scheme->mod;
-    STC_TRY(stc_code_outline(&link->code, config, scheme->codes, &link->pool, error));
+    STC_TRY(stc_code_outline(&link->code, config, scheme->codes, scheme->interleaves, &link->pool,
+                             error));
+    if (!stc_has_trellis(&link->code) && !scheme->interleaves)
+        return stc_fail(
+            error,
+            "code=%s needs a scheme with a bit interleaver, such as bicm, and scheme=%s has none",
+            link->code.name, config->scheme);
     STC_TRY(stc_settle("sps", &config->sps, 1, 1, 16, error));
     if (config->guard != STC_DEFAULT)
         STC_TRY(stc_settle("guard", &config->guard, 0, 0, STC_MAX_TAPS, error));

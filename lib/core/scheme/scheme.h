@@ -32,6 +32,7 @@ typedef enum {
     STC_PRECODED,    /* the same, on the inputs of a dispersion code or an antenna selection */
     STC_ORTHOGONAL,  /* every symbol is on every antenna, and none disturbs another block */
     STC_INTERLEAVED, /* code bit k is on antenna k mod tx, at a random time */
+    STC_SCATTERED,   /* code bits are on random antennas, at random times */
     STC_SEPARATE     /* every antenna has a code word of its own */
 } stc_family;
 

@@ -7,7 +7,7 @@
 
 extern const stc_scheme stc_wstc, stc_trstbc, stc_zp_only, stc_cp_only, stc_lp_cp_only,
     stc_ap_cp_only, stc_st_ofdm, stc_sttc, stc_tstc, stc_nstc, stc_pi_nstc, stc_nstc_dd, stc_vblast,
-    stc_dblast, stc_siso, stc_alamouti, stc_mrc, stc_ostbc, stc_qostbc, stc_golden;
+    stc_dblast, stc_siso, stc_alamouti, stc_mrc, stc_ostbc, stc_qostbc, stc_golden, stc_bicm;
 
 /* The first is the default. The numbers are on the air, so they never change. */
 static const struct {
@@ -19,6 +19,7 @@ static const struct {
     {&stc_tstc, 10},      {&stc_nstc, 11},      {&stc_pi_nstc, 12}, {&stc_nstc_dd, 13},
     {&stc_vblast, 14},    {&stc_dblast, 15},    {&stc_siso, 0},     {&stc_alamouti, 1},
     {&stc_mrc, 16},       {&stc_ostbc, 17},     {&stc_qostbc, 18},  {&stc_golden, 19},
+    {&stc_bicm, 20},
 };
 
 const stc_scheme *stc_scheme_row(size_t index)

@@ -114,7 +114,10 @@ static void add_frame(const meter *self, uint64_t number, double weight, stc_exi
         if (worker->decoder->detect(worker->decoder->state, &received, self->prior,
                                     self->extrinsic))
             chart->detector[point] += weight * measure(self);
-        stc_soft_word word = {self->prior, self->extrinsic, self->information, true, false, NULL};
+        stc_soft_word word = {.prior = self->prior,
+                              .extrinsic = self->extrinsic,
+                              .information = self->information,
+                              .first = true};
         self->decoder->run(self->decoder, &(stc_soft_word *){&word}, 1);
         chart->decoder[point] += weight * measure(self);
     }

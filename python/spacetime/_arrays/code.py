@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import spacetime_python as core
-from .._formats.tables import Trellis, read_trellis
+from .._formats.tables import Alist, Trellis, read_alist, read_trellis
 from .link import Bits, Llrs, as_bits, as_llrs
 from .settings import Portable, setting
 
@@ -23,11 +23,12 @@ class Code(Portable, core.coder):
 
     The settings are those of Link: `code` is octal generators such as "133,171", or a recursive
     code such as "1,15/13", and `termination` is zero-tail or tail-biting. A word has `bits`
-    information bits and `length` code bits. Decoding is by the BCJR, and exact.
+    information bits and `length` code bits. Decoding is by the BCJR, and exact. An LDPC code,
+    such as "ldpc1/2" or an `alist`, gets up to 50 layered sum-product iterations.
     """
 
     code, bits, puncture = map(setting, "code bits puncture".split())
-    termination, trellis = map(setting, "termination trellis".split())
+    termination, trellis, alist = map(setting, "termination trellis alist".split())
 
     def __init__(
         self,
@@ -37,11 +38,13 @@ class Code(Portable, core.coder):
         puncture: Optional[str] = None,
         termination: Optional[str] = None,
         trellis: Optional[Trellis] = None,
+        alist: Optional[Alist] = None,
     ) -> None:
         given = dict(locals())
         trellis, given["trellis"] = read_trellis(trellis)
+        alist, given["alist"] = read_alist(alist)
         core.coder.__init__(self, given)
-        self._completed = {**self._settings(), "trellis": trellis}
+        self._completed = {**self._settings(), "trellis": trellis, "alist": alist}
 
     def encode(self, bits: ArrayLike) -> Bits:
         """Turns bits (words, code.bits) into code bits (words, code.length)."""

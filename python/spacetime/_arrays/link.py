@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import spacetime_python as core
-from .._formats.tables import Dispersion, Trellis, read_dispersion, read_trellis
+from .._formats.tables import Alist, Dispersion, Trellis, read_alist, read_dispersion, read_trellis
 from .growing import growing
 from .settings import Portable, setting
 
@@ -90,6 +90,7 @@ class Link(Portable, core.array_link):
 
     `trellis` is a gr-trellis FSM: its file, the object, or its arguments (I, S, O, NS, OS).
     `dispersion` is a .npy file or an array: C (symbols, tx, uses), or C and D stacked.
+    `alist` is an LDPC code's parity-check matrix: its alist file, or an array (checks, bits).
 
     A subclass may override `encode` and `decode`, and Simulator then runs those. The blocks and the
     modem always run the built-in ones.
@@ -99,7 +100,7 @@ class Link(Portable, core.array_link):
     delay, block, depth, guard, sps = map(setting, "delay block depth guard sps".split())
     puncture, labels, precoder, words = map(setting, "puncture labels precoder words".split())
     active, trellis, dispersion = map(setting, "active trellis dispersion".split())
-    termination = setting("termination")
+    termination, alist = map(setting, "termination alist".split())
     receiver, survivors = map(setting, "receiver survivors".split())
     iterations, decision_depth = map(setting, "iterations decision_depth".split())
 
@@ -129,12 +130,15 @@ class Link(Portable, core.array_link):
         iterations: Optional[int] = None,
         decision_depth: Optional[int] = None,
         termination: Optional[str] = None,
+        alist: Optional[Alist] = None,
     ) -> None:
         given = dict(locals())
         trellis, given["trellis"] = read_trellis(trellis)
         dispersion, given["dispersion"] = read_dispersion(dispersion)
+        alist, given["alist"] = read_alist(alist)
         core.array_link.__init__(self, given)
-        self._completed = {**self._settings(), "trellis": trellis, "dispersion": dispersion}
+        self._completed = {**self._settings(), "trellis": trellis, "dispersion": dispersion,
+                           "alist": alist}
 
     def encode(self, bits: ArrayLike) -> Samples:
         """Turns bits (frames, link.bits) into samples (frames, tx, uses)."""

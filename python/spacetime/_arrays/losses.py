@@ -148,6 +148,6 @@ def _cures(cause: str, link: Heard) -> Iterable[Cure]:
         "clipping": [Cure("lower the gain", "--gain")],
         "gain-change": [Cure("use a fixed gain, with no AGC")],
         "cut-short": [Cure("avoid gaps in the samples, and let one sender transmit at a time")],
-        "unsupported": [Cure("give the sender's own tables", "--trellis, --dispersion"),
+        "unsupported": [Cure("give the sender's own tables", "--trellis, --dispersion, --alist"),
                         Cure("use its version of gr-spacetime")],
     }.get(cause, [Cure("test the set-up with gr_spacetime check")])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import spacetime_python as core
-from .._formats.tables import Dispersion, Trellis, read_dispersion, read_trellis
+from .._formats.tables import Alist, Dispersion, Trellis, read_alist, read_dispersion, read_trellis
 from .growing import growing
 from .link import Link, Samples
 from .settings import Portable, Settings, require, setting
@@ -110,12 +110,12 @@ class Demodulator(Settings):
     work per sample: 1 pays for a second pass on about one packet in 13, and math.inf for all
     passes. By default it is 1, or what half a core can do at `samp_rate` (in Hz) if that is more.
 
-    With `symbols`, packets come with their equalised symbols. `trellis` and `dispersion` are users'
-    own tables, as the sender's Link has them; other links are still received.
+    With `symbols`, packets come with their equalised symbols. `trellis`, `dispersion` and `alist`
+    are users' own tables, as the sender's Link has them; other links are still received.
     """
 
     tx, rx, sps, retry, symbols = map(setting, "tx rx sps retry symbols".split())
-    trellis, dispersion = map(setting, "trellis dispersion".split())
+    trellis, dispersion, alist = map(setting, "trellis dispersion alist".split())
     effort, samp_rate = map(setting, "effort samp_rate".split())
 
     def __init__(
@@ -130,13 +130,16 @@ class Demodulator(Settings):
         dispersion: Optional[Dispersion] = None,
         effort: Optional[float] = None,
         samp_rate: Optional[float] = None,
+        alist: Optional[Alist] = None,
     ) -> None:
         given: dict[str, Any] = {"tx": tx, "rx": rx, "sps": sps, "effort": effort,
                                  "samp_rate": samp_rate}
         trellis, given["trellis"] = read_trellis(trellis)
         dispersion, given["dispersion"] = read_dispersion(dispersion)
+        alist, given["alist"] = read_alist(alist)
         self._core = core.array_demodulator(given, retry, symbols)
-        self._completed = {**self._core.settings(), "trellis": trellis, "dispersion": dispersion}
+        self._completed = {**self._core.settings(), "trellis": trellis, "dispersion": dispersion,
+                           "alist": alist}
         self._watcher: Optional[Callable[[BurstReport], object]] = None
 
     def watch(self, handler: Optional[Callable[[BurstReport], object]]) -> None:

@@ -118,9 +118,10 @@ def _settings(text: str) -> dict[str, Any]:
 
 def _measures(text: str) -> list[str]:
     names = list(dict.fromkeys(typed.names(text)))
-    if not names or not (set(names) <= set(_MEASURES) or names[0] in CHARTS and not names[1:]):
+    alone = [*CHARTS, "distance"]
+    if not names or not (set(names) <= set(_MEASURES) or names[0] in alone and not names[1:]):
         raise ValueError(
-            f"show must be some of {', '.join(_MEASURES)}, or one of {', '.join(CHARTS)}")
+            f"show must be some of {', '.join(_MEASURES)}, or one of {', '.join(alone)}")
     return names
 
 
@@ -168,6 +169,8 @@ def _entry(node: yaml.Node, figure: _Fields) -> Entry:
         if show in CHARTS:
             _check_chart(show, experiment, fields)
             return Entry(experiment, lines, 0, [], None, None)
+        if show == "distance" and (set(lines) != {"sim"} or iterations):
+            raise ValueError("show: distance draws only sim, after the last iteration")
         if max(iterations, default=0) > (link.iterations or 0):
             raise ValueError(f"the receiver has only {link.iterations or 0} iterations")
         if "rate" in fields.members and "outage" not in lines:
@@ -196,8 +199,10 @@ def _figure(fields: _Fields) -> Figure:
         sorted(set(snrs)), show,
         fields.get("floor", typed.positive_number, None), "snapshot" in fields.members,
         [_entry(node, fields) for node in curves.value], fields.get("axis", _axis, "snr_db"))
-    if figure.axis != "snr_db" and (figure.snapshot or show[0] in CHARTS):
+    if figure.axis != "snr_db" and (figure.snapshot or show[0] not in _MEASURES):
         raise ValueError("axis applies only to error rates against the SNR")
+    if figure.snapshot and show == ["distance"]:
+        raise ValueError("show: distance needs a sweep, not a snapshot")
     if figure.snapshot and len(figure.snrs) > 1:
         raise ValueError("a snapshot has one SNR")
     if not figure.snapshot and (

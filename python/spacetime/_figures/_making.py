@@ -8,6 +8,7 @@ from typing import Any, Iterator, Optional
 from .. import Link, theory
 from .._plots.curves import Curve, Panel
 from .._sweep import Point, Sweep
+from . import _distance
 from ._charts import CHARTS
 from ._description import Entry, Figure, Table
 
@@ -102,6 +103,12 @@ def _chart(figure: Figure, effort: float) -> Panel:
 def make_panels(figure: Figure, sweeps: dict[int, Sweep], effort: float) -> list[Panel]:
     if figure.show[0] in CHARTS:
         return [_chart(figure, effort)]
+    if figure.show == ["distance"]:
+        entries = figure.entries
+        marks = [_distance.distance(entries[index].lines["sim"], entries[index].experiment,
+                                    sweep.result().points, index, effort)
+                 for index, sweep in sweeps.items()]
+        return [Panel(_distance.X, _distance.Y, marks, linear=True)]
     lines = _against_iterations if figure.snapshot else _against_snr
     curves: list[tuple[str, Curve]] = []
     color = 0

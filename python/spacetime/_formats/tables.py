@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Users' own tables: trellises and linear dispersion codes.
+"""Users' own tables: trellises, linear dispersion codes and parity-check matrices.
 
 Each reader gives the setting in a form that JSON can hold, and the arrays for the C library, which
 checks what the numbers mean.
@@ -7,7 +7,7 @@ checks what the numbers mean.
 
 import os
 import re
-from typing import Any, Iterator, Optional, Protocol, Sequence, Union
+from typing import Any, Callable, Iterator, Optional, Protocol, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from .npy import map_npy
 from .text import decode, read_at_most
 
-MAX_FSM_MIB = 16
+MAX_TABLE_MIB = 16
 
 
 class Fsm(Protocol):
@@ -31,6 +31,8 @@ class Fsm(Protocol):
 Trellis = Union[str, "os.PathLike[str]", Fsm, Sequence[Any]]
 Dispersion = Union[str, "os.PathLike[str]", ArrayLike]
 FsmArrays = tuple[int, NDArray[np.int32]]  # outputs, and (next or output, states, inputs)
+Alist = Union[str, "os.PathLike[str]", ArrayLike]
+ParityChecks = tuple[int, int, NDArray[np.int32]]  # rows, columns, and (ones, row or column)
 
 
 def _words(text: str) -> Iterator[tuple[int, str]]:
@@ -75,18 +77,23 @@ def _fsm_arrays(fsm: Any) -> FsmArrays:
     return outputs, np.array(parts[3:], np.int32).reshape(2, states, inputs)
 
 
+def _read_file(name: str, path: str, kind: str, parse: Callable[[str], Any]) -> Any:
+    try:
+        with open(path, "rb") as file:
+            return parse(decode(read_at_most(file, MAX_TABLE_MIB)))
+    except OSError as error:
+        raise ValueError(f"{name}={path!r}: {error.strerror}") from None
+    except ValueError as error:
+        raise ValueError(f"{name}={path!r} is not {kind}: {error}") from None
+
+
 def read_trellis(trellis: Any) -> tuple[Any, Optional[FsmArrays]]:
     if trellis is None:
         return None, None
     if isinstance(trellis, (str, os.PathLike)):
         path = os.fspath(trellis)
-        try:
-            with open(path, "rb") as file:
-                return path, _fsm_arrays(_parse_fsm(decode(read_at_most(file, MAX_FSM_MIB))))
-        except OSError as error:
-            raise ValueError(f"trellis={path!r}: {error.strerror}") from None
-        except ValueError as error:
-            raise ValueError(f"trellis={path!r} is not an FSM file: {error}") from None
+        return path, _read_file("trellis", path, "an FSM file",
+                                lambda text: _fsm_arrays(_parse_fsm(text)))
     if hasattr(trellis, "NS"):
         trellis = (trellis.I(), trellis.S(), trellis.O(), trellis.NS(), trellis.OS())
     outputs, table = _fsm_arrays(trellis)
@@ -115,3 +122,33 @@ def read_dispersion(dispersion: Any) -> tuple[Any, Optional[NDArray[np.complex64
         return np.stack([matrices.real, matrices.imag], axis=-1).tolist(), matrices
     path = os.fspath(dispersion)
     return path, _matrices(f"dispersion={path!r}", map_npy("dispersion", path))
+
+
+def _parse_alist(text: str) -> ParityChecks:
+    """MacKay's format. Its lists may be padded with zeros, and the matrix may be transposed."""
+    words = _words(text)
+    columns, rows, _, _ = _take(words, 4, "the 4 sizes (columns, rows, their largest weights)")
+    weights = [_take(words, count, f"the {count} weights of the {what}")
+               for count, what in ((columns, "columns"), (rows, "rows"))]
+    places = (entry for entry in words if entry[1].strip("0"))
+    by_column, by_row = (
+        sorted((number, place - 1) for number, weight in enumerate(own)
+               for place in _take(places, weight, f"the {weight} ones of {what} {number + 1}"))
+        for own, what in zip(weights, ("column", "row")))
+    if sorted(one[::-1] for one in by_column) != by_row:
+        raise ValueError("its lists by column and by row do not give the same matrix")
+    ones = by_row if rows <= columns else by_column
+    return min(rows, columns), max(rows, columns), np.array(ones, np.int32).reshape(-1, 2)
+
+
+def read_alist(alist: Any) -> tuple[Any, Optional[ParityChecks]]:
+    if alist is None:
+        return None, None
+    if isinstance(alist, (str, os.PathLike)):
+        path = os.fspath(alist)
+        return path, _read_file("alist", path, "an alist file", _parse_alist)
+    matrix = np.asarray(alist)
+    if matrix.ndim != 2 or matrix.dtype.kind not in "biu" or not np.isin(matrix, (0, 1)).all():
+        raise ValueError("alist must be a file's name, or a matrix (checks, bits) of 0 and 1")
+    ones = np.ascontiguousarray(np.argwhere(matrix), np.int32)
+    return matrix.astype(int).tolist(), (matrix.shape[0], matrix.shape[1], ones)

@@ -121,7 +121,7 @@ class Reception:
             yield f"samples that were not finite, and were taken as zero: {counts['bad_samples']}"
         if counts["unsupported"]:
             yield (f"bursts of an unknown link: {counts['unsupported']}; give the sender's "
-                   "--trellis or --dispersion, or use its version of gr-spacetime")
+                   "--trellis, --dispersion or --alist, or use its version of gr-spacetime")
         if not counts["samples"]:
             yield "no samples were taken"
         elif self._settings_may_differ(causes):

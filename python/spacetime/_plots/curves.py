@@ -20,7 +20,7 @@ class Curve(NamedTuple):
     label: str
     x: Sequence[float]
     y: Sequence[float]  # 0 where no error was seen
-    kind: str = "sim"  # or "bound", "outage", or a plain "line"
+    kind: str = "sim"  # or "bound", "outage", a plain "line", or one "point"
     color: int = 0  # curves that belong together share one
     interval: Optional[Sequence[tuple[float, float]]] = None
     measure: str = ""  # of a calculated curve, as in theory.Curve

@@ -39,6 +39,9 @@ def _draw_curve(axes: Any, curve: Curve, variant: int) -> Any:
     color = f"C{curve.color % 10}"
     if curve.kind == "line":
         return axes.plot(curve.x, curve.y, color=color, linestyle=_LINES[variant % len(_LINES)])[0]
+    if curve.kind == "point":
+        return axes.plot(curve.x, curve.y, color=color, linestyle="none", markersize=7,
+                         marker=_MARKERS[curve.color % len(_MARKERS)])[0]
     seen = [index for index, value in enumerate(curve.y) if value > 0]
     x, y = [curve.x[index] for index in seen], [curve.y[index] for index in seen]
     if curve.kind != "sim":
@@ -79,7 +82,13 @@ def _draw_panel(axes: Any, panel: Panel) -> list[tuple[Any, str]]:
                for index, curve in enumerate(panel.curves)] + _draw_limits(axes, panel)
     axes.set(xlabel=_AXES.get(panel.x, panel.x), ylabel=_AXES.get(panel.y, panel.y))
     if panel.linear:
-        axes.margins(0.01)
+        scattered = any(curve.kind == "point" and curve.x for curve in panel.curves)
+        if scattered:  # costs, which span decades
+            axes.set_xscale("log")
+            axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+            axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
+            axes.xaxis.set_minor_formatter("")
+        axes.margins(0.08 if scattered else 0.01)
         axes.set_ylim(bottom=0)
         axes.grid(alpha=0.6)
         return entries

@@ -76,7 +76,8 @@ def _digest(path: str) -> str:
 def _names_a_file(name: str, value: Any) -> bool:
     if not isinstance(value, str):
         return False
-    return name in ("trellis", "dispersion") or name == "channel" and is_channel_file(value)
+    return name in ("trellis", "dispersion", "alist") or (
+        name == "channel" and is_channel_file(value))
 
 
 class Experiment:

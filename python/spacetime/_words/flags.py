@@ -16,10 +16,11 @@ LINK_FLAGS: dict[str, tuple[Any, str]] = {
     "scheme": (str, ", ".join(scheme.name for scheme in schemes())),
     "code": (str, "octal generators such as 23,35 or, for rate k/n, 1,6,7/7,7,4; recursive as "
              "1,15/13; rate2/3; wyner-ash; tcm4 to tcm64; for sttc systematic, tarokh4 to tarokh32 "
-             "or cyv4 to cyv64; none"),
+             "or cyv4 to cyv64; with a bit interleaver ldpc1/2, ldpc2/3, ldpc3/4 or ldpc5/6; none"),
     "termination": (str, "of a convolutional code: zero-tail (the default) or tail-biting"),
     "puncture": (str, "a row per generator, 1 where its bit is sent: 110,101"),
     "trellis": (file_name, "a code of your own, as an FSM file of gr-trellis"),
+    "alist": (file_name, "an LDPC code of your own, as an alist file"),
     "mod": (str, ", ".join(mods())),
     "labels": (str, "gray or partition (default: those that the code was made for)"),
     "tx": (whole_number, "transmit antennas"),
@@ -79,7 +80,7 @@ IMPAIRMENT_FLAGS: dict[str, tuple[Any, str]] = {
 
 AIR_FLAGS = {**CHANNEL_FLAGS, **IMPAIRMENT_FLAGS}
 
-TABLES = ("trellis", "dispersion")  # files, which the air only names
+TABLES = ("trellis", "dispersion", "alist")  # files, which the air only names
 OF_THE_RECEIVER = ("receiver", "survivors", "iterations", "decision_depth")
 NOT_FOR_BURSTS = ("rx", "bits", "sps", *OF_THE_RECEIVER)  # the modem settles these itself
 

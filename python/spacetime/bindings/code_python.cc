@@ -27,6 +27,7 @@ public:
     {
         stc_coder_config config = from_dict(stc_coder_defaults(), settings);
         config.trellis = read_fsm(settings["trellis"]);
+        config.alist = read_alist(settings["alist"]);
         d_coder = create(stc_coder_create, stc_coder_destroy, &config);
     }
 

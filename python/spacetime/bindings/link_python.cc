@@ -87,6 +87,7 @@ stc_link_config link_config(const py::dict &settings)
 {
     stc_link_config config = from_dict(stc_link_defaults(), settings);
     config.trellis = read_fsm(settings["trellis"]);
+    config.alist = read_alist(settings["alist"]);
     config.dispersion = read_dispersion(settings["dispersion"]);
     return config;
 }

@@ -194,6 +194,7 @@ public:
         read_optional(settings, "rx", config.rx);
         read_optional(settings, "sps", config.sps);
         config.trellis = read_fsm(settings["trellis"]);
+        config.alist = read_alist(settings["alist"]);
         config.dispersion = read_dispersion(settings["dispersion"]);
         read_effort(config, settings["effort"], settings["samp_rate"]);
         config.retry = retry;

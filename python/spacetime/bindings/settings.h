@@ -93,7 +93,7 @@ void read_setting(const char *name, py::handle value, Integer &setting)
     setting = number.cast<Integer>();
 }
 
-//! These two take None, or what _formats/tables.py made. The result points into `value`.
+//! These three take None, or what _formats/tables.py made. The result points into `value`.
 inline stc_fsm read_fsm(py::handle value)
 {
     if (value.is_none())
@@ -110,6 +110,15 @@ inline stc_dispersion read_dispersion(py::handle value)
     const auto table = value.cast<dense_array<stc_complex>>();
     return {int32_t(table.shape(1)), int32_t(table.shape(2)), int32_t(table.shape(3)),
             table.data()};
+}
+
+inline stc_parity_checks read_alist(py::handle value)
+{
+    if (value.is_none())
+        return {};
+    const auto [rows, columns, ones] =
+        value.cast<std::tuple<int32_t, int32_t, dense_array<int32_t>>>();
+    return {rows, columns, int32_t(ones.shape(0)), ones.data()};
 }
 
 //! None stands for the default. In C zero does, but as an effort it would read as "none".

@@ -37,7 +37,7 @@ def needed_sinr(link: Link, rx: int, sps: int) -> float:
     burst = Modulator(sps=sps).modulate(link, TRIAL)[None]
     channel = burst_channel("awgn", tx=link.tx, rx=rx, sps=sps)
     receiver = Demodulator(tx=link.tx, rx=rx, sps=sps, retry=False, trellis=link.trellis,
-                           dispersion=link.dispersion)
+                           dispersion=link.dispersion, alist=link.alist)
 
     def sinr_at(snr: float) -> Optional[float]:
         reported = []

@@ -14,13 +14,14 @@
 static const char *const mods[] = {"bpsk", "qpsk",  "8psk",    "16psk",
                                    "4ask", "16qam", "32cross", "64qam"};
 
-static const char *const named_codes[] = {"none",  "tcm4",  "tcm8",      "tcm16",
-                                          "tcm32", "tcm64", "systematic"};
+static const char *const named_codes[] = {"none",    "tcm4",    "tcm8",       "tcm16",
+                                          "tcm32",   "tcm64",   "systematic", "ldpc1/2",
+                                          "ldpc2/3", "ldpc3/4", "ldpc5/6"};
 
 /* A field is a word: a tag of 4 bits over a value of 12. A text's value is its kind and its length,
  * and its characters follow. */
 enum { END, MOD, NAMED_CODE, GENERATOR, TEXT = 15 };
-enum { CODE, PUNCTURE, LABELS, PRECODER, TRELLIS_HASH, DISPERSION_HASH, TERMINATION };
+enum { CODE, PUNCTURE, LABELS, PRECODER, TRELLIS_HASH, DISPERSION_HASH, TERMINATION, ALIST_HASH };
 
 enum {
     WORDS_PER_BLOCK = STC_HEADER_BLOCK / 2,
@@ -46,7 +47,7 @@ static const struct {
 /* A link's settings that are texts, by kind; NULL where there is none. */
 typedef struct {
     const char *of_kind[STC_TEXTS];
-    char hashes[2][STC_HASH_DIGITS + 1];
+    char hashes[3][STC_HASH_DIGITS + 1];
 } link_texts;
 
 static void list_texts(const stc_link_config *link, link_texts *texts)
@@ -58,6 +59,7 @@ static void list_texts(const stc_link_config *link, link_texts *texts)
     texts->of_kind[TERMINATION] = link->termination;
     texts->of_kind[TRELLIS_HASH] = stc_hash_trellis(&link->trellis, texts->hashes[0]);
     texts->of_kind[DISPERSION_HASH] = stc_hash_dispersion(&link->dispersion, texts->hashes[1]);
+    texts->of_kind[ALIST_HASH] = stc_hash_alist(&link->alist, texts->hashes[2]);
 }
 
 static int32_t number_in(const stc_link_config *link, size_t row)
@@ -252,10 +254,12 @@ bool stc_read_header(const stc_header *header, size_t tx, const stc_tables *tabl
         link->trellis = tables->trellis;
     if (text_of(announced, DISPERSION_HASH))
         link->dispersion = tables->dispersion;
+    if (text_of(announced, ALIST_HASH))
+        link->alist = tables->alist;
 
     /* This checks the limits and the hashes, and that no field is unknown or repeated. */
     stc_header again;
-    return link->scheme && link->mod && (link->code || link->trellis.next) &&
+    return link->scheme && link->mod && (link->code || link->trellis.next || link->alist.ones) &&
            stc_write_header(link, announced->bytes, &again, NULL) == STC_OK &&
            memcmp(again.bytes, header->bytes, header->blocks * STC_HEADER_BLOCK) == 0;
 }

@@ -8,7 +8,7 @@ enum {
     STC_HEADER_BLOCK = 16, /* bytes, without the CRC */
     STC_MOST_HEADER_BLOCKS = 15,
     STC_LONGEST_TEXT = 63,
-    STC_TEXTS = 7 /* kinds of them */
+    STC_TEXTS = 8 /* kinds of them */
 };
 
 typedef struct {

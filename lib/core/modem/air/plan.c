@@ -8,6 +8,9 @@
 /* Short frames let the decoder work on several at once, and bound what one header can ask for. */
 enum { FRAME_BITS_PER_ANTENNA = 1024 };
 
+/* An LDPC code wants a frame of many words, so that little of each is shortened away. */
+enum { LDPC_FRAME_BITS = 1 << 14 };
+
 /* A receiver's work, to build a link and to decode it, grows with its trellis. */
 enum { MOST_BRANCHES = 1 << 15 };
 
@@ -75,8 +78,9 @@ static size_t frame_bits(const stc_link_info *link, size_t bits)
 {
     if (link->slot)
         return (size_t)link->config.bits;
-    return stc_divide_up(bits,
-                         stc_divide_up(bits, FRAME_BITS_PER_ANTENNA * (size_t)link->config.tx));
+    const size_t most =
+        link->states ? FRAME_BITS_PER_ANTENNA * (size_t)link->config.tx : LDPC_FRAME_BITS;
+    return stc_divide_up(bits, stc_divide_up(bits, most));
 }
 
 stc_status stc_make_plan(const stc_link_config *link, size_t bytes, stc_plan *plan,

@@ -17,14 +17,18 @@ void stc_write_section_pilots(const stc_section_layout *section, const stc_symbo
 
 stc_status stc_write_frames(stc_section_writer *writer, const stc_link *link,
                             const stc_section_layout *section, const uint8_t *bits,
-                            const stc_symbol_rows *rows, stc_error *error)
+                            const stc_complex *symbols, const stc_symbol_rows *rows,
+                            stc_error *error)
 {
     const size_t frame_bits = (size_t)stc_link_describe(link)->config.bits;
-    const size_t frame_size = rows->tx * section->uses;
+    const size_t frame_size = rows->tx * section->uses, count = stc_link_describe(link)->symbols;
     STC_TRY(stc_reserve(&writer->frame, frame_size, sizeof(stc_complex), error));
     stc_complex *frame = writer->frame.data;
     for (stc_piece piece = {0}; stc_next_piece(section, SIZE_MAX, &piece);) {
-        if (piece.use == 0)
+        if (piece.use == 0 && symbols && symbols[piece.frame * count] != 0)
+            STC_TRY(stc_link_format(link, symbols + piece.frame * count, count, frame, frame_size,
+                                    error));
+        else if (piece.use == 0)
             STC_TRY(stc_link_encode(link, bits + piece.frame * frame_bits, 1, frame, frame_size,
                                     error));
         for (size_t antenna = 0; antenna < rows->tx; antenna++)
@@ -42,7 +46,7 @@ stc_status stc_write_section(stc_section_writer *writer, const stc_link *link,
     STC_TRY(stc_reserve(&writer->bits, bits + 8, 1, error));
     stc_add_crc_and_scramble(data, bytes, writer->bits.data, bits);
     stc_write_section_pilots(section, rows);
-    return stc_write_frames(writer, link, section, writer->bits.data, rows, error);
+    return stc_write_frames(writer, link, section, writer->bits.data, NULL, rows, error);
 }
 
 stc_status stc_write_front(stc_section_writer *writer, const stc_link *header_link,

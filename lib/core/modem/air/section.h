@@ -26,10 +26,12 @@ typedef struct {
 
 void stc_write_section_pilots(const stc_section_layout *section, const stc_symbol_rows *rows);
 
-/* bits[frames][the link's bits] -> the section's data */
+/* bits[frames][the link's bits] -> the section's data. `symbols` is NULL, or [frames][the link's
+ * symbols]; a frame that does not start with 0 there is taken from there instead. */
 stc_status stc_write_frames(stc_section_writer *writer, const stc_link *link,
                             const stc_section_layout *section, const uint8_t *bits,
-                            const stc_symbol_rows *rows, stc_error *error);
+                            const stc_complex *symbols, const stc_symbol_rows *rows,
+                            stc_error *error);
 
 /* data[bytes] -> the whole section, with CRC and pilots */
 stc_status stc_write_section(stc_section_writer *writer, const stc_link *link,

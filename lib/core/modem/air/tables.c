@@ -2,6 +2,7 @@
 #include "modem/air/tables.h"
 
 #include "base/error.h"
+#include "code/ldpc/ldpc.h"
 
 #include <endian.h>
 #include <stdio.h>
@@ -25,6 +26,11 @@ static size_t trellis_words(const stc_fsm *trellis)
 static size_t dispersion_words(const stc_dispersion *dispersion)
 {
     return count_words(dispersion->symbols, dispersion->tx, dispersion->uses, 4);
+}
+
+static size_t alist_words(const stc_parity_checks *alist)
+{
+    return count_words(alist->count, 1, 1, 2);
 }
 
 /* Continues a CRC-32 over 32-bit words, each least significant byte first. */
@@ -66,6 +72,14 @@ const char *stc_hash_dispersion(const stc_dispersion *dispersion, char text[STC_
         text);
 }
 
+const char *stc_hash_alist(const stc_parity_checks *alist, char text[STC_HASH_DIGITS + 1])
+{
+    if (!alist->ones)
+        return NULL;
+    const int32_t sizes[] = {alist->rows, alist->columns, alist->count};
+    return spell(add_words(add_words(0, sizes, 3), alist->ones, alist_words(alist)), text);
+}
+
 stc_status stc_copy_tables(stc_tables *tables, stc_pool *pool, stc_error *error)
 {
     stc_fsm *trellis = &tables->trellis;
@@ -74,6 +88,10 @@ stc_status stc_copy_tables(stc_tables *tables, stc_pool *pool, stc_error *error)
     if ((trellis->next && !branches) || (dispersion->matrices && !entries))
         return stc_fail(error, "%s must have from 1 to %d numbers in each of its tables",
                         trellis->next && !branches ? "trellis" : "dispersion", MOST_WORDS);
+    if (tables->alist.ones)
+        STC_TRY(stc_check_parity_checks(&tables->alist, error));
+    tables->alist.ones =
+        stc_take_copy(pool, tables->alist.ones, alist_words(&tables->alist), sizeof(uint32_t));
     trellis->next = stc_take_copy(pool, trellis->next, branches, sizeof(uint32_t));
     trellis->output = stc_take_copy(pool, trellis->output, branches, sizeof(uint32_t));
     dispersion->matrices = stc_take_copy(pool, dispersion->matrices, entries, sizeof(uint32_t));

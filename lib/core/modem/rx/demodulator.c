@@ -81,10 +81,11 @@ static stc_status set_up(stc_demodulator *self, stc_error *error)
     const size_t tx = (size_t)config->tx, rx = (size_t)config->rx, sps = (size_t)config->sps;
     self->in_header = &self->bursts[0];
     self->in_payload = &self->bursts[1];
-    self->tables = (stc_tables){config->trellis, config->dispersion};
+    self->tables = (stc_tables){config->trellis, config->dispersion, config->alist};
     STC_TRY(stc_copy_tables(&self->tables, &self->pool, error));
     config->trellis = self->tables.trellis;
     config->dispersion = self->tables.dispersion;
+    config->alist = self->tables.alist;
     STC_TRY(stc_stream_open(&self->stream, rx, sps, error));
     stc_acquirer_open(&self->acquirer, tx, rx, sps, &self->pool);
     STC_TRY(stc_trainer_open(&self->trainer, tx, rx, &self->pool, error));
@@ -482,6 +483,7 @@ static stc_status try_to_finish(stc_demodulator *self, const recipient *to, stc_
 {
     const stc_track *track = &self->in_payload->channel.track;
     burst *trial = self->in_payload, kept = *trial;
+    const stc_ration ration = self->receiver.ration;
     trial->channel.track.memory = (stc_buffer){0};
     stc_status status =
         stc_track_reserve(&trial->channel.track, stc_segments(&kept.pilots.layout), NULL);
@@ -500,6 +502,7 @@ static stc_status try_to_finish(stc_demodulator *self, const recipient *to, stc_
     }
     free(track->memory.data);
     *trial = kept;
+    self->receiver.ration = ration;
     return status == STC_NO_MEMORY ? stc_no_memory(error) : STC_OK;
 }
 

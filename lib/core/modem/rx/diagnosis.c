@@ -133,7 +133,7 @@ static symptoms examine_training(stc_trainer *trainer, const stc_loss *loss)
 
 static double needed_db(const stc_link_info *link)
 {
-    return stc_capacity_limit_db(link) + (link->states > 1 ? CODED_GAP_DB : UNCODED_GAP_DB);
+    return stc_capacity_limit_db(link) + (link->states != 1 ? CODED_GAP_DB : UNCODED_GAP_DB);
 }
 
 /* The error of interpolating between pilots grows with the fourth power of the motion. */

@@ -218,6 +218,26 @@ static stc_decoded results_from(const reader *self, size_t frame)
                                                             : NULL};
 }
 
+static void aim_decisions(const reader *self, size_t frame)
+{
+    stc_complex *decisions = self->frames->decisions;
+    self->decoder->decisions = decisions ? decisions + frame * self->link->info.symbols : NULL;
+}
+
+static stc_status clear_decisions(stc_frames *frames, const stc_link *link, size_t count,
+                                  stc_error *error)
+{
+    frames->decisions = NULL;
+    if (stc_has_trellis(&link->code))
+        return STC_OK;
+    STC_TRY(stc_reserve(&frames->decision_memory, count * link->info.symbols, sizeof(stc_complex),
+                        error));
+    frames->decisions = frames->decision_memory.data;
+    for (size_t frame = 0; frame < count; frame++)
+        frames->decisions[frame * link->info.symbols] = 0;
+    return STC_OK;
+}
+
 /* Frames that stand alone. */
 
 static void copy_frames(const reader *self, stc_complex *y)
@@ -268,6 +288,7 @@ static stc_status decode_together(const reader *self, stc_error *error)
     const stc_received received = {
         .frames = layout->frames, .y = y, .h = frames->h.data, .noise_var = noise};
     const stc_decoded decoded = results_from(self, 0);
+    aim_decisions(self, 0);
     return stc_decode(self->decoder, &received, &decoded, error);
 }
 
@@ -330,6 +351,7 @@ static stc_status decode_in_turn(const reader *self, stc_error *error)
                                        .h = h + (at - origin) / hold * size,
                                        .noise_var = &variance};
         const stc_decoded decoded = results_from(self, frame);
+        aim_decisions(self, frame);
         STC_TRY(stc_decode_on_timeline(self->decoder, &timeline, &received, &decoded, error));
         if (timeline.followed)
             STC_TRY(subtract_tail(self, frame, &timeline, &received, signal->scratch + at, error));
@@ -364,6 +386,7 @@ stc_status stc_decode_frames(stc_frames *frames, const stc_frame_job *job, stc_e
     STC_TRY(stc_reserve(&frames->sinr, count * layers, sizeof(float), error));
     if (job->with_symbols)
         STC_TRY(stc_reserve(&frames->symbols, count * link->symbols, sizeof(stc_complex), error));
+    STC_TRY(clear_decisions(frames, self.link, count, error));
     cancel_echoes(&self);
     STC_TRY(self.decoder->feedback.follows_echoes ? decode_in_turn(&self, error)
                                                   : decode_together(&self, error));
@@ -379,8 +402,9 @@ stc_status stc_decode_frames(stc_frames *frames, const stc_frame_job *job, stc_e
 
 void stc_frames_free(stc_frames *frames)
 {
-    const stc_buffer buffers[] = {frames->bits,  frames->symbols, frames->y,     frames->h,
-                                  frames->noise, frames->sinr,    frames->times, frames->x};
+    const stc_buffer buffers[] = {frames->bits,  frames->symbols, frames->y,
+                                  frames->h,     frames->noise,   frames->sinr,
+                                  frames->times, frames->x,       frames->decision_memory};
     for (size_t n = 0; n < STC_COUNT(buffers); n++)
         free(buffers[n].data);
 }

@@ -25,6 +25,8 @@ typedef struct {
     stc_window window;        /* the taps that the decoder was told */
     double work;              /* in the units of stc_search_work */
     stc_buffer y, h, noise, sinr, times, x;
+    stc_complex *decisions; /* NULL, or as in stc_write_frames */
+    stc_buffer decision_memory;
 } stc_frames;
 
 stc_status stc_decode_frames(stc_frames *frames, const stc_frame_job *job, stc_error *error);

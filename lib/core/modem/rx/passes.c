@@ -77,7 +77,7 @@ static stc_status learn_from_decisions(stc_section_receiver *self, const stc_sec
 {
     const stc_burst_signal *signal = &self->signal;
     STC_TRY(stc_write_frames(&self->writer, job->codec->link, &job->pilots->layout,
-                             self->frames.bits.data, &signal->x, error));
+                             self->frames.bits.data, self->frames.decisions, &signal->x, error));
     STC_TRY(stc_estimator_choose(&self->estimator, signal, job->pilots, true, error));
     stc_move_gain_steps(&self->gain_steps, signal);
     if (job->is_payload && !is_unsettled(self) && !job->channel->track.jolted)

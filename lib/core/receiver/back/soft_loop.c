@@ -10,12 +10,12 @@
  * means. One with feedback runs once, and the BCJR is then the MAP equaliser. A receiver that is
  * told the symbols takes them as the means. Of the code, the loop knows only code/bit_code.h.
  *
- * The sphere loop has a soft sphere decoder of each column in the place of that BCJR. */
+ * Its variants have another demapper in the place of that BCJR (demapper.h), or give the front end
+ * other means (moments.h). */
 #include "base/error.h"
-#include "code/augment.h"
-#include "code/interlace.h"
-#include "code/regroup.h"
-#include "detect/sphere.h"
+#include "detect/kernels/joint.h"
+#include "receiver/back/demapper.h"
+#include "receiver/back/moments.h"
 #include "receiver/front/front_end.h"
 
 #include <string.h>
@@ -23,15 +23,14 @@
 #define LARGEST_LLR 40.0F /* LLRs are clipped to this */
 #define MOST_MAP_BITS 10  /* a MAP equaliser has at most 2^10 branches */
 
-extern const stc_back_end stc_sphere_loop;
+extern const stc_back_end stc_sphere_loop, stc_app_loop, stc_ep_loop, stc_ep_loop_for_echoes;
 
 typedef struct {
     stc_decoder *decoder;
     const stc_link *link;
     stc_front_end *front;
     size_t batch, bits, places, code_bits;
-    stc_trellis uncoded, demapped; /* the second is the first, augmented or in parts */
-    stc_constellation levels;      /* of those parts */
+    bool is_app, is_ep;
     stc_bcjr *demapper;
     stc_soft_decoder *code;
     stc_bcjr_frame symbol_side[STC_SOFT_BATCH];
@@ -72,6 +71,28 @@ static bool takes_columns(const stc_link *link, const stc_feedback *feedback)
     return feedback->in_columns;
 }
 
+static bool has_echoes(const stc_link *link, const stc_feedback *feedback)
+{
+    (void)link;
+    return feedback->follows_echoes;
+}
+
+static bool is_flat(const stc_link *link, const stc_feedback *feedback)
+{
+    return !has_echoes(link, feedback);
+}
+
+static stc_status check_candidates(const stc_decoder *decoder, stc_error *error)
+{
+    const stc_link_config *link = &decoder->link->info.config;
+    const unsigned bits = decoder->link->code.constellation.bits * (unsigned)link->tx;
+    if (bits > STC_JOINT_MOST_BITS)
+        return stc_fail(
+            error, "tx=%d with mod=%s makes 2^%u candidates, and the limit of receiver=%s is 2^%d",
+            link->tx, link->mod, bits, decoder->info.config.receiver, STC_JOINT_MOST_BITS);
+    return check(decoder, error);
+}
+
 static uint32_t place_of(const soft_loop *self, size_t code_bit)
 {
     const uint32_t *places = self->link->interleaver.places;
@@ -83,44 +104,22 @@ static float clip(float llr)
     return llr > LARGEST_LLR ? LARGEST_LLR : llr > -LARGEST_LLR ? llr : -LARGEST_LLR;
 }
 
-/* Each symbol's mean and variance, from the LLRs of its bits. */
-static void find_moments(const soft_loop *self, const float *llrs)
-{
-    const stc_constellation *constellation = &self->link->code.constellation;
-    const size_t points = (size_t)1 << constellation->bits;
-    float chances[STC_MAX_POINTS] = {0};
-    for (size_t symbol = 0; symbol < self->link->info.symbols; symbol++) {
-        chances[0] = 1;
-        for (size_t half = points / 2; half > 0; half /= 2) {
-            const float one = 1 / (1 + expf(fmaxf(-12, fminf(*llrs++, 12)))); /* no subnormals */
-            for (size_t label = 0; label < points; label += 2 * half) {
-                chances[label + half] = chances[label] * one;
-                chances[label] *= 1 - one;
-            }
-        }
-        stc_complex mean = 0;
-        float energy = 0;
-        for (size_t label = 0; label < points; label++) {
-            const stc_complex x = constellation->points[label];
-            mean += chances[label] * x;
-            energy += chances[label] * crealf(x * conjf(x));
-        }
-        self->mean[symbol] = mean;
-        self->variance[symbol] = energy - crealf(mean * conjf(mean));
-    }
-}
-
 static void run_front_end(soft_loop *self, const stc_received *received, const stc_decoded *decoded,
                           size_t slot, size_t iteration)
 {
     const size_t number = self->frames[slot];
     const bool told = self->decoder->info.needs_sent;
-    const bool informed = iteration > 0 || self->cancels_fillers;
+    const bool informed = !self->is_app && (iteration > 0 || self->cancels_fillers);
+    const stc_constellation *constellation = &self->link->code.constellation;
+    const stc_moments moments = {self->mean, self->variance};
     stc_frame frame = stc_frame_of(self->decoder, received, number);
     if (told) /* the variances stay zeros */
         stc_code_frame(self->link, received->sent + number * self->bits, self->mean);
+    else if (self->is_ep && iteration > 0)
+        stc_propagate_moments(constellation, &self->front->shape, &self->symbol_side[slot],
+                              self->front->layers, moments);
     else if (informed)
-        find_moments(self, self->symbol_side[slot].prior);
+        stc_find_moments(constellation, &self->front->shape, &self->symbol_side[slot], moments);
     if (told || informed) {
         frame.mean = self->mean;
         frame.variance = self->variance;
@@ -155,6 +154,19 @@ static void decide(const soft_loop *self, size_t slot, uint8_t *bits)
         bits[bit] = llrs[bit] < 0;
 }
 
+static void decide_symbols(const soft_loop *self, size_t slot, stc_complex *symbols)
+{
+    const stc_constellation *constellation = &self->link->code.constellation;
+    const stc_bcjr_frame *side = &self->symbol_side[slot];
+    interleave(self, slot);
+    for (size_t place = 0; place < self->places;) {
+        size_t label = 0;
+        for (unsigned bit = 0; bit < constellation->bits; bit++, place++)
+            label = 2 * label + (side->prior[place] + side->extrinsic[place] < 0);
+        *symbols++ = constellation->points[label];
+    }
+}
+
 static void report(const soft_loop *self, const stc_decoded *decoded, size_t slot)
 {
     const size_t frame = self->frames[slot];
@@ -163,6 +175,8 @@ static void report(const soft_loop *self, const stc_decoded *decoded, size_t slo
     if (self->decoder->info.config.soft)
         memcpy(decoded->llrs + frame * self->bits, self->code_side[slot].information,
                self->bits * sizeof *decoded->llrs);
+    if (self->decoder->decisions && !self->code_side[slot].converged)
+        decide_symbols(self, slot, self->decoder->decisions + frame * self->link->info.symbols);
     if (decoded->usable)
         decoded->usable[frame] = 1;
     if (decoded->symbols) {
@@ -174,6 +188,11 @@ static void report(const soft_loop *self, const stc_decoded *decoded, size_t slo
         stc_steps_to_symbols(self->decoder, equalised,
                              decoded->symbols + frame * self->link->info.symbols);
     }
+}
+
+static size_t count_iterations(const stc_decoder_config *config)
+{
+    return config->iterations == STC_DEFAULT ? 1 : (size_t)config->iterations;
 }
 
 /* One iteration, for the frames whose words have not converged. */
@@ -188,11 +207,13 @@ static void iterate(soft_loop *self, const stc_received *received, const stc_dec
             continue;
         if (iteration > 0)
             interleave(self, slot);
-        if (iteration == 0 || (self->usable[slot] && self->front->shape.order == 0))
+        if (iteration == 0 ||
+            (self->usable[slot] && self->front->shape.order == 0 && !self->is_app))
             run_front_end(self, received, decoded, slot, iteration);
         demapped[active++] = self->symbol_side[slot];
         words[slot] = &self->code_side[slot];
         words[slot]->first = iteration == 0;
+        words[slot]->continues = iteration + 1 < count_iterations(&self->decoder->info.config);
     }
     if (active == 0)
         return;
@@ -203,11 +224,6 @@ static void iterate(soft_loop *self, const stc_received *received, const stc_dec
         if (words[slot])
             deinterleave(self, slot);
     self->code->run(self->code, words, count);
-}
-
-static size_t count_iterations(const stc_decoder_config *config)
-{
-    return config->iterations == STC_DEFAULT ? 1 : (size_t)config->iterations;
 }
 
 static void decode_batch(soft_loop *self, const stc_received *received, const stc_decoded *decoded,
@@ -255,6 +271,10 @@ static bool detect(void *state, const stc_received *received, const float *prior
     memcpy(self->symbol_priors, self->known, self->places * sizeof *self->known);
     memcpy(self->code_side->extrinsic, prior, self->code_bits * sizeof *prior);
     interleave(self, 0);
+    if (self->is_ep) { /* it needs a turn before this one */
+        run_front_end(self, received, &(stc_decoded){0}, 0, 0);
+        self->demapper->run(self->demapper, self->symbol_side, 1);
+    }
     run_front_end(self, received, &(stc_decoded){0}, 0, 1);
     self->demapper->run(self->demapper, self->symbol_side, 1);
     deinterleave(self, 0);
@@ -262,47 +282,18 @@ static bool detect(void *state, const stc_received *received, const float *prior
     return self->usable[0];
 }
 
-static stc_status make_bcjr(soft_loop *self, stc_pool *pool, stc_error *error)
-{
-    const stc_constellation *constellation = &self->link->code.constellation;
-    const stc_causal_shape *shape = &self->front->shape;
-    STC_TRY(stc_augment(&self->demapped, &self->uncoded, shape->order, pool, error));
-    const stc_bcjr_task task = {&self->demapped, constellation->bits, shape, constellation};
-    self->demapper = STC_PICK(self->decoder->isa, stc_bcjr)(&task, pool);
-    self->decoder->work = stc_bcjr_work(&task);
-    return STC_OK;
-}
-
-static stc_status make_sphere(soft_loop *self, stc_pool *pool, stc_error *error)
-{
-    const stc_link *link = self->link;
-    const size_t width = link->code.constellation.bits;
-    uint32_t *order =
-        self->decoder->feedback.interlaced ? STC_TAKE(pool, uint32_t, self->places) : NULL;
-    for (size_t n = 0; order && n < self->places; n++)
-        order[n] = (uint32_t)(stc_interlaced_symbol(&link->chain, n / width) * width + n % width);
-    self->uncoded.order = order;
-    self->demapped = self->uncoded;
-    self->levels = link->code.constellation;
-    if (stc_is_searched_in_parts(link))
-        STC_TRY(stc_real_trellis(&self->demapped, &self->levels, &self->uncoded,
-                                 &link->code.constellation, pool, error));
-    const stc_search_task task = {&self->demapped, &self->levels, &self->front->shape, 1, 0, 0};
-    self->demapper = stc_sphere_demapper(&task, pool);
-    self->decoder->work = stc_search_work(&task);
-    return STC_OK;
-}
-
 static stc_status make_engines(soft_loop *self, stc_error *error)
 {
-    const stc_link *link = self->link;
     stc_decoder *decoder = self->decoder;
-    stc_pool *pool = &decoder->pool;
-    STC_TRY(stc_uncoded_trellis(&self->uncoded, link->code.constellation.bits, link->info.symbols,
-                                pool, error));
-    STC_TRY(
-        (decoder->method->back == &stc_sphere_loop ? make_sphere : make_bcjr)(self, pool, error));
-    self->code = link->bit_code->open(link->bit_code, decoder->isa, pool);
+    const stc_causal_shape *shape = &self->front->shape;
+    const stc_bit_code *code = self->link->bit_code;
+    /* The BCJR fills its lanes with frames, but LDPC comes a frame at a time. */
+    const bool joint = self->is_app || (shape->order == 0 && !stc_has_trellis(&self->link->code));
+    stc_demapper_maker *make = decoder->method->back == &stc_sphere_loop ? stc_make_sphere_demapper
+                               : joint                                   ? stc_make_joint_demapper
+                                                                         : stc_make_bcjr_demapper;
+    STC_TRY(make(decoder, shape, &self->demapper, error));
+    self->code = code->open(code, decoder->isa, &decoder->pool);
     if (!self->demapper || !self->code)
         return stc_no_memory(error);
     decoder->work =
@@ -351,10 +342,13 @@ static void note_fillers(soft_loop *self)
 static stc_status open_loop(stc_decoder *decoder, stc_front_end *front, stc_error *error)
 {
     const stc_link *link = decoder->link;
+    const stc_back_end *back = decoder->method->back;
     soft_loop *self = STC_TAKE(&decoder->pool, soft_loop, 1);
     if (!self)
         return stc_no_memory(error);
-    *self = (soft_loop){.decoder = decoder,
+    *self = (soft_loop){.is_app = back == &stc_app_loop,
+                        .is_ep = back == &stc_ep_loop || back == &stc_ep_loop_for_echoes,
+                        .decoder = decoder,
                         .link = link,
                         .front = front,
                         .places = link->info.symbols * link->code.constellation.bits,
@@ -374,3 +368,6 @@ static stc_status open_loop(stc_decoder *decoder, stc_front_end *front, stc_erro
 
 const stc_back_end stc_soft_loop = {false, takes, check, open_loop};
 const stc_back_end stc_sphere_loop = {true, takes_columns, check, open_loop};
+const stc_back_end stc_app_loop = {false, is_flat, check_candidates, open_loop};
+const stc_back_end stc_ep_loop = {false, NULL, check, open_loop};
+const stc_back_end stc_ep_loop_for_echoes = {false, has_echoes, check, open_loop};

@@ -12,7 +12,7 @@ from ..theory_flags import SENDER_FLAGS, add_effort
 
 SUMMARY = "search for the best convolutional codes"
 
-LINK_FLAGS = flags.without(SENDER_FLAGS, "code", "trellis")
+LINK_FLAGS = flags.without(SENDER_FLAGS, "code", "trellis", "alist")
 COVERAGE = {
     "all": "all that are not catastrophic",
     "end-taps": "all whose generators use both end taps, but for the catastrophic",

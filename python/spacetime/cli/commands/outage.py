@@ -17,7 +17,7 @@ SUMMARY = "outage probability and capacity of a channel"
 
 WITHOUT_SCHEME = ("tx", "rx", "sps", "mod")
 OF_THE_FRAME = ("bits", "words", "labels", "delay", "block", "depth", "guard")
-OF_THE_CODE = ("code", "puncture", "termination", "trellis")
+OF_THE_CODE = ("code", "puncture", "termination", "trellis", "alist")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
