@@ -3,12 +3,15 @@
  * channel. docs/air-format.md defines the bursts. One thread at a time may use each object. */
 #pragma once
 
+#include <spacetime/decoder.h>
 #include <spacetime/link.h>
 
 #define STC_AIR_VERSION 1
 #define STC_MAX_PAYLOAD 65535 /* bytes in a packet */
 #define STC_MODEM_MAX_TX 8
 #define STC_MODEM_MAX_SPS 16
+#define STC_LEAST_PERIOD 1.2 /* samples per symbol that `symbol_rate` may give */
+#define STC_LONGEST_PERIOD 2048.0
 #define STC_MODEM_TAPS 16 /* symbols of impulse response that the training resolves */
 
 /* The modulator. It ignores a link's `bits` and `sps`: frames follow from the payload's length. */
@@ -61,8 +64,26 @@ typedef struct {
      * passes. 0 stands for the default: about half a core at `samp_rate`, and at least 1. */
     double effort;
     double samp_rate; /* in Hz, for a stream that comes in real time; 0 if it is not known */
-    STC_RESERVED(14);
+    /* For a signal that has another rate or centre than the stream; both are in Hz, and need
+     * `samp_rate`. Either makes the receiver filter the signal out first, and resample it to `sps`.
+     * Positions and frequencies in the results are still those of the stream. */
+    double symbol_rate, offset;
+    /* A receiver with its settings, as in stc_decoder_config, for every pass on each link that it
+     * fits. NULL stands for each link's usual ones, and 0 for a setting's default. */
+    const char *receiver;
+    int32_t survivors, iterations, decision_depth;
+    bool swap_iq;     /* undoes a mirrored spectrum, before `offset` applies */
+    bool unequalised; /* whether packets come with their samples and their channel */
+    STC_RESERVED(9);
 } stc_demodulator_config;
+
+/* A payload's frames after synchronisation, without the pilots, and with each antenna's noise
+ * scaled to about 1. A decoder for the packet's link takes `received` as it is. */
+typedef struct {
+    stc_received received; /* `sent` is NULL unless the CRC is valid */
+    size_t uses, taps;
+    size_t hold; /* the samples for which each h holds; 0 if it does not vary within a frame */
+} stc_unequalised;
 
 /* A burst whose header was valid. Levels are those of the input: the matched filter's output is
  * the link's x (of energy 1 per channel use) convolved with `response`, plus noise. */
@@ -85,6 +106,10 @@ typedef struct {
     const stc_complex *symbols;  /* [symbol_count], equalised; NULL unless asked for */
     size_t symbol_count;
     int32_t passes; /* of estimating and decoding that the payload took */
+    /* The greatest shift of a Jakes spectrum that fades as fast as the channel did within the
+     * burst, in cycles per sample; 0 if no change stood out of the noise. */
+    double doppler;
+    const stc_unequalised *unequalised; /* NULL unless asked for */
 } stc_packet;
 
 /* What became of a burst that was found, whether or not it gave a packet. */
@@ -150,7 +175,8 @@ STC_API const stc_demodulator_counts *stc_demodulator_count(const stc_demodulato
 STC_API void stc_demodulator_watch(stc_demodulator *demodulator, stc_burst_handler *handler,
                                    void *context);
 
-/* For a stream that tells its rate only once it runs. A default effort follows it. */
+/* For a stream that tells its rate only once it runs. A default effort follows it. Fails
+ * with `symbol_rate` or `offset`, which rest on the first rate. */
 STC_API stc_status stc_demodulator_set_samp_rate(stc_demodulator *demodulator, double samp_rate,
                                                  stc_error *error);
 

@@ -7,4 +7,5 @@
 #include <spacetime/link.h>
 #include <spacetime/modem.h>
 #include <spacetime/sim.h>
+#include <spacetime/survey.h>
 #include <spacetime/theory.h>

@@ -27,6 +27,12 @@ struct symbols_field {
     size_t size;
 };
 
+//! Null unless asked for. It becomes a dictionary of its own.
+struct unequalised_field {
+    const stc_unequalised *frames;
+    size_t rx, tx, bits;
+};
+
 //! A burst's packet is the one that the packet handler got last, so it is not converted again.
 struct packet_field {
     bool present;
@@ -53,6 +59,27 @@ void each_field(const stc_packet &packet, size_t rx, Visit visit)
     visit("noise_var", array_field<float>{packet.noise_var, {rx}});
     visit("symbols", symbols_field{packet.symbols, packet.symbol_count});
     visit("passes", packet.passes);
+    visit("doppler", packet.doppler);
+    visit("unequalised", unequalised_field{packet.unequalised, rx, tx, size_t(packet.link.bits)});
+}
+
+//! Calls visit(name, value) for each keyword of Link.decode that applies.
+template <typename Visit>
+void each_field(const unequalised_field &field, Visit visit)
+{
+    const auto &[received, uses, taps, hold] = *field.frames;
+    const size_t frames = received.frames, rx = field.rx, tx = field.tx;
+    visit("y", array_field<stc_complex>{received.y, {frames, rx, uses}});
+    if (hold) {
+        visit("h", array_field<stc_complex>{received.h,
+                                            {frames, (uses + hold - 1) / hold, rx, tx, taps}});
+        visit("hold", hold);
+    } else {
+        visit("h", array_field<stc_complex>{received.h, {frames, rx, tx, taps}});
+    }
+    visit("noise_var", array_field<float>{received.noise_var, {frames}});
+    if (received.sent)
+        visit("sent", array_field<uint8_t>{received.sent, {frames, field.bits}});
 }
 
 //! Calls visit(name, value) for each field.

@@ -50,6 +50,8 @@ struct report_writer {
             size *= length;
         if constexpr (std::is_same_v<Element, float>)
             put(key, pmt::init_f32vector(size, array.data));
+        else if constexpr (std::is_same_v<Element, uint8_t>)
+            put(key, pmt::init_u8vector(size, array.data));
         else
             put(key, pmt::init_c32vector(size, array.data));
     }
@@ -67,6 +69,17 @@ struct report_writer {
     }
 
     void add(const char * /*key*/, const symbols_field & /*symbols*/) {}
+
+    void add(const char *key, const unequalised_field &field)
+    {
+        if (!field.frames)
+            return;
+        report_writer inner;
+        each_field(field, [&](const char *name, const auto &value) { inner.add(name, value); });
+        inner.add("uses", field.frames->uses);
+        inner.add("taps", field.frames->taps);
+        put(key, inner.report);
+    }
 
     void add(const char *key, const packet_field &packet)
     {

@@ -107,7 +107,8 @@ def _make(block: str, parameters: Parameters) -> None:
     names = inspect.signature(rule).parameters if rule else ARGUMENTS
     arguments = {name: parameters[name] for name in names if name in parameters}
     if block in ("demodulator", "receiver"):  # None is a value for these
-        arguments.update({name: parameters[name] for name in ("tables", "effort", "samp_rate")
+        optional = "tables", "effort", "samp_rate", "symbol_rate", "offset"
+        arguments.update({name: parameters[name] for name in optional
                           if parameters[name] is not None})
     for name in arguments.keys() & {"link", "tables"}:
         if isinstance(arguments[name], BrokenLink):

@@ -60,11 +60,16 @@ static double bessel_i0(double x)
     return sum;
 }
 
-double stc_windowed_sinc(double t)
+double stc_kaiser_sinc(double t, double reach)
 {
     const double kaiser_beta = 7;
-    const double place = t / STC_SINC_REACH;
+    const double place = t / reach;
     if (fabs(place) >= 1)
         return 0;
     return sinc(t) * bessel_i0(kaiser_beta * sqrt(1 - place * place)) / bessel_i0(kaiser_beta);
+}
+
+double stc_windowed_sinc(double t)
+{
+    return stc_kaiser_sinc(t, STC_SINC_REACH);
 }

@@ -11,6 +11,9 @@ double stc_raised_cosine(double t, double rolloff);
 /* EDGE's pulse, the main Laurent component of GMSK with BT = 0.3. It is 5 symbols long. */
 double stc_linearised_gmsk(double t);
 
+/* A sinc under a Kaiser window that ends at `reach`. Its stop band is 70 dB down. */
+double stc_kaiser_sinc(double t, double reach);
+
 #define STC_SINC_REACH 8 /* samples to either side */
 
 /* A windowed sinc that interpolates signals up to 0.35 cycles per sample. t is in samples. */

@@ -107,8 +107,32 @@ stc_status stc_codec_decoder(stc_codec *codec, const stc_link *link,
     return STC_OK;
 }
 
-bool stc_choose_receiver(const stc_link *link, bool stronger, stc_decoder_config *config)
+static bool fits(const stc_link *link, const stc_decoder_config *config)
 {
+    stc_decoder outline = {.info.config = *config, .link = link};
+    return stc_outline_decoder(&outline, NULL) == STC_OK;
+}
+
+/* A receiver that cannot follow a varying channel gets each frame's mean. */
+static bool take_wanted(const stc_link *link, const stc_decoder_config *wanted,
+                        stc_decoder_config *config)
+{
+    config->receiver = wanted->receiver;
+    config->survivors = wanted->survivors;
+    config->iterations = wanted->iterations;
+    config->decision_depth = wanted->decision_depth;
+    if (fits(link, config))
+        return true;
+    config->varying = false;
+    config->hold = 0;
+    return fits(link, config);
+}
+
+bool stc_choose_receiver(const stc_codec *codec, const stc_link *link, bool stronger,
+                         stc_decoder_config *config)
+{
+    if (codec->wanted && fits(link, codec->wanted))
+        return take_wanted(link, codec->wanted, config);
     stc_decoder outline = {.info.config = stc_decoder_defaults(), .link = link};
     outline.info.config.rx = config->rx;
     if (stc_outline_decoder(&outline, NULL) != STC_OK)

@@ -23,6 +23,7 @@ typedef struct {
     stc_link *widened;
     stc_kept_decoder decoders[32];
     uint64_t uses;
+    const stc_decoder_config *wanted; /* the user's own receiver and its settings, or NULL */
 } stc_codec;
 
 typedef struct {
@@ -52,8 +53,9 @@ stc_status stc_codec_decoder(stc_codec *codec, const stc_link *link,
                              stc_error *error);
 
 /* Sets the config's receiver to the link's usual one for that channel, or to a `stronger` one where
- * that fits. False if none does. */
-bool stc_choose_receiver(const stc_link *link, bool stronger, stc_decoder_config *config);
+ * that fits. One that the codec wants comes first, if the link has it. False if none fits. */
+bool stc_choose_receiver(const stc_codec *codec, const stc_link *link, bool stronger,
+                         stc_decoder_config *config);
 
 /* That of the plan's payload. It lives until the next call. */
 stc_status stc_codecs_find(stc_codecs *codecs, const stc_plan *plan, stc_codec **codec,

@@ -34,6 +34,8 @@ class Packet(NamedTuple):
     noise_var: NDArray[np.float32]  # (rx,), per sample
     symbols: Optional[Samples]  # equalised, if asked for
     passes: int = 1  # of estimating and decoding that the payload took
+    doppler: float = 0.0  # the greatest shift of a Jakes spectrum that fades as fast, like cfo
+    unequalised: Optional[dict[str, Any]] = None  # keywords for Link.decode, if asked for
 
 
 @growing(10, core.burst_fields())
@@ -112,11 +114,22 @@ class Demodulator(Settings):
 
     With `symbols`, packets come with their equalised symbols. `trellis` and `dispersion` are users'
     own tables, as the sender's Link has them; other links are still received.
+
+    `symbol_rate` and `offset` (in Hz, with `samp_rate`) describe a signal that has another rate or
+    centre than the samples, and `swap_iq` a mirrored one. Positions still count the samples given.
+
+    `receiver`, with `survivors`, `iterations` and `decision_depth` as in Link, decodes every link
+    that has it. With `unequalised`, a packet carries its synchronised samples and their channel:
+    Link(**packet.link).decode(**packet.unequalised) gives its frames' bits. They are y, h and
+    noise_var; hold if h varies; and sent, the true bits, if the CRC is valid.
     """
 
     tx, rx, sps, retry, symbols = map(setting, "tx rx sps retry symbols".split())
     trellis, dispersion = map(setting, "trellis dispersion".split())
     effort, samp_rate = map(setting, "effort samp_rate".split())
+    symbol_rate, offset, swap_iq = map(setting, "symbol_rate offset swap_iq".split())
+    receiver, survivors, iterations = map(setting, "receiver survivors iterations".split())
+    decision_depth, unequalised = map(setting, "decision_depth unequalised".split())
 
     def __init__(
         self,
@@ -130,13 +143,25 @@ class Demodulator(Settings):
         dispersion: Optional[Dispersion] = None,
         effort: Optional[float] = None,
         samp_rate: Optional[float] = None,
+        symbol_rate: Optional[float] = None,
+        offset: Optional[float] = None,
+        swap_iq: Optional[bool] = None,
+        receiver: Optional[str] = None,
+        survivors: Optional[int] = None,
+        iterations: Optional[int] = None,
+        decision_depth: Optional[int] = None,
+        unequalised: Optional[bool] = None,
     ) -> None:
+        extras = {"symbol_rate": symbol_rate, "offset": offset, "swap_iq": swap_iq,
+                  "receiver": receiver, "survivors": survivors, "iterations": iterations,
+                  "decision_depth": decision_depth, "unequalised": unequalised}
         given: dict[str, Any] = {"tx": tx, "rx": rx, "sps": sps, "effort": effort,
-                                 "samp_rate": samp_rate}
+                                 "samp_rate": samp_rate, **extras}
         trellis, given["trellis"] = read_trellis(trellis)
         dispersion, given["dispersion"] = read_dispersion(dispersion)
         self._core = core.array_demodulator(given, retry, symbols)
-        self._completed = {**self._core.settings(), "trellis": trellis, "dispersion": dispersion}
+        self._completed = {**self._core.settings(), "trellis": trellis, "dispersion": dispersion,
+                           **extras}
         self._watcher: Optional[Callable[[BurstReport], object]] = None
 
     def watch(self, handler: Optional[Callable[[BurstReport], object]]) -> None:

@@ -64,7 +64,8 @@ class receiver(gr.hier_block2):
     "outcome" tells what became of every burst that was found, and why. With `symbols` there is one
     output: each burst's equalised symbols. If the sender has its own trellis or dispersion code,
     `tables` must be its link. `effort`, `retry` and `samp_rate` are those of Demodulator; without
-    a `samp_rate`, the stream's tag rx_rate gives it.
+    a `samp_rate`, the stream's tag rx_rate gives it. `symbol_rate`, `offset`, `swap_iq` and
+    `unequalised` are Demodulator's too; the first two need `samp_rate`.
     """
 
     def __init__(
@@ -77,12 +78,17 @@ class receiver(gr.hier_block2):
         effort: Optional[float] = None,
         retry: bool = True,
         samp_rate: Optional[float] = None,
+        symbol_rate: Optional[float] = None,
+        offset: float = 0.0,
+        swap_iq: bool = False,
+        unequalised: bool = False,
     ) -> None:
         from gnuradio import blocks  # slow to load, so only when needed
 
         rx = tx if rx is None else rx
         self._demodulator = demodulator(tx, rx, sps, symbols, tables, effort=effort, retry=retry,
-                                        samp_rate=samp_rate)
+                                        samp_rate=samp_rate, symbol_rate=symbol_rate, offset=offset,
+                                        swap_iq=swap_iq, unequalised=unequalised)
         super().__init__("spacetime_receiver", _antennas(rx), _antennas(int(symbols)))
         for antenna in range(rx):
             self.connect((self, antenna), (self._demodulator, antenna))

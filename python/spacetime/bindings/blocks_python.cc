@@ -53,8 +53,11 @@ static void wait_without_gil(const std::function<void()> &wait)
 static demodulator::sptr make_demodulator(int tx, std::optional<int> rx, int sps, bool symbols,
                                           const link::sptr &tables, const std::string &key,
                                           const py::object &effort, bool retry,
-                                          const py::object &samp_rate)
+                                          const py::object &samp_rate,
+                                          const py::object &symbol_rate, const py::object &offset,
+                                          bool swap_iq, bool unequalised)
 {
+    using namespace pybind11::literals;
     stc_demodulator_config config = stc_demodulator_defaults();
     config.tx = tx;
     config.rx = rx.value_or(tx);
@@ -63,6 +66,9 @@ static demodulator::sptr make_demodulator(int tx, std::optional<int> rx, int sps
     config.retry = retry;
     take_tables(config, tables);
     read_effort(config, effort, samp_rate);
+    read_extras(config, py::dict("symbol_rate"_a = symbol_rate, "offset"_a = offset));
+    config.swap_iq = swap_iq;
+    config.unequalised = unequalised;
     return demodulator::from_config(config, key);
 }
 
@@ -92,7 +98,8 @@ static void bind_modem_blocks(py::module &module)
         .def(py::init(&make_demodulator), py::arg("tx") = 2, py::arg("rx") = py::none(),
              py::arg("sps") = 2, py::arg("symbols") = false, py::arg("tables") = py::none(),
              length_tag_key(), py::arg("effort") = py::none(), py::arg("retry") = true,
-             py::arg("samp_rate") = py::none())
+             py::arg("samp_rate") = py::none(), py::arg("symbol_rate") = py::none(),
+             py::arg("offset") = 0.0, py::arg("swap_iq") = false, py::arg("unequalised") = false)
         .def("effort", &demodulator::effort, "The effort in force.")
         .def("counts", &counts, "What became of the samples and bursts so far.");
 

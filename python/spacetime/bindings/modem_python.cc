@@ -112,6 +112,16 @@ py::object to_python(const stc_link_config &config)
     return link;
 }
 
+py::object to_python(const unequalised_field &field)
+{
+    if (!field.frames)
+        return py::none();
+    py::dict keywords;
+    each_field(field,
+               [&](const char *name, const auto &value) { keywords[name] = to_python(value); });
+    return keywords;
+}
+
 py::object to_python(const packet_field &packet)
 {
     return py::bool_(packet.present);
@@ -196,6 +206,7 @@ public:
         config.trellis = read_fsm(settings["trellis"]);
         config.dispersion = read_dispersion(settings["dispersion"]);
         read_effort(config, settings["effort"], settings["samp_rate"]);
+        read_extras(config, settings);
         config.retry = retry;
         config.symbols = symbols;
         d_core = create(stc_demodulator_create, stc_demodulator_destroy, &config);

@@ -123,6 +123,29 @@ inline void read_effort(stc_demodulator_config &config, py::handle effort, py::h
         throw py::value_error("effort=0 must be above 0; for no further passes, turn retry off");
 }
 
+//! The demodulator's settings that are off unless given. The result points into `settings`.
+inline void read_extras(stc_demodulator_config &config, const py::dict &settings)
+{
+    const auto read = [&](const char *name, auto &setting) {
+        if (!settings.contains(name) || settings[name].is_none())
+            return false;
+        if constexpr (std::is_same_v<decltype(setting), bool &>)
+            setting = py::bool_(settings[name]);
+        else
+            read_setting(name, settings[name], setting);
+        return true;
+    };
+    if (read("symbol_rate", config.symbol_rate) && config.symbol_rate == 0)
+        throw py::value_error("symbol_rate=0 must be above 0");
+    read("offset", config.offset);
+    read("swap_iq", config.swap_iq);
+    read("unequalised", config.unequalised);
+    read("receiver", config.receiver);
+    read("survivors", config.survivors);
+    read("iterations", config.iterations);
+    read("decision_depth", config.decision_depth);
+}
+
 //! Settings that are absent or None keep their value. The result points into `settings`.
 template <typename Config>
 Config from_dict(Config config, const py::dict &settings)

@@ -9,6 +9,9 @@
 #include "modem/rx/acquire.h"
 #include "modem/rx/diagnosis.h"
 #include "modem/rx/report.h"
+#include "modem/rx/tuner.h"
+#include "modem/rx/unequalised.h"
+#include "modem/rx/wanted.h"
 
 #include <string.h>
 
@@ -32,6 +35,7 @@ struct stc_demodulator {
     stc_demodulator_config config;
     stc_demodulator_counts counts;
     uint64_t first_sample; /* the number of the sample at the stream's position 0 */
+    stc_resampler resampler;
     stc_stream stream;
     stc_detector detector;
     stc_acquirer acquirer;
@@ -47,7 +51,9 @@ struct stc_demodulator {
     stc_codec header_codec;
     stc_codecs codecs;
     stc_section_receiver receiver;
+    stc_decoder_config wanted;
     stc_packet_arrays arrays;
+    stc_unequalised_frames unequalised;
     uint8_t payload[STC_MAX_PAYLOAD];
 
     stc_burst_handler *watcher;
@@ -76,6 +82,8 @@ static stc_status set_up(stc_demodulator *self, stc_error *error)
         return stc_fail(error, "effort=%g must be above 0; retry=false turns further passes off",
                         config->effort);
     STC_TRY(stc_demodulator_set_samp_rate(self, config->samp_rate, error));
+    STC_TRY(stc_tuner_open(&self->resampler, config, &self->pool, error));
+    STC_TRY(stc_read_wanted(config, &self->wanted, error));
     const size_t tx = (size_t)config->tx, rx = (size_t)config->rx, sps = (size_t)config->sps;
     self->in_header = &self->bursts[0];
     self->in_payload = &self->bursts[1];
@@ -114,6 +122,7 @@ void stc_demodulator_destroy(stc_demodulator *demodulator)
     stc_codec_close(&demodulator->header_codec);
     stc_codecs_close(&demodulator->codecs);
     stc_section_receiver_free(&demodulator->receiver);
+    stc_unequalised_frames_free(&demodulator->unequalised);
     stc_release(&demodulator->pool);
 }
 
@@ -138,8 +147,13 @@ stc_status stc_demodulator_set_samp_rate(stc_demodulator *demodulator, double sa
 {
     if (!(samp_rate >= 0 && isfinite(samp_rate)))
         return stc_fail(error, "samp_rate=%g must be finite, and not negative", samp_rate);
+    if (demodulator->resampler.reach && samp_rate != demodulator->config.samp_rate)
+        return stc_fail(error, "samp_rate cannot change with symbol_rate or offset");
     demodulator->config.samp_rate = samp_rate;
-    stc_set_ration(&demodulator->receiver.ration, &demodulator->config);
+    stc_demodulator_config resampled = demodulator->config;
+    if (resampled.symbol_rate > 0)
+        resampled.samp_rate = resampled.symbol_rate * resampled.sps;
+    stc_set_ration(&demodulator->receiver.ration, &resampled);
     return STC_OK;
 }
 
@@ -175,6 +189,13 @@ static stc_finding find_cause(stc_demodulator *self, const burst *ended, const e
                                                          : finding;
 }
 
+static void measure(stc_demodulator *self, const burst *ended, bool decoded, stc_packet *packet)
+{
+    stc_measure_burst(&ended->channel, decoded ? &self->receiver : NULL, self->stream.sps,
+                      &self->arrays, packet);
+    stc_refer_to_input(&self->resampler, self->first_sample, packet);
+}
+
 static void report_burst(stc_demodulator *self, const burst *ended, const ending *how)
 {
     static const char *const names[] = {[OK] = "ok",
@@ -184,8 +205,7 @@ static void report_burst(stc_demodulator *self, const burst *ended, const ending
                                         [BROKEN] = "broken"};
     stc_packet figures = how->packet ? *how->packet : (stc_packet){0};
     if (!how->packet)
-        stc_measure_burst(&ended->channel, how->decoded ? &self->receiver : NULL, self->stream.sps,
-                          self->first_sample, &self->arrays, &figures);
+        measure(self, ended, how->decoded, &figures);
     stc_burst_report report = {.number = self->reports,
                                .start = figures.start,
                                .outcome = names[how->outcome],
@@ -199,6 +219,8 @@ static void report_burst(stc_demodulator *self, const burst *ended, const ending
         const stc_finding finding = find_cause(self, ended, how, figures.snr_db);
         report.cause = stc_cause_at(finding.cause)->name;
         report.evidence = finding.evidence;
+        if (finding.cause == STC_MOTION)
+            report.evidence /= self->resampler.config.step;
     }
     self->watcher(self->watcher_context, &report);
 }
@@ -357,8 +379,9 @@ static stc_packet make_packet(stc_demodulator *self, const stc_link_info *link)
                          .sinr_db = receiver->frames.sinr_db,
                          .evm = fmin(sqrt(pilots->error / pilots->energy), 1e3)}; /* never NaN */
     packet.link.sps = STC_DEFAULT;
-    stc_measure_burst(&self->in_payload->channel, receiver, self->stream.sps, self->first_sample,
-                      &self->arrays, &packet);
+    measure(self, self->in_payload, true, &packet);
+    if (self->config.unequalised)
+        packet.unequalised = &self->unequalised.result;
     if (self->config.symbols) {
         packet.symbols = receiver->frames.symbols.data;
         packet.symbol_count = pilots->layout.frames * link->symbols;
@@ -381,8 +404,12 @@ static stc_status read_payload(stc_demodulator *self, const recipient *to, stc_e
     job.data = self->payload;
     job.bytes = self->plan.bytes;
     stc_status status = stc_codecs_find(&self->codecs, &self->plan, &job.codec, NULL);
-    if (status == STC_OK)
+    if (status == STC_OK) {
+        job.codec->wanted = self->wanted.receiver ? &self->wanted : NULL;
         status = stc_receive_section(&self->receiver, &job, NULL);
+    }
+    if (status == STC_OK && self->config.unequalised)
+        status = stc_extract_frames(&self->unequalised, &self->receiver, &job, NULL);
     if (status == STC_NO_MEMORY)
         return stc_no_memory(error);
     if (status != STC_OK) /* the settings make no link, or it has no decoder for these antennas */
@@ -440,11 +467,27 @@ static stc_status take(stc_demodulator *self, const stc_complex *const *y, size_
     return STC_OK;
 }
 
+/* As `take`, through the resampler. y may be NULL for zeros. */
+static stc_status take_resampled(stc_demodulator *self, const stc_complex *const *y, size_t count,
+                                 const recipient *to, stc_error *error)
+{
+    for (size_t done = 0; done < count; done += STC_RESAMPLER_BATCH) {
+        const size_t made =
+            stc_resampler_run(&self->resampler, y, done, stc_min(STC_RESAMPLER_BATCH, count - done),
+                              STC_LARGEST_SAMPLE, &self->counts.bad_samples);
+        STC_TRY(take(self, (const stc_complex *const *)self->resampler.out, made, to, error));
+    }
+    return STC_OK;
+}
+
 stc_status stc_demodulate(stc_demodulator *demodulator, const stc_complex *const *y, size_t count,
                           stc_packet_handler *handler, void *context, stc_error *error)
 {
     demodulator->counts.samples += count;
-    const stc_status status = take(demodulator, y, count, &(recipient){handler, context}, error);
+    const recipient to = {handler, context};
+    const stc_status status = demodulator->resampler.config.channels
+                                  ? take_resampled(demodulator, y, count, &to, error)
+                                  : take(demodulator, y, count, &to, error);
     if (status != STC_OK)
         stc_demodulator_reset(demodulator);
     return status;
@@ -457,8 +500,10 @@ stc_status stc_demodulator_flush(stc_demodulator *demodulator, stc_packet_handle
     const stc_complex *y[STC_MAX_ANTENNAS];
     for (size_t antenna = 0; antenna < STC_COUNT(y); antenna++)
         y[antenna] = zeros;
-    const stc_status status = take(demodulator, y, FLUSH_SYMBOLS * demodulator->stream.sps,
-                                   &(recipient){handler, context}, error);
+    const recipient to = {handler, context};
+    stc_status status = take_resampled(demodulator, NULL, demodulator->resampler.reach, &to, error);
+    if (status == STC_OK)
+        status = take(demodulator, y, FLUSH_SYMBOLS * demodulator->stream.sps, &to, error);
     stc_demodulator_reset(demodulator);
     return status;
 }
@@ -471,4 +516,5 @@ void stc_demodulator_reset(stc_demodulator *demodulator)
     demodulator->first_sample = demodulator->counts.samples;
     memset(&demodulator->detector, 0, sizeof demodulator->detector);
     stc_stream_reset(&demodulator->stream);
+    stc_resampler_reset(&demodulator->resampler);
 }

@@ -68,8 +68,7 @@ static stc_window choose_window(const stc_frame_job *job)
                         lengths[n]};
 }
 
-/* The samples for which a copied frame's channel holds: whole passes, for an orthogonal design. */
-static size_t hold_of(const stc_link *link)
+size_t stc_hold_of(const stc_link *link)
 {
     const stc_link_info *info = &link->info;
     if (link->scheme->geometry.family != STC_ORTHOGONAL)
@@ -90,9 +89,10 @@ static stc_status choose_decoder(reader *self, stc_error *error)
         stc_decoder_config config = stc_decoder_defaults();
         config.rx = (int32_t)self->rx;
         config.taps = (int32_t)window.taps;
-        config.varying = self->varying && copied && hold_of(self->link) < self->link->info.uses;
-        config.hold = config.varying ? (int32_t)hold_of(self->link) : 0;
-        if (stc_choose_receiver(self->link, job->stronger, &config) || window.taps == 1) {
+        config.varying = self->varying && copied && stc_hold_of(self->link) < self->link->info.uses;
+        config.hold = config.varying ? (int32_t)stc_hold_of(self->link) : 0;
+        if (stc_choose_receiver(job->codec, self->link, job->stronger, &config) ||
+            window.taps == 1) {
             self->frames->window = window;
             self->taps = window.taps;
             self->unused = estimator->profile.kept & ~stc_window_mask(window);

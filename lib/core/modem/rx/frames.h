@@ -29,4 +29,7 @@ typedef struct {
 
 stc_status stc_decode_frames(stc_frames *frames, const stc_frame_job *job, stc_error *error);
 
+/* The samples for which a copied frame's channel holds: whole passes, for an orthogonal design. */
+size_t stc_hold_of(const stc_link *link);
+
 void stc_frames_free(stc_frames *frames);

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "modem/rx/report.h"
 
+#include "modem/rx/doppler.h"
+
 /* Each antenna's noise before the tuning's whitener: the rows' energies in a square root of its
  * covariance. Gives their sum. */
 static double report_noise(const stc_whitener *tuning, const stc_noise *noise, float *variances)
@@ -23,8 +25,7 @@ static double report_noise(const stc_whitener *tuning, const stc_noise *noise, f
 }
 
 void stc_measure_burst(const stc_burst_channel *channel, const stc_section_receiver *receiver,
-                       size_t sps, uint64_t first_sample, stc_packet_arrays *arrays,
-                       stc_packet *packet)
+                       size_t sps, stc_packet_arrays *arrays, stc_packet *packet)
 {
     const stc_response *trained = &channel->response;
     const stc_tuning *tuning = &channel->tuning;
@@ -47,9 +48,10 @@ void stc_measure_burst(const stc_burst_channel *channel, const stc_section_recei
     const int64_t start = (tuning->origin + (int64_t)strongest - STC_PULSE_REACH) * (int64_t)sps +
                           lround(tuning->delay * (double)sps);
     const double drift = receiver ? stc_track_frequency(&channel->track) : 0;
-    packet->start = first_sample + (uint64_t)(start > 0 ? start : 0);
+    packet->start = (uint64_t)(start > 0 ? start : 0);
     packet->snr_db = 10 * log10(signal / (double)tx / (noise + 1e-60));
     packet->cfo = (tuning->carrier + drift) / (2 * STC_PI * (double)sps);
+    packet->doppler = receiver ? stc_measure_doppler(&receiver->estimator) / (double)sps : 0;
     packet->misfit = fmax(0, 1 - flat / signal);
     packet->h = arrays->h;
     packet->response = *arrays->response;

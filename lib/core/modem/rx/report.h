@@ -12,8 +12,7 @@ typedef struct {
 } stc_packet_arrays;
 
 /* Fills in start, snr_db, cfo, misfit and the arrays. They come from the `receiver` that has just
- * read a section of this burst, or from the training if that is NULL. `first_sample` is the number
- * of the sample at the stream's position 0. */
+ * read a section of this burst, or from the training if that is NULL. `start` counts from the
+ * stream's position 0. */
 void stc_measure_burst(const stc_burst_channel *channel, const stc_section_receiver *receiver,
-                       size_t sps, uint64_t first_sample, stc_packet_arrays *arrays,
-                       stc_packet *packet);
+                       size_t sps, stc_packet_arrays *arrays, stc_packet *packet);
