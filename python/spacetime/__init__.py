@@ -12,6 +12,7 @@ from . import theory
 from ._arrays.channel import Channel
 from ._arrays.link import Decoded, Link, Receiver, Scheme, receivers, schemes
 from ._arrays.modem import BurstReport, Cause, Demodulator, Modulator, Packet, causes
+from ._blocks.burst_log import burst_log
 from ._blocks.counter import frame_error_counter
 from ._blocks.hierarchical import burst_channel, receiver, transmitter
 from ._sweep import Point, Simulator
@@ -50,6 +51,7 @@ __all__ = [
     "Simulator",
     "adaptive_modulation",
     "burst_channel",
+    "burst_log",
     "byte_framer",
     "causes",
     "channels",

@@ -14,7 +14,7 @@ static void decode_payload(const stc_plan *plan, stc_codec *codec, size_t rx, si
         stc_decoder_config config = stc_decoder_defaults();
         config.rx = (int32_t)rx;
         config.taps = (int32_t)taps;
-        if (stc_choose_receiver(codec->link, list, &config) &&
+        if (stc_choose_receiver(codec, codec->link, list, &config) &&
             stc_codec_decoder(codec, codec->link, &config, &decoder, NULL) == STC_OK)
             (void)cross_clear_channel(codec->link, decoder, 1);
     }

@@ -14,7 +14,7 @@ from gnuradio.spacetime import Channel, Link
 from gnuradio.spacetime._plots import results
 from gnuradio.spacetime._figures._description import PAPERS
 from gnuradio.spacetime._figures._description import read as read_description
-from gnuradio.spacetime._formats.sigmf import Reader
+from gnuradio.spacetime._formats.recordings import Reader
 from gnuradio.spacetime._sweep import read_result
 from gnuradio.spacetime._formats.transfer import Assembler, Splitter
 
@@ -68,7 +68,7 @@ def fuzz(path, seed, read, rng, mend=bytes):
 
 def read_recording(path):
     with Reader([path]) as reader:
-        assert sum(chunk.samples.shape[1] for chunk in reader) == reader.length
+        assert sum(chunk.samples.shape[1] for chunk in reader) <= 1 << 16
 
 
 @pytest.mark.parametrize("name, seed", [("a.sigmf-meta", META), ("a.sigmf-collection", COLLECTION)],

@@ -15,7 +15,8 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from gnuradio.spacetime._formats.streams import Chunk
-from gnuradio.spacetime._formats.sigmf import BurstWriter, Reader, Recorder
+from gnuradio.spacetime._formats.recordings import Reader
+from gnuradio.spacetime._formats.sigmf import BurstWriter, Recorder
 
 SAMPLES = (np.arange(400) - 1j * np.arange(400, 800)).astype(np.complex64).reshape(2, 200)
 

@@ -5,7 +5,8 @@ They stand apart so that GRC can run them, though it has neither a QApplication 
 """
 
 import math
-from typing import Sequence
+import os
+from typing import Any, Optional, Sequence
 
 MOST_ANTENNAS = 64
 
@@ -59,3 +60,12 @@ def burst_timer(antennas: int, lead: float, padding: int) -> None:
 
 def stream_aligner(antennas: int) -> None:
     _within("antennas", antennas, 1, MOST_ANTENNAS)
+
+
+def burst_log(path: Any, samp_rate: Optional[float] = None) -> None:
+    if not isinstance(path, (str, os.PathLike)) or not os.fspath(path):
+        raise ValueError(f"path={path!r} must name a file")
+    if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
+        raise ValueError(f"path={os.fspath(path)!r} must name a file in a folder that exists")
+    if samp_rate is not None and not 0 <= samp_rate < math.inf:
+        raise ValueError(f"samp_rate={samp_rate} must be finite, and not negative")

@@ -17,6 +17,9 @@ class Chunk(NamedTuple):
 
     samples: NDArray[np.complex64]  # (antennas, n), C order; n is 0 when a radio has nothing yet
     lost: Optional[int] = 0  # samples missing just before these; None for a gap of unknown length
+    # Of the first sample, in nanoseconds, where the source states it: at least after each gap.
+    time: Optional[int] = None
+    doubtful: bool = False  # only a clock or a label speaks of the gap, so there may be none
 
 
 class BurstSink(Protocol):

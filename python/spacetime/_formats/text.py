@@ -89,3 +89,11 @@ def whole(fields: Any, key: str, low: int = 0, high: int = 2**63 - 1,
 def printable(text: str) -> str:
     """Escapes whatever could steer a terminal."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def csv_cell(value: Any) -> Any:
+    """Spreadsheets take text that starts with one of =+-@ for a formula."""
+    if isinstance(value, (int, float)):
+        return value
+    text = printable(value if isinstance(value, str) else json.dumps(value))
+    return "'" + text if text.lstrip().startswith(tuple("=+-@")) else text

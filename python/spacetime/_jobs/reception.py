@@ -1,36 +1,43 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One reception of a file, from the source's samples to its outputs and its report."""
 
-import contextlib
+import collections
+import math
 import threading
-from pathlib import Path
 from typing import Any, Callable, Iterator, Optional
 
-from .._arrays.modem import Demodulator, Packet
-from .._formats.sigmf import Reader, Recorder, pair_paths
-from .._formats.staging import StagedFile, check_targets
+from .._arrays.modem import BurstReport, Demodulator
+from .._formats.recordings import Reader
 from .._formats.streams import Chunk, SampleSource
 from .._formats.transfer import Assembler
-from .channel_log import ChannelLog
+from .._words import flags
+from .channel_survey import ChannelSurvey
 from .diagnosis import Diagnosis
+from .excerpt import Excerpt
 from .quality import Quality, stated_effort
+from .reading import Reading, aligned
+from .records import Records
+
+_REPLAYED_BITS = 100_000  # at most, in a frame of sim
 
 
 class Reception:
-    """Takes an open source's samples to the file, the recording and the channel log.
+    """Takes an open source's samples to the file and the records.
 
-    `duration` limits the samples that are taken, in seconds.
+    `duration` limits the samples that are taken, in seconds. `survey` is fed if it is set.
     """
 
     def __init__(self, source: SampleSource, demodulator: Demodulator, file: Assembler,
-                 duration: Optional[float] = None) -> None:
-        self._source, self._demodulator, self._file = source, demodulator, file
+                 reading: Reading, duration: Optional[float] = None) -> None:
+        self.source, self.reading, self._demodulator, self._file = source, reading, demodulator, file
         self._recording = source if isinstance(source, Reader) else None
         self._quality, self._diagnosis = Quality(), Diagnosis()
-        demodulator.watch(self._diagnosis.add)
-        self._recorder: Optional[Recorder] = None
-        self._log: Optional[ChannelLog] = None
-        self._gaps = 0
+        self.excerpt = Excerpt(source)
+        self.survey: Optional[ChannelSurvey] = None
+        self._reports: list[BurstReport] = []
+        demodulator.watch(self._reports.append)
+        self._gaps = self._good = self._found = self._longest = 0
+        self._doubts: collections.deque[int] = collections.deque(maxlen=10_000)  # their positions
         self._limit: Optional[int] = None
         if duration:
             if not source.sample_rate:
@@ -39,84 +46,86 @@ class Reception:
             self._limit = round(duration * source.sample_rate)
 
     @property
-    def live(self) -> bool:
-        """Whether the source is a radio."""
-        return not self._recording
+    def poor(self) -> bool:
+        """Whether little or nothing has decoded."""
+        return 2 * self._good <= self._found
 
-    def open_outputs(self, files: contextlib.ExitStack, *, out: Optional[Path],
-                     log_channels: Optional[Path], log_taps: int, record: Optional[str],
-                     frequency: Optional[float]) -> None:
-        """`out` is the file's own target. No output may replace another, or the source."""
-        source = self._source
-        check_targets((out, log_channels, *(pair_paths(record) if record else ())),
-                      self._recording.paths if self._recording else ())
-        if log_channels:
-            staged = files.enter_context(StagedFile(log_channels))
-            self._log = ChannelLog(staged, source.channels, self._demodulator.tx, log_taps)
-            files.callback(self._log.commit)
-        if record:
-            if frequency is None and self._recording:
-                frequency = self._recording.frequency
-            self._recorder = files.enter_context(
-                Recorder(record, source.channels, source.sample_rate, frequency))
+    def _kept(self) -> Iterator[Chunk]:
+        for chunk in self.source:
+            if self.poor:
+                self.excerpt.add(chunk)
+            yield chunk
 
     def _chunks(self) -> Iterator[Chunk]:
         """As far as --duration, in which lost samples count too."""
         left = self._limit
-        for samples, lost in self._source:
+        for chunk in aligned(self._kept(), self.reading.lag):
             if left is not None:
-                left -= lost or 0
-                samples = samples[:, :max(left, 0)]
-                left -= samples.shape[1]
-            yield Chunk(samples, lost)
+                left -= chunk.lost or 0
+                chunk = chunk._replace(samples=chunk.samples[:, :max(left, 0)])
+                left -= chunk.samples.shape[1]
+            yield chunk
             if left is not None and left <= 0:
                 self._diagnosis.stopping = True
                 return
 
-    def _take(self, packets: list[Packet]) -> None:
-        for packet in packets:
-            self._quality.add(packet)
-            if self._log:
-                self._log.add(packet)
-            if packet.crc_ok:
-                self._file.add(packet.payload)
+    def _weigh_doubts(self, report: BurstReport) -> None:
+        """A good packet across a doubtful gap shows that there was none."""
+        while report.packet and self._doubts and (
+                self._doubts[0] < report.start + report.packet.samples):
+            self._gaps -= self._doubts.popleft() > report.start and report.packet.crc_ok
 
-    def run(self, stop: threading.Event, show: Callable[[str, int, Optional[int]], None]) -> None:
+    def _take_reports(self, records: Records) -> None:
+        reports, self._reports[:] = self._reports[:], []
+        for report in reports:
+            self._found += 1
+            self._weigh_doubts(report)
+            self._diagnosis.add(report)
+            if packet := report.packet:
+                self._quality.add(packet)
+                self._longest = max(self._longest, len(packet.payload))
+                if packet.crc_ok:
+                    self._good += 1
+                    self._file.add(packet.payload)
+            if self.survey:
+                self.survey.add(report)
+        for report in reports:  # last, since a disk may fail
+            records.add(report)
+
+    def run(self, records: Records, stop: threading.Event,
+            show: Callable[[str, int, Optional[int]], None]) -> None:
         """A recording is read to its end even if the file is complete, so that all bursts count.
 
         show(text, done, total) is told of the progress.
         """
+        demodulator, taken = self._demodulator, 0
         for chunk in self._chunks():
-            if chunk.lost != 0:
-                self._gaps += 1
-                self._take(self._demodulator.flush())
-            self._take(self._demodulator.demodulate(chunk.samples))
-            if self._recorder:
-                self._recorder.write(chunk)
+            self._gaps += chunk.lost != 0
+            if chunk.doubtful:
+                self._doubts.append(taken)
+            elif chunk.lost != 0:
+                demodulator.flush()
+            records.note(chunk)
+            demodulator.demodulate(chunk.samples)
+            taken += chunk.samples.shape[1]
+            self._take_reports(records)
+            records.store(chunk)
             if self._file.outcome.complete and not self._recording:
                 return  # a burst under way is not wanted, so it does not count as cut short
             if stop.is_set():
-                self._diagnosis.stopping = True
                 break
-            counts, snr = self._demodulator.counts, self._quality.snr_db
-            text = f"{counts['packets_ok']} packets" + (f", SNR {snr:.1f} dB" if snr else "")
+            snr = self._quality.snr_db
+            text = f"{self._good} packets" + (f", SNR {snr:.1f} dB" if snr else "")
             if self._recording:
-                show(text, counts["samples"], self._recording.length)
+                show(text, taken, self._recording.length)
             else:
                 show(text, *self._file.progress)
-        self._take(self._demodulator.flush())
+        self._diagnosis.stopping |= stop.is_set()
+        demodulator.flush()
+        self._take_reports(records)
 
-    def _settings_may_differ(self, causes: list[str]) -> bool:
-        """Wrong settings give no bursts, or bad headers that nothing else explains."""
+    def _warnings(self) -> Iterator[str]:
         counts = self._demodulator.counts
-        if counts["packets_ok"] + counts["packets_bad"] + counts["unsupported"]:
-            return False
-        if counts["headers_bad"]:
-            return set(causes) <= {"unknown", "weak"}
-        return not counts["broken"]
-
-    def _warnings(self, causes: list[str]) -> Iterator[str]:
-        counts, demodulator = self._demodulator.counts, self._demodulator
         if counts["bad_samples"]:
             yield f"samples that were not finite, and were taken as zero: {counts['bad_samples']}"
         if counts["unsupported"]:
@@ -124,25 +133,31 @@ class Reception:
                    "--trellis or --dispersion, or use its version of gr-spacetime")
         if not counts["samples"]:
             yield "no samples were taken"
-        elif self._settings_may_differ(causes):
-            also = ", and the same --freq and --samp-rate; or try more --gain"
-            if self._recording:
-                also = ", and that --datatype is right" if self._recording.raw else ""
-            yield (f"no packets in {counts['samples']} samples; check that the sender has "
-                   f"--tx {demodulator.tx} and --sps {demodulator.sps}{also}")
 
-    def report(self) -> dict[str, Any]:
+    def _replay(self, records: Records, quality: dict[str, Any]) -> Optional[str]:
+        """The flags with which sim sends the same link, with a packet's bits, through the log."""
+        if not (records.channels and records.channels.count and quality["snr_db"] is not None):
+            return None
+        link = {**quality["link"], "rx": self.source.channels}
+        if "block" not in link:
+            frames = math.ceil(min(8 * self._longest, _REPLAYED_BITS) / link["bits"])
+            link["bits"] *= max(frames, 1)
+        channel = flags.as_flags({"channel": records.channels.path}, flags.CHANNEL_FLAGS)
+        return f"{flags.as_flags(link, flags.LINK_FLAGS)} {channel} --snr {quality['snr_db']:.1f}"
+
+    def report(self, records: Records) -> dict[str, Any]:
         """After the file's finish(). The warnings leave out the causes."""
-        diagnosis = self._diagnosis.report(self._file.outcome, self._source.sample_rate)
-        source = dict(self._source.report())
-        recorded = self._recorder.report() if self._recorder else {}
+        source, rate = dict(self.source.report()), self.source.sample_rate
+        quality = self._quality.report(rate)
         return {
             **self._demodulator.counts,
             "gaps": self._gaps,
-            **self._quality.report(self._source.sample_rate),
+            **quality,
+            **(self.survey.report() if self.survey else {}),
             "effort": stated_effort(self._demodulator),
-            **diagnosis,
-            "recording": recorded["path"] if recorded.get("samples") else None,
-            "warnings": [*source.pop("warnings", []), *self._warnings(diagnosis["causes"])],
+            **self._diagnosis.report(self._file.outcome, rate),
+            "recording": records.recording,
+            "replay": self._replay(records, quality),
+            "warnings": [*source.pop("warnings", []), *self._warnings(), *records.warnings()],
             **({} if self._recording else {"radio": source}),
         }

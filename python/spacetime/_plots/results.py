@@ -3,12 +3,11 @@
 
 import csv
 import io
-import json
 from pathlib import Path
 from typing import Any, Iterable, Sequence
 
 from .._formats.staging import StagedFile
-from .._formats.text import printable
+from .._formats.text import csv_cell
 from .._sweep import Point, Result
 from .._words.flags import TABLES, flag_for
 
@@ -38,17 +37,9 @@ def describe(results: Sequence[Result]) -> tuple[str, str, list[str]]:
     return title, _as_flags(shared), list(map(_as_flags, own))
 
 
-def _cell(value: Any) -> Any:
-    """Spreadsheets take text that starts with one of =+-@ for a formula."""
-    if isinstance(value, (int, float)):
-        return value
-    text = printable(value if isinstance(value, str) else json.dumps(value))
-    return "'" + text if text.lstrip().startswith(tuple("=+-@")) else text
-
-
 def write_table(path: Path, rows: Iterable[Sequence[Any]]) -> None:
     text = io.StringIO()
-    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    csv.writer(text).writerows(map(csv_cell, row) for row in rows)
     with StagedFile(path) as file:
         file.write(text.getvalue().encode())
         file.commit()

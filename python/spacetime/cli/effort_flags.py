@@ -5,7 +5,7 @@ import argparse
 import math
 from typing import Any, Optional
 
-from .._formats.sigmf import Reader
+from .._formats.recordings import Reader
 from .._formats.streams import SampleSource
 from .._words import typed
 

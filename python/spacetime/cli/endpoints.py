@@ -2,9 +2,10 @@
 """A command's ends, --to and --from. Each is a recording or a radio."""
 
 import argparse
-from typing import Optional, Sequence
+from typing import Any, Optional, Sequence
 
-from .._formats.sigmf import BurstWriter, Reader
+from .._formats.recordings import Reader
+from .._formats.sigmf import BurstWriter
 from .._formats.streams import BurstSink, SampleSource
 from .._words.flags import flag_for
 from . import radio_flags
@@ -37,12 +38,12 @@ def sink(options: argparse.Namespace, antennas: int, description: str) -> BurstS
 
 
 def source(options: argparse.Namespace, names: Sequence[str],
-           datatype: Optional[str] = None) -> SampleSource:
+           datatype: Optional[str] = None, **for_reader: Any) -> SampleSource:
     """What --from names: one radio, or recordings that each add their channels."""
     addresses = [address for address in map(radio_address, names) if address is not None]
     if not addresses:
         _check_recording_flags(options)
-        return Reader(names, datatype, options.samp_rate)
+        return Reader(names, datatype, options.samp_rate, **for_reader)
     if len(names) > 1:
         raise ValueError(f"--from takes either files or one {_RADIO}ARGS")
     if datatype:

@@ -77,9 +77,10 @@ class Collector(gr.sync_block):
             else:
                 time = tag_samples(tag.value, self._rate)
         lost = 0 if self._expected is None else round(time - self._expected)
+        stamp = round(time / self._rate * 1e9) if lost or self._expected is None else None
         samples = np.stack([stream[:count] for stream in inputs])
         try:
-            self._chunks.put(Chunk(samples, lost if lost >= 0 else None), timeout=POLL)
+            self._chunks.put(Chunk(samples, lost if lost >= 0 else None, stamp), timeout=POLL)
         except queue.Full:
             return 0
         self._expected = time + count

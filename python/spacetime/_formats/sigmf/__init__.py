@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Recordings: SigMF in all its forms and raw files are read, and SigMF pairs are written."""
+"""SigMF's metadata and datatypes, and writing its pairs. The package `recordings` reads them."""
 
-from ._reader import Reader
 from ._writer import BurstWriter, Recorder, pair_paths
 
-__all__ = ["BurstWriter", "Reader", "Recorder", "pair_paths"]
+__all__ = ["BurstWriter", "Recorder", "pair_paths"]

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..staging import StagedFile, blaming, unused_name
 from ..streams import Chunk
 from ..text import Json
-from ._metadata import ARCHIVE, COLLECTION, DATA, META, UNKNOWN_GAP
+from .metadata import ARCHIVE, COLLECTION, DATA, META, UNKNOWN_GAP
 
 _Self = TypeVar("_Self", bound="_Writer")
 Name = Union[str, "os.PathLike[str]"]
@@ -30,6 +30,11 @@ def pair_paths(name: Name) -> tuple[Path, Path]:
     if suffix.lower() not in (META, DATA):
         base += suffix
     return Path(base + META), Path(base + DATA)
+
+
+def date_text(time: int) -> str:
+    """Of nanoseconds since 1970, as SigMF writes it."""
+    return str(np.datetime64(time, "ns")).rstrip("0").rstrip(".") + "Z"
 
 
 class _Writer:
@@ -62,7 +67,6 @@ class _Writer:
             self._lists: dict[str, IO[bytes]] = {
                 key: files.enter_context(tempfile.TemporaryFile(dir=self._meta.folder, buffering=0))
                 for key in ("captures", "annotations")}
-            self._add("captures", {"core:sample_start": 0, **self._tuning})
             self._files = files.pop_all()
         return self
 
@@ -77,6 +81,9 @@ class _Writer:
         except OSError:
             entries.truncate(end)
             raise
+
+    def _add_capture(self, fields: Json) -> None:
+        self._add("captures", {"core:sample_start": self._length, **fields, **self._tuning})
 
     def _append(self, samples: NDArray[np.complex64]) -> None:
         if samples.ndim != 2 or len(samples) != self._channels:
@@ -105,6 +112,14 @@ class _Writer:
 class BurstWriter(_Writer):
     """A burst sink, with one annotation per burst. After an exception it leaves nothing behind."""
 
+    def __enter__(self) -> "BurstWriter":
+        super().__enter__()
+        with contextlib.ExitStack() as undo:
+            undo.push(self._files)
+            self._add_capture({})
+            undo.pop_all()
+        return self
+
     def check_room(self, samples: int) -> None:
         """A recording is far larger than what it carries: say so before the disk is full."""
         size = 8 * self._channels * samples
@@ -125,24 +140,31 @@ class BurstWriter(_Writer):
 
 
 class Recorder(_Writer):
-    """Stores a source's chunks, with a new capture after each gap.
+    """Stores a source's chunks, with a new capture after each gap and at each stated time.
+
+    The chunks' times must count from 1970.
 
     What was heard cannot be made again. So after an exception, a full disk included, the samples
     so far are kept as a valid recording, under a new name if an earlier one is in the way.
     """
 
     _lost = 0
+    _begun = False
 
     def write(self, chunk: Chunk) -> None:
-        if chunk.lost != 0:
+        if chunk.lost != 0 or chunk.time is not None or (chunk.samples.size and not self._begun):
+            self._begun = True
             self._lost += chunk.lost or 0
-            capture: Json = {"core:sample_start": self._length,
-                             "core:global_index": self._length + self._lost, **self._tuning}
-            if chunk.lost is None:
+            capture: Json = {}
+            if self._lost or (chunk.lost is None and not chunk.doubtful):
+                capture["core:global_index"] = self._length + self._lost
+            if chunk.time is not None:
+                capture["core:datetime"] = date_text(chunk.time)
+            if chunk.lost is None and not chunk.doubtful:
                 capture[UNKNOWN_GAP] = True
                 self._global["core:extensions"] = [
                     {"name": "spacetime", "version": "1.0.0", "optional": True}]
-            self._add("captures", capture)
+            self._add_capture(capture)
         self._append(chunk.samples)
 
     def __exit__(self, *exception: Any) -> None:

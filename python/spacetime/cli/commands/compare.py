@@ -12,7 +12,8 @@ from typing import Any, Iterable, Iterator
 
 from ..._arrays.link import Samples
 from ..._arrays.modem import Demodulator
-from ..._formats.sigmf import BurstWriter, Reader
+from ..._formats.recordings import Reader
+from ..._formats.sigmf import BurstWriter
 from ..._formats.staging import check_targets
 from ..._formats.streams import Chunk, SampleSource
 from ..._jobs.contest import PACKET_BYTES, PACKETS, Contest, read_entries

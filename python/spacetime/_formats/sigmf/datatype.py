@@ -2,7 +2,8 @@
 """How samples are stored."""
 
 import re
-from typing import Any, NamedTuple
+import warnings
+from typing import Any, NamedTuple, Union
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,10 +33,15 @@ class Datatype(NamedTuple):
         return cls(component, order is None and size > 1)
 
     @property
+    def name(self) -> str:
+        order = {"<": "_le", ">": "_be", "|": ""}[self.component.str[0]]
+        return f"c{self.component.kind}{8 * self.component.itemsize}{order}"
+
+    @property
     def sample_bytes(self) -> int:
         return 2 * self.component.itemsize
 
-    def convert(self, stored: bytes) -> NDArray[np.complex64]:
+    def convert(self, stored: Union[bytes, memoryview]) -> NDArray[np.complex64]:
         """Integers are scaled to a full scale of 1; unsigned ones are centred on mid-range."""
         with np.errstate(all="ignore"):  # what float32 cannot hold becomes infinite
             values = np.frombuffer(stored, self.component).astype(np.float32, copy=False)
@@ -45,3 +51,33 @@ class Datatype(NamedTuple):
         if self.component.kind != "f":
             values /= np.float32(half_range)
         return values.view(np.complex64)
+
+
+_USUAL = [Datatype.parse(name) for name in
+          "cf32_le ci16_le ci8 cu8 cf64_le ci32_le cu16_le cf32_be ci16_be cf64_be ci32_be "
+          "cu16_be cu32_le cu32_be".split()]
+
+
+def _bits_per_byte(stored: bytes, datatype: Datatype) -> float:
+    """What the numbers would take to store, if they were noise of their own mean size."""
+    with np.errstate(all="ignore"):
+        numbers = np.frombuffer(stored, datatype.component)
+        values = numbers.astype(float)
+        if datatype.component.kind == "u":
+            values -= 2.0 ** (8 * numbers.itemsize - 1)
+        step = 1.0
+        if datatype.component.kind == "f":
+            step = 2 ** np.log2(np.spacing(abs(numbers[numbers != 0])).astype(float)).mean()
+        bits = np.log2(1 + 2 * np.e * abs(values).mean() / step) / numbers.itemsize
+    return float(bits) if np.isfinite(bits) else np.inf
+
+
+def likeliest(stored: bytes) -> list[Datatype]:
+    """The datatypes in the order of how well they fit some bytes; none if those are too few."""
+    blocks = np.frombuffer(stored, np.uint64, len(stored) // 16 * 2).reshape(-1, 2)
+    telling = blocks[blocks.any(axis=1)][:1024].tobytes()
+    if len(telling) < 256:
+        return []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of a mean over nothing
+        return sorted(_USUAL, key=lambda datatype: _bits_per_byte(telling, datatype))

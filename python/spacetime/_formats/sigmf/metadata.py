@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads SigMF's JSON, as far as it is needed to find the samples and the gaps between them."""
 
+import contextlib
 import re
 import warnings
 from typing import IO, Iterator, NamedTuple, Optional
@@ -8,7 +9,7 @@ from typing import IO, Iterator, NamedTuple, Optional
 import numpy as np
 
 from ..text import Json, decode, number, parse_json, read_at_most, whole
-from ._datatype import Datatype
+from .datatype import Datatype
 
 META, DATA, COLLECTION, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf-collection", ".sigmf"
 UNKNOWN_GAP = "spacetime:gap"  # SigMF itself can only mark a gap whose length is known
@@ -23,7 +24,9 @@ _CLOCK_JITTER = 0.01  # seconds by which a capture's time may be off without mea
 class Capture(NamedTuple):
     start: int  # in samples from the start of the file
     header_bytes: int = 0  # stored before its samples
-    lost: Optional[int] = 0  # as in Chunk
+    lost: Optional[int] = 0  # these three are as in Chunk
+    time: Optional[int] = None
+    doubtful: bool = False
 
 
 class Metadata(NamedTuple):
@@ -35,6 +38,7 @@ class Metadata(NamedTuple):
     dataset: Optional[str] = None  # the data file, if it is not named after the metadata
     trailing_bytes: int = 0
     warnings: tuple[str, ...] = ()
+    dated: bool = False  # its times count from 1970
 
 
 def _before_annotations(head: str) -> Optional[Json]:
@@ -69,29 +73,34 @@ def _index(capture: Json) -> int:
     return whole(capture, "core:global_index", default=_start(capture))
 
 
-def _seconds_between(before: Json, after: Json) -> Optional[float]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # NumPy reads time zones, but frowns on them
-            first, last = (np.datetime64(c["core:datetime"], "us") for c in (before, after))
-    except (KeyError, TypeError, ValueError, OverflowError):
+def _time(capture: Json) -> Optional[int]:
+    text = capture.get("core:datetime")
+    if not isinstance(text, str):
         return None
-    return float((last - first) / np.timedelta64(1, "s"))
+    with warnings.catch_warnings(), contextlib.suppress(ValueError, OverflowError):
+        warnings.simplefilter("ignore")  # NumPy reads time zones, but frowns on them
+        text = re.sub(r"(\.\d{9})\d+", r"\1", text.strip().upper())
+        if text[:1].isdigit() and abs(int(np.datetime64(text, "s").astype(np.int64))) < 2**33:
+            return int(np.datetime64(text, "ns").astype(np.int64))
+    return None
 
 
-def _lost_between(before: Json, after: Json, sample_rate: Optional[float]) -> Optional[int]:
-    """A capture need not follow a gap: its index, its frequency or its time must say so."""
+def _gap(before: Json, after: Json, sample_rate: Optional[float]) -> tuple[Optional[int], bool]:
+    """The samples lost between two captures, and whether that is doubtful.
+
+    Only an index that jumps ahead is sure. A host's clock may be off, and a retuning seamless.
+    """
     stored = _start(after) - _start(before)
     if after.get(UNKNOWN_GAP) is True:
-        return None
+        return None, False
     if "core:global_index" in after:
         if lost := _index(after) - _index(before) - stored:
-            return lost if lost > 0 else None
-    elif sample_rate and (seconds := _seconds_between(before, after)) is not None:
-        if abs(seconds - stored / sample_rate) > _CLOCK_JITTER:
-            return None
+            return (lost, False) if lost > 0 else (None, True)
+    elif sample_rate and (first := _time(before)) is not None and (last := _time(after)) is not None:
+        if abs((last - first) * 1e-9 - stored / sample_rate) > _CLOCK_JITTER:
+            return None, True
     frequencies = {_hertz(capture, "core:frequency") for capture in (before, after)} - {None}
-    return None if len(frequencies) > 1 else 0
+    return (None, True) if len(frequencies) > 1 else (0, False)
 
 
 def _captures(listed: list[Json], offset: int, sample_rate: Optional[float]) -> list[Capture]:
@@ -102,9 +111,10 @@ def _captures(listed: list[Json], offset: int, sample_rate: Optional[float]) -> 
         offset = 0
     captures = [Capture(0)]
     for index, capture in enumerate(listed):
-        lost = _lost_between(listed[index - 1], capture, sample_rate) if index else 0
+        lost, doubtful = _gap(listed[index - 1], capture, sample_rate) if index else (0, False)
         header_bytes = whole(capture, "core:header_bytes", default=0)
-        captures.append(Capture(starts[index] - offset, header_bytes, lost))
+        captures.append(
+            Capture(starts[index] - offset, header_bytes, lost, _time(capture), doubtful))
     return captures
 
 
@@ -139,6 +149,7 @@ def read_metadata(document: Json) -> Metadata:
         captures=tuple(_captures(listed, whole(fields, "core:offset", default=0), sample_rate)),
         dataset=dataset,
         trailing_bytes=whole(fields, "core:trailing_bytes", default=0),
+        dated=True,
         warnings=tuple(_required_extensions(fields)),
     )
 

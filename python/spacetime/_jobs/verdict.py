@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What rx tells of a poor reception, once it has taken a second look."""
+
+from typing import Any, Iterator, Optional
+
+from . import sights
+from .reading import Reading
+from .reception import Reception
+from .second_look import Trial
+
+
+def _findings(better: Reading, before: Reading, sample_rate: Optional[float]) -> Iterator[str]:
+    changes = better.changes(before)
+    if "datatype" in changes:
+        yield f"the samples are stored as {better.datatype}"
+    if "rx" in changes:
+        yield f"there are {better.rx} antennas, interleaved where they share a file"
+    if "lag" in changes and better.lag:
+        yield f"the antennas start {max(better.lag) - min(better.lag)} samples apart"
+    if "swap_iq" in changes:
+        yield "the spectrum is " + ("mirrored, as if I and Q were swapped" if better.swap_iq
+                                    else "not mirrored")
+    if "offset" in changes:
+        yield f"the signal lies {'off' if better.offset else 'at'} the centre frequency"
+    if changes.keys() & {"sps", "symbol_rate"}:
+        period = better.period(sample_rate)
+        same = not (before.symbol_rate or better.offset) and abs(period - before.sps) < 1e-6
+        yield ("other signals must be filtered out" if same
+               else f"the sample rate is {period:.6g} times the symbol rate")
+    if "tx" in changes:
+        yield f"the sender has {better.tx} antenna{'s' * (better.tx > 1)}"
+
+
+def cure(trial: Trial, before: Reading, sample_rate: Optional[float], applied: bool) -> str:
+    found = ", and ".join(_findings(trial.reading, before, sample_rate))
+    flags = trial.reading.advice(before, sample_rate)
+    if trial.reading.tuned and not sample_rate:
+        found += " (no sample rate is stated, so the rates here count only as ratios)"
+    if applied:
+        return f"{found}; so it was read with {flags}"
+    gain = f"{trial.good} good packets" if trial.good else f"{trial.headers} valid headers"
+    return f"{found}; a short stretch gave {gain} with {flags}"
+
+
+def sightings(reception: Reception, report: dict[str, Any]) -> list[str]:
+    """Where no other reading did better. The receiver's own causes speak for bursts that it found."""
+    excerpt = reception.excerpt
+    if (y := next(excerpt.stretches(), None)) is None or not y.size:
+        return []
+    heard = report["packets_ok"] + report["packets_bad"] + report["unsupported"]
+    if excerpt.datatypes and report["bad_samples"] > report["samples"] / 10 and not heard:
+        return [f"no packets in {report['samples']} samples; their bytes look like "
+                f"{excerpt.datatypes[0].name}, but gave no packets that way either"]
+    seen = [] if "clipping" in report["causes"] else list(sights.clipping(y))
+    if heard or seen or set(report["causes"]) - {"unknown", "weak"}:
+        return seen
+    if bursts := report["headers_bad"] + report["broken"]:
+        return [f"no packets in {report['samples']} samples: {bursts} preambles were found, but no "
+                "setting that was tried gave a valid header"]
+    return [f"no packets in {report['samples']} samples; "
+            f"{sights.contents(y, reception.source.sample_rate)}"]
