@@ -1,22 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Seeded mutations of files that we make: each is read, or refused with one message."""
 
+import bz2
+import gzip
 import io
 import json
+import lzma
 import os
 import re
 import tarfile
 from pathlib import Path
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio.spacetime import Channel, Link
-from gnuradio.spacetime._plots import results
+from gnuradio.spacetime._plots import measured, results
+from gnuradio.spacetime._formats import comparison
 from gnuradio.spacetime._figures._description import PAPERS
 from gnuradio.spacetime._figures._description import read as read_description
 from gnuradio.spacetime._formats.recordings import Reader
 from gnuradio.spacetime._sweep import read_result
 from gnuradio.spacetime._formats.transfer import Assembler, Splitter
+
+from recorded import chunk, saved, wav, zipped
 
 TRIALS = 400 * int(os.environ.get("SPACETIME_FUZZ", 1))  # the variable is for longer runs
 WORDS = [b"0", b"1", b"-1", b"2", b"64", b"0.5", b"1e308", b"1e999", b"NaN", b"2147483648",
@@ -95,6 +102,36 @@ def test_sigmf_archive(tmp_path, rng):
             member.size, member.pax_headers = len(data), {"size": str(len(data))}
             archive.addfile(member, io.BytesIO(data))
     fuzz(tmp_path / "a.sigmf", packed.getvalue().rstrip(b"\0"), read_recording, rng, with_checksums)
+
+
+def file_meta():
+    header = pmt.to_pmt({"version": 0, "rx_rate": 1e6, "size": 8, "type": 5, "cplx": True})
+    time = pmt.make_tuple(pmt.from_uint64(1), pmt.from_double(0.5))
+    for key, value in ("rx_time", time), ("strt", pmt.from_uint64(150)), ("bytes", pmt.from_uint64(16)):
+        header = pmt.dict_add(header, pmt.intern(key), value)
+    return (pmt.serialize_str(header) + b"\6" + bytes(16)) * 3
+
+
+ARRAY = saved(np.ones((2, 9, 2), "<i2"))
+CONTAINERS = {
+    "wav": wav(bytes(48), width=3, before=chunk(b"ds64", bytes(28)) + chunk(b"auxi", bytes(40))),
+    "npy": ARRAY, "file-meta": file_meta(), "gzip": gzip.compress(ARRAY, mtime=0),
+    "xz": lzma.compress(ARRAY), "bzip2": bz2.compress(ARRAY), "zip": zipped({"a.npy": ARRAY})}
+
+
+@pytest.mark.parametrize("form", CONTAINERS)
+def test_container(tmp_path, rng, form):
+    fuzz(tmp_path / "a", CONTAINERS[form], read_recording, rng)
+
+
+def test_comparison_file(tmp_path, rng):
+    def export(path):
+        curves = [measured.Measured(each.name, each) for each in comparison.read(path) or []]
+        measured.export(Path(os.devnull), curves, [])
+        json.dumps([each.points for each in curves], allow_nan=False)
+
+    kept = Path(__file__).parents[1] / "released/comparison-v1.json"
+    fuzz(tmp_path / "a.json", json.dumps(json.loads(kept.read_text())).encode(), export, rng)
 
 
 def test_result_file(tmp_path, rng):

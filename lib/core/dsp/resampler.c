@@ -2,9 +2,8 @@
 #include "dsp/resampler.h"
 
 #include "base/numbers.h"
+#include "dsp/dot.h"
 #include "dsp/pulse.h"
-
-#include <volk/volk.h>
 
 /* The filter is flat up to 0.71 of the symbol rate, and 70 dB down from 0.89. */
 #define CUTOFF 0.8
@@ -34,7 +33,7 @@ stc_status stc_resampler_open(stc_resampler *resampler, const stc_resampler_conf
                                  .reach = reach,
                                  .phases = reach ? (size_t)ceil(TIMING_STEPS / config->period) : 0,
                                  .capacity = 4 * reach + STC_RESAMPLER_BATCH};
-    resampler->filters = STC_TAKE(pool, float, (resampler->phases + 1) * 2 * reach + 1);
+    resampler->filters = STC_TAKE(pool, stc_complex, (resampler->phases + 1) * 2 * reach + 1);
     const size_t outputs = (size_t)(STC_RESAMPLER_BATCH / config->step) + 2;
     for (size_t channel = 0; channel < config->channels; channel++) {
         resampler->in[channel] = STC_TAKE(pool, stc_complex, resampler->capacity);
@@ -99,10 +98,9 @@ static size_t filter(stc_resampler *self)
             return count;
         const size_t first = self->held - (size_t)(self->taken - end) - taps;
         const size_t phase = (size_t)((place - whole) * (double)self->phases + 0.5);
-        /* Always the unaligned variant, so that rounding does not depend on addresses. */
         for (size_t channel = 0; channel < self->config.channels; channel++)
-            volk_32fc_32f_dot_prod_32fc_u(self->out[channel] + count, self->in[channel] + first,
-                                          self->filters + phase * taps, (unsigned)taps);
+            self->out[channel][count] =
+                stc_dot(self->filters + phase * taps, self->in[channel] + first, taps);
     }
 }
 

@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     stc_resampler_config config;
     size_t reach, phases; /* an output reads 2 reach inputs, with one of phases + 1 filters */
-    float *filters;
+    stc_complex *filters;
     size_t capacity, held; /* inputs in each row */
     uint64_t taken, given; /* inputs and outputs since the last reset */
     double _Complex turn;  /* that undoes the offset at the next input */

@@ -9,6 +9,8 @@ from .plots import PLAIN_TEXT, label_decades, save
 
 Rows = Sequence[dict[str, Any]]
 _MARKERS = "osD^Pp*X"
+_AXES = {"snr_db": "SNR per receive antenna (dB)", "gain_db": "transmit gain (dB)",
+         "backoff_db": "back-off (dB)"}
 
 
 def _spread(rows: Rows) -> list[list[float]]:
@@ -21,8 +23,12 @@ def _label(rows: Rows, space: str = " ") -> str:
 
 
 def _draw_curves(axes: Any, schemes: Sequence[Rows]) -> None:
-    key = "backoff_db" if schemes[0][0]["snr_db"] is None else "snr_db"
+    every = [row for rows in schemes for row in rows]
+    key = "snr_db"
+    if any(row["snr_db"] is None for row in every):
+        key = "gain_db" if len({row["gain_db"] for row in every}) > 1 else "backoff_db"
     for index, rows in enumerate(schemes):
+        rows = sorted(rows, key=lambda row: row[key])
         seen = [row for row in rows if row["packet_errors"]]
         unseen = [row for row in rows if not row["packet_errors"]]
         axes.errorbar([row[key] for row in seen], [row["per"] for row in seen], _spread(seen),
@@ -30,8 +36,7 @@ def _draw_curves(axes: Any, schemes: Sequence[Rows]) -> None:
                       color=f"C{index}", label=_label(rows))
         axes.plot([row[key] for row in unseen], [row["per_high"] for row in unseen], "v",
                   color=f"C{index}", fillstyle="none", markersize=6 + 2 * index)
-    axes.set(xlabel="back-off (dB)" if key == "backoff_db" else "SNR per receive antenna (dB)",
-             ylabel="packet error rate", yscale="log")
+    axes.set(xlabel=_AXES[key], ylabel="packet error rate", yscale="log")
     axes.set_ylim(min(axes.get_ylim()[0], 0.08), 1.2)
     label_decades(axes.yaxis)
     axes.legend(loc="best")

@@ -14,7 +14,7 @@ from ._aligner import stream_aligner
 from ._devices import Device, Side, open_devices
 from ._ledger import ENDS, FATES
 from ._queues import Collector, Feeder
-from ._rig import Rig
+from ._rig import Rig, _chains
 from ._timer import burst_timer
 from ._uhd import Block, RadioError, comes_true, ports, radio_failures, refusal_of, uhd
 
@@ -107,6 +107,12 @@ class Radio:
             self._graph.disconnect_all()
             self._report = {**self._rig.close(), **self._counts()}
             del self._graph
+
+    @radio_failures()
+    def set_tx_gain(self, gain: float) -> None:
+        """For the bursts that are written from now on."""
+        self.drain()
+        self._rig._set_gain("tx", _chains("transmit", self._rig._sinks), gain)
 
     def write(self, burst: NDArray[np.complex64]) -> None:
         """Queues one burst (antennas, n), and waits while the queue is full."""

@@ -18,20 +18,19 @@ _MAX_HEADER = 4096
 
 
 def _read_header(cursor: Cursor) -> tuple[tuple[int, ...], bool, "np.dtype[Any]", int]:
-    """The shape, whether it is in Fortran's order, the type, and the header's size."""
-    start = cursor.read(8)
-    field = cursor.read(2 if start[6:7] == b"\1" else 4)
-    size = int.from_bytes(field, "little")
+    """The shape, whether it is in Fortran's order, the type, and the header's size. It only peeks."""
+    start = cursor.peek(10 if cursor.peek(7)[6:] == b"\1" else 12)
+    size = int.from_bytes(start[8:], "little")
     if size > _MAX_HEADER:
         raise ValueError(f"its .npy header claims {size} bytes, and the limit is {_MAX_HEADER}")
-    header = io.BytesIO(struct.pack("<H", size) + cursor.read(size))
+    header = io.BytesIO(struct.pack("<H", size) + cursor.peek(len(start) + size)[len(start):])
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             shape, fortran, dtype = np.lib.format.read_array_header_1_0(header)
     except Exception as error:  # NumPy reads the header as Python, and passes on what that raises
         raise ValueError(f"its .npy header is damaged: {error!s:.100}") from None
-    return shape, fortran, dtype, len(start + field) + size
+    return shape, fortran, dtype, len(start) + size
 
 
 def _component(dtype: "np.dtype[Any]") -> tuple["np.dtype[Any]", bool]:
@@ -54,8 +53,8 @@ class _Interleaved:
         time = axes[0]
         self._shape, self._axes, self._left = [*shape[:time], -1, *shape[time + 1:]], axes, shape[time]
         self._entry, self._step = f"V{size}", math.prod(shape[time + 1:]) * size
-        self._rows = [blob.cursor()] if not time else []
-        for row in range(math.prod(shape[:time]) if time else 0):
+        self._rows = []
+        for row in range(math.prod(shape[:time])):
             file = blob.open()
             try:
                 file.seek(start + row * shape[time] * self._step)
@@ -96,8 +95,11 @@ def open_npy(blob: Blob) -> Dataset:
     size, axes = math.prod(shape) * dtype.itemsize, [time, *others]
     if fortran:
         shape, axes = shape[::-1], [len(shape) - 1 - axis for axis in axes]
-    cursor = (blob.cursor() if axes == sorted(axes)
-              else Cursor(_Interleaved(blob, start, shape, axes, dtype.itemsize)))
+    if axes == sorted(axes):
+        cursor = blob.cursor()
+        cursor.skip(start)
+    else:
+        cursor = Cursor(_Interleaved(blob, start, shape, axes, dtype.itemsize))
     short = blob.size is not None and blob.size < start + size
     if short and not cursor.peek(64):
         raise ValueError(f"the .npy file has shape {given!s:.60}, but only {blob.size} bytes")

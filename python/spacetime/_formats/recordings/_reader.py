@@ -77,7 +77,9 @@ class Reader:
         named, raw = [], []
         for given in self._given:  # all before any is read, since pipes may share their writer
             path = _completed(given, self._datatype is not None and not self._sure)
-            trusted = [path.name, *(twin(path.name, DATA) + ending for ending in PACKED)]
+            trusted = [path.name]
+            if META in path.name.lower():
+                trusted += [twin(path.name, DATA) + ending for ending in PACKED]
             folder = DiskFolder(path.parent, trusted, files, self._stop)
             with about(str(path)):
                 named.append((folder, path.name, folder.open(path.name)))

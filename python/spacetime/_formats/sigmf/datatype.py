@@ -69,7 +69,7 @@ def _bits_per_byte(stored: bytes, datatype: Datatype) -> float:
         if datatype.component.kind == "f":
             step = 2 ** np.log2(np.spacing(abs(numbers[numbers != 0])).astype(float)).mean()
         bits = np.log2(1 + 2 * np.e * abs(values).mean() / step) / numbers.itemsize
-    return float(bits) if np.isfinite(bits) else np.inf
+    return float(bits) if np.isfinite(bits) and 1e-35 < step < 1e15 else np.inf
 
 
 def likeliest(stored: bytes) -> list[Datatype]:

@@ -8,24 +8,29 @@ then with --to on the other, all else alike. Either end may then be a recording.
 import argparse
 import contextlib
 import threading
-from typing import Any, Iterable, Iterator
+from pathlib import Path
+from typing import Any, Iterable, Iterator, Optional
 
+from ... import __version__
 from ..._arrays.link import Samples
-from ..._arrays.modem import Demodulator
+from ..._formats import comparison
 from ..._formats.recordings import Reader
 from ..._formats.sigmf import BurstWriter
 from ..._formats.staging import check_targets
 from ..._formats.streams import Chunk, SampleSource
-from ..._jobs.contest import PACKET_BYTES, PACKETS, Contest, read_entries
-from ..._plots import contest_plot
-from ..._words import typed
-from .. import arguments, effort_flags, endpoints, radio_flags
+from ..._jobs.contest import PACKET_BYTES, PACKETS, Contest, read_rows
+from ..._jobs.records import Records
+from ..._jobs.scoreboard import LOG_COLUMNS, Scoreboard
+from ..._plots import contest_plot, measured
+from ..._words import flags, typed
+from .. import arguments, endpoints, radio_flags, record_flags
 from ..output import DONE, FAILED, complain, explain, print_json, print_table, say
 from ..progress import progress_bar, stop_request
 
 SUMMARY = "compare schemes on radios"
 
 _SILENCE = 5.0  # seconds without a burst after which a receiver takes the sender to have finished
+_FOR_RECEIVERS = ("plot", "out", "csv", "no_retry", *record_flags.NAMES)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,21 +39,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--from", dest="source", metavar="WHERE", help="the same")
     parser.add_argument(
         "--schemes", nargs="+", metavar="NAME",
-        help="each may have settings, as in wstc:code=133,171:mod=qpsk (default: the usual ones)")
+        help="each may have settings, as in wstc:code=133,171:mod=qpsk, wstc:tx=1 or "
+             "wstc:receiver=hard-sic (default: the usual ones)")
     parser.add_argument("--tx", type=count, default=2, metavar="N",
-                        help="transmit antennas (default: %(default)s)")
+                        help="transmit antennas; a row may use fewer (default: %(default)s)")
     parser.add_argument("--sps", type=count, metavar="N", help="samples per symbol (default: 2)")
     parser.add_argument("--packets", type=typed.whole_from(*PACKETS), default=200, metavar="N",
-                        help="of each scheme at each back-off (default: %(default)s)")
+                        help="of each scheme at each back-off and gain (default: %(default)s)")
     parser.add_argument("--packet-bytes", type=typed.whole_from(*PACKET_BYTES), default=256,
                         metavar="N", help="in each burst (default: %(default)s)")
     parser.add_argument(
         "--backoff", type=typed.snr_list, default="0", metavar="DB",
         help="below full power: 6, or 0,3,6, or 0:3:15, which gives curves (default: 0)")
+    parser.add_argument("--no-retry", action="store_true",
+                        help="one pass for every burst (default: all that it can use)")
     parser.add_argument("--plot", type=arguments.picture_path, metavar="FILE",
                         help="draw the rates as .png, .svg or .pdf")
-    effort_flags.add_flags(parser)
+    parser.add_argument("--out", type=Path, metavar="FILE",
+                        help="store the results as JSON, which plot overlays on simulated curves")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="store them as a table")
+    record_flags.add_flags(parser)
     radio_flags.add_loop_flags(parser)
+    sweep = parser.add_argument_group("gain", conflict_handler="resolve")  # replaces the radio flag
+    sweep.add_argument(
+        "--gain", dest="gains", type=typed.snr_list, metavar="DB",
+        help="20, or 10:5:30 to sweep the transmitter's (default: the middle of the radio's range)")
+    parser.set_defaults(gain=None)
 
 
 def _check(options: argparse.Namespace) -> None:
@@ -60,41 +76,56 @@ def _check(options: argparse.Namespace) -> None:
         raise ValueError("--to and --from together must both be radios; use a recording alone")
     if options.source not in radios:
         radio_flags.refuse_receiver_flags(options)
-    if options.plot and options.source is None:
-        raise ValueError("--plot needs --from")
-    if (options.effort or options.no_retry) and options.source is None:
-        raise ValueError("--effort and --no-retry need --from")
-    check_targets([options.plot])
-    # This refuses bad values before a radio is opened.
-    Demodulator(tx=options.tx, sps=options.sps, **effort_flags.settings(options, None))
+    for name in _FOR_RECEIVERS:
+        if getattr(options, name) and options.source is None:
+            raise ValueError(f"{flags.flag_for(name)} needs --from")
+    check_targets([options.plot, options.out, options.csv, *record_flags.wishes(options).paths])
+
+
+def _plan(options: argparse.Namespace) -> Contest:
+    """Several gains are the transmitter's, also at an end that only receives."""
+    gains = options.gains or []
+    if gains and (options.to is not None or len(set(gains)) == 1):
+        options.gain = max(gains)
+    contest = Contest(read_rows(options.schemes, options.tx), options.tx, options.backoff,
+                      gains if options.to is not None or len(set(gains)) > 1 else None,
+                      options.packets, options.packet_bytes, options.sps)
+    contest.check_peaks()
+    return contest
 
 
 class _Run:
     """Carries a contest out. Each way of doing so returns the reports of its ends."""
 
-    def __init__(self, options: argparse.Namespace, contest: Contest, stop: threading.Event):
-        self._options, self._contest, self._stop = options, contest, stop
-        self.rx = 0
+    def __init__(self, options: argparse.Namespace, contest: Contest, board: Scoreboard,
+                 stop: threading.Event):
+        self._options, self._contest, self._board, self._stop = options, contest, board, stop
+        self.records: Optional[Records] = None
 
-    def _bursts(self) -> Iterator[Samples]:
-        for burst in self._contest.bursts():
+    def _bursts(self, sender: Any) -> Iterator[Samples]:
+        if len(self._contest.gains) > 1:  # a gain that it lacks is refused before any burst
+            sender.set_tx_gain(self._contest.gains[-1])
+            sender.set_tx_gain(self._contest.gains[0])
+        bursts = self._contest.bursts(lambda gain: sender.set_tx_gain(gain))
+        while not self._stop.is_set() and (burst := next(bursts, None)) is not None:
             yield burst
-            if self._stop.is_set():
-                return
 
     def _count(self, chunks: Iterable[Chunk], source: SampleSource) -> None:
-        self.rx, contest = source.channels, self._contest
-        with progress_bar() as show:
-            contest.listen(chunks, self.rx, lambda: show(
-                f"{contest.reached} of {contest.total} bursts", contest.reached, contest.total),
-                **effort_flags.settings(self._options, source))
+        options, board, total = self._options, self._board, self._contest.total
+        frequency = source.frequency if isinstance(source, Reader) else None
+        with contextlib.ExitStack() as files, progress_bar() as show:
+            self.records = Records(
+                files, source, options.tx, record_flags.wishes(options, frequency or options.freq),
+                (options.plot, options.out, options.csv), LOG_COLUMNS)
+            board.listen(chunks, source.channels, self.records, lambda: show(
+                f"{board.reached} of {total} bursts", board.reached, total))
 
     def send(self) -> dict[str, dict[str, Any]]:
         sink = endpoints.sink(self._options, self._options.tx, "gr_spacetime compare")
         with sink, progress_bar() as show:
             if isinstance(sink, BurstWriter):
                 sink.check_room(self._options.packets * self._contest.round_samples)
-            for burst in self._bursts():
+            for burst in self._bursts(sink):
                 sink.write(burst)
                 show("sending", self._contest.sent, self._contest.total)
             if isinstance(sink, BurstWriter) and self._stop.is_set():
@@ -102,13 +133,13 @@ class _Run:
         return {"transmitter": sink.report()}
 
     def receive(self) -> dict[str, dict[str, Any]]:
-        source = endpoints.source(self._options, [self._options.source])
+        source = endpoints.source(self._options, [self._options.source], stop=self._stop)
         with source:
             patience = float("inf")
             if not isinstance(source, Reader):
                 complain(f"listening on {self._options.source}; start the sender now")
-                patience = _SILENCE * (source.sample_rate or 0) + 10 * self._contest.round_samples
-            self._count(self._contest.until_over(source, patience, self._stop), source)
+                patience = _SILENCE * (source.sample_rate or 0) + 10 * self._contest.turn_samples
+            self._count(self._board.until_over(source, patience, self._stop), source)
         return {"receiver": source.report()}
 
     def loop(self) -> dict[str, dict[str, Any]]:
@@ -117,43 +148,61 @@ class _Run:
         to, source = map(endpoints.radio_address, (self._options.to, self._options.source))
         settings = radio_flags.settings(self._options, transmit=True, receive=True)
         with Loop(to, source, antennas=self._options.tx, **settings) as loop:
-            with contextlib.closing(loop.exchange(self._bursts())) as chunks:
+            with contextlib.closing(loop.exchange(self._bursts(loop.sender))) as chunks:
                 self._count(chunks, loop.receiver)
         return loop.reports()
 
 
-def _print_results(rows: list[dict[str, Any]]) -> None:
+def _print_results(rows: list[dict[str, Any]], retry: bool) -> None:
+    swept = len({row["gain_db"] for row in rows}) > 1
     print_table(
-        ["scheme", "back-off dB", "SNR dB", "packets", "lost", "PER", "95 % interval",
-         "bit/symbol", "goodput"],
-        ([row["scheme"], f"{row['backoff_db']:g}",
+        ["scheme", *["gain dB"] * swept, "back-off dB", "SNR dB", "packets", "lost", "PER",
+         "95 % interval", "bit/symbol", "goodput"],
+        ([row["scheme"], *([f"{row['gain_db']:g}"] if swept else []), f"{row['backoff_db']:g}",
           "?" if row["snr_db"] is None else f"{row['snr_db']:.1f}", str(row["packets"]),
           str(row["packet_errors"]), f"{row['per']:.2e}",
           f"{row['per_low']:.1e} to {row['per_high']:.1e}", f"{row['rate']:.2f}",
           f"{row['goodput']:.2f}"] for row in rows), left=1)
+    say(f"Effort: every burst got {'all the passes that it could use' if retry else 'one pass'}")
 
 
-def _warnings(options: argparse.Namespace, contest: Contest, stopped: bool) -> Iterator[str]:
+def _warnings(options: argparse.Namespace, board: Scoreboard, stopped: bool) -> Iterator[str]:
     if stopped:
         yield "stopped early; the counts cover the bursts until then"
-    if contest.strangers:
-        yield (f"{contest.strangers} packets were not of this comparison; both ends need the same "
-               "--schemes, --backoff, --packets and --packet-bytes")
-    elif options.source is not None and not contest.reached:
+    if board.strangers:
+        yield (f"{board.strangers} packets were not of this comparison; both ends need the same "
+               "--schemes, --backoff, --packets and --packet-bytes, and any sweep of --gain")
+    elif options.source is not None and not board.reached:
         yield "no packet arrived; 'gr_spacetime check' helps to find out why"
+
+
+def _store(options: argparse.Namespace, report: dict[str, Any]) -> bool:
+    """A file that fails must not cost the others. False if any did."""
+    rows, stored = report["results"], True
+    title = f"{options.tx}\N{MULTIPLICATION SIGN}{report['rx']}, {options.packet_bytes}-byte packets"
+    for path, write in ((options.out, lambda path: comparison.write(path, report)),
+                        (options.csv, lambda path: measured.write_csv(path, report)),
+                        (options.plot, lambda path: contest_plot.draw(path, rows, title))):
+        try:
+            if path and rows:
+                write(path)
+        except OSError as error:
+            complain(explain(error))
+            stored = False
+    return stored
 
 
 def run(options: argparse.Namespace) -> int:
     _check(options)
-    contest = Contest(read_entries(options.schemes, options.tx), options.backoff, options.packets,
-                      options.packet_bytes, options.sps)
+    contest = _plan(options)
+    board = Scoreboard(contest, retry=not options.no_retry)
     with stop_request() as stop:
-        job = _Run(options, contest, stop)
+        job = _Run(options, contest, board, stop)
         try:
             ends = (job.send if options.source is None else job.receive if options.to is None
                     else job.loop)()
         except OSError as error:  # a radio that fails must not cost the counts so far
-            if not (contest.sent or contest.reached):
+            if not (contest.sent or board.reached):
                 raise
             complain(explain(error))
             if options.source is None:
@@ -161,28 +210,28 @@ def run(options: argparse.Namespace) -> int:
             ends = {}
             stop.set()
     bursts = (contest.sent if options.to is not None and ends
-              else contest.reached if stop.is_set() else contest.total)
+              else board.reached if stop.is_set() else contest.total)
     stopped = stop.is_set() and not (options.source is None and bursts == contest.total)
-    rows = [] if options.source is None else contest.results(bursts)
+    rows = [] if options.source is None else board.results(bursts)
     warnings = [warning for report in ends.values() for warning in report.pop("warnings", [])]
-    warnings += _warnings(options, contest, stopped)
+    warnings += [*_warnings(options, board, stopped), *(job.records.warnings() if job.records else ())]
     spoilt = any(report.get("failed") or report.get("overflows") for report in ends.values())
     if spoilt and rows:
         warnings.append("bursts that the radios lost count as packet errors")
     for warning in warnings:
         complain(warning)
 
-    try:
-        if options.json:
-            effort = {} if options.source is None else {"effort": contest.effort}
-            print_json({"bursts": bursts, "results": rows, **effort, "warnings": warnings, **ends})
-        elif rows:
-            _print_results(rows)
-        elif options.source is None:
-            say(f"Sent {bursts} bursts to {options.to}")
-    finally:  # a closed pipe must not cost the picture
-        if options.plot and rows:
-            contest_plot.draw(options.plot, rows, f"{options.tx}\N{MULTIPLICATION SIGN}{job.rx}, "
-                              f"{options.packet_bytes}-byte packets")
-    unheard = options.source is not None and not contest.reached
-    return FAILED if spoilt or unheard or stopped else DONE
+    report = {"bursts": bursts, "results": rows, "warnings": warnings, **ends}
+    if job.records:
+        report = {**comparison.HEADING, "version": __version__, "tx": options.tx, "rx": board.rx,
+                  "packet_bytes": options.packet_bytes, "effort": 0.0 if options.no_retry else None,
+                  "recording": job.records.recording, **report}
+    stored = not job.records or _store(options, report)  # first, in case a pipe has closed
+    if options.json:
+        print_json(report)
+    elif rows:
+        _print_results(rows, not options.no_retry)
+    elif options.source is None:
+        say(f"Sent {bursts} bursts to {options.to}")
+    unheard = options.source is not None and not board.reached
+    return FAILED if spoilt or unheard or stopped or not stored else DONE

@@ -10,14 +10,15 @@ from ..._plots import plots, results
 from ..._plots.curves import Curve, Panel
 from ..._sweep import read_result
 from ..._words.stored import check_settings
-from .. import arguments
+from .. import arguments, plot_measured
 from ..output import DONE, print_json
 
 SUMMARY = "draw or export result files"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", type=Path, nargs="+", metavar="RESULT", help="from sim --out")
+    parser.add_argument("files", type=Path, nargs="+", metavar="RESULT",
+                        help="from sim --out or compare --out")
     parser.add_argument(
         "--out", type=arguments.picture_path, metavar="FILE", help="a .png, .svg or .pdf picture")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="a table with a row per point")
@@ -39,6 +40,8 @@ def _check_outputs(options: argparse.Namespace) -> None:
 
 def run(options: argparse.Namespace) -> int:
     _check_outputs(options)
+    if plot_measured.run(options):
+        return DONE
     stored = [read_result(path) for path in options.files]
     for path, result in zip(options.files, stored):
         if not result.counts:
