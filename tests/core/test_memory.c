@@ -153,7 +153,9 @@ static stc_status carry(const settings *chosen, const stc_link *link, const stc_
     const stc_modulator_config sending = stc_modulator_defaults();
     stc_demodulator_config receiving = stc_demodulator_defaults();
     receiving.tx = chosen->link.tx;
-    receiving.symbols = true;
+    receiving.symbols = receiving.unequalised = true;
+    receiving.samp_rate = 2;
+    receiving.symbol_rate = 1;
     stc_modulator *modulator = stc_modulator_create(&sending, error);
     stc_demodulator *demodulator = modulator ? stc_demodulator_create(&receiving, error) : NULL;
     stc_burst_info burst = {0};

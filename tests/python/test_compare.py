@@ -83,7 +83,7 @@ def test_a_trellis_of_ones_own_is_received(command, tmp_path, monkeypatch):
 @pytest.mark.parametrize("flags, cause", [
     ({"schemes": "wstc,wstc"}, "twice"), ({"schemes": "magic"}, "magic"),
     ({"schemes": "wstc:colour=red"}, "colour"), ({"schemes": "wstc:delay=1.5"}, "whole number"),
-    ({"schemes": "wstc:receiver=mfb"}, "simulation"), ({"schemes": "wstc:tx=3"}, "--tx 3"),
+    ({"schemes": "wstc:receiver=genie"}, "simulation"), ({"schemes": "wstc:tx=3"}, "--tx 3"),
     ({"schemes": "siso:mod=64qam", "tx": 8}, "would clip"), ({"log": "a.csv"}, "--from"),
     ({"packets": 0}, "--packets"), ({"packet_bytes": 4}, "--packet-bytes"),
     ({"backoff": -3}, "--backoff"), ({"plot": "a.png"}, "--from"), ({}, "--freq")], ids=str)

@@ -117,7 +117,7 @@ def test_no_packets_still_gives_json(send, receive):
     hear(send(), snr_db=-40)
     report = receive(out="out", log_channels="h.npy")
     assert report["packets_ok"] == 0 and report["snr_db"] is None
-    assert "--tx 2" in report["warnings"][0]
+    assert "only noise" in report["warnings"][0]
     assert not list(Path().glob("[o.]*")) and not Path("h.npy").exists()
 
 

@@ -29,6 +29,11 @@ def block_powers(y: Samples) -> NDArray[np.float64]:
         return np.nan_to_num((abs(blocks) ** 2).mean((0, 2), dtype=float), posinf=0)
 
 
+def is_constant(y: Samples) -> bool:
+    with np.errstate(all="ignore"):
+        return bool((y == y[:, :1]).all())
+
+
 def loudest(y: Samples, count: int) -> Samples:
     """So many of the samples in a row."""
     blocks, sums = max(count // _BLOCK, 1), np.append(0, block_powers(y).cumsum())

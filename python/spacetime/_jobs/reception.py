@@ -17,7 +17,9 @@ from .excerpt import Excerpt
 from .quality import Quality, stated_effort
 from .reading import Reading, aligned
 from .records import Records
+from .second_look import is_lopsided
 
+_JUDGED = 20  # the first packets, for whether all antennas hear them
 _REPLAYED_BITS = 100_000  # at most, in a frame of sim
 
 
@@ -36,7 +38,7 @@ class Reception:
         self.survey: Optional[ChannelSurvey] = None
         self._reports: list[BurstReport] = []
         demodulator.watch(self._reports.append)
-        self._gaps = self._good = self._found = self._longest = 0
+        self._gaps = self._good = self._found = self._lopsided = self._longest = 0
         self._doubts: collections.deque[int] = collections.deque(maxlen=10_000)  # their positions
         self._limit: Optional[int] = None
         if duration:
@@ -47,8 +49,8 @@ class Reception:
 
     @property
     def poor(self) -> bool:
-        """Whether little or nothing has decoded."""
-        return 2 * self._good <= self._found
+        """Whether little or nothing has decoded, or mostly from some of the antennas."""
+        return 2 * self._good <= self._found or 2 * self._lopsided > min(self._good, _JUDGED)
 
     def _kept(self) -> Iterator[Chunk]:
         for chunk in self.source:
@@ -86,6 +88,7 @@ class Reception:
                 self._longest = max(self._longest, len(packet.payload))
                 if packet.crc_ok:
                     self._good += 1
+                    self._lopsided += self._good <= _JUDGED and is_lopsided(packet)
                     self._file.add(packet.payload)
             if self.survey:
                 self.survey.add(report)

@@ -12,18 +12,26 @@ from typing import Any, Iterator, NamedTuple, Optional
 import numpy as np
 
 from .._arrays.link import Samples
-from .._arrays.modem import BurstReport, Demodulator
+from .._arrays.modem import BurstReport, Demodulator, Packet
 from .._formats.recordings import Reader
 from .._formats.streams import Chunk, SampleSource
 from ..spacetime_python import MODEM_MAX_SPS, MODEM_MAX_TX, MODEM_TAPS, find_signals
-from .excerpt import Excerpt, loudest
+from .excerpt import Excerpt, is_constant, loudest
 from .reading import NOMINAL_RATE, Reading, aligned
 
 _SYMBOLS = 60_000  # that each trial hears
 _SIGNALS, _LAGS = 8, 10  # that are tried
 _RATE_ERROR = 4e-4  # within which a measured rate may be a round one
 _CARRIER_RANGE = 0.05  # of the symbol rate; the receiver finds so small an offset itself
+_ANTENNA_DB = 3.0  # that lining the antennas up must gain
+_COPIES = 0.22  # cycles per sample
 _BANDWIDTH = 1.25  # of a burst, in symbol rates
+
+
+def is_lopsided(packet: Packet) -> bool:
+    """Whether one antenna heard far less of it than another, as one that is out of step does."""
+    powers = (abs(packet.response) ** 2).sum((1, 2), dtype=float)
+    return bool(powers.min() < powers.max() / 5)
 
 
 class Trial(NamedTuple):
@@ -33,6 +41,12 @@ class Trial(NamedTuple):
     @property
     def good(self) -> int:
         return sum(burst.outcome == "ok" for burst in self.bursts)
+
+    @property
+    def sinr_db(self) -> float:
+        """Of the good ones."""
+        return statistics.median([burst.sinr_db for burst in self.bursts if burst.outcome == "ok"]
+                                 or [-math.inf])
 
     @property
     def headers(self) -> int:
@@ -53,6 +67,8 @@ class Trial(NamedTuple):
         if not first.headers:
             return self.headers > 0
         retuned = self.reading.changes(first.reading).keys() <= {"sps", "symbol_rate", "offset"}
+        if self.reading.lag != first.reading.lag and self.sinr_db > first.sinr_db + _ANTENNA_DB:
+            return True  # one antenna alone may give as many packets, or even each one twice
         return self.good >= 2 * first.good + (3 if retuned else 1)
 
 
@@ -71,13 +87,15 @@ class SecondLook:
     def search(self) -> Optional[Trial]:
         """A reading that does clearly better than the one given."""
         for index, y in enumerate(self._excerpt.stretches()):
+            if is_constant(y):
+                continue
             first = best = self._try(y, self._given)
-            if first.clean:
+            if (lined_up := self._lined_up(y, first)) is not first:
+                return lined_up
+            if 2 * first.good > len(first.bursts):
                 return None
-            for stored in self._storages(first):
-                view = y if stored == self._given else next(itertools.islice(
-                    self._excerpt.stretches(stored.datatype, stored.rx), index, None))
-                best = max(best, self._search_samples(view, stored, first), key=lambda t: t.score)
+            for trial in self._trials(index, first):
+                best = max(best, trial, key=lambda each: each.score)
                 if best.clean:
                     break
             if best.beats(first):
@@ -99,6 +117,23 @@ class SecondLook:
             demodulator.flush()
         return trial
 
+    def _trials(self, stretch: int, first: Trial) -> Iterator[Trial]:
+        """Interleaved antennas can pass for one at a higher rate, and the other way round. But
+        only they put copies of the signal far from the centre."""
+        def view(stored: Reading) -> Samples:
+            return next(itertools.islice(self._excerpt.stretches(stored.datatype, stored.rx),
+                                         stretch, None))
+
+        storages = list(self._storages(first))
+        for stored in storages:
+            if stored.rx != self._given.rx and any(
+                    bandwidth and abs(offset) + bandwidth / 2 > _COPIES for offset, bandwidth, *_
+                    in find_signals(view(stored._replace(rx=None)), _SIGNALS)):
+                trial = self._try(y := view(stored), stored)
+                yield trial if trial.headers else self._with_other_antennas(y, trial)
+        for stored in storages:
+            yield self._search_samples(view(stored), stored, first)
+
     def _storages(self, first: Trial) -> Iterator[Reading]:
         """Other datatypes, and other numbers of channels in each raw file."""
         source, given = self._source, self._given
@@ -119,11 +154,16 @@ class SecondLook:
                 trial = self._with_other_antennas(y, trial)
             best = max(best, trial, key=lambda each: each.score)
             if best.clean:
-                return self._polished(y, best)
-        if best.bursts and len(y) > 1:
-            best = max(best, *(self._try(y, reading) for reading in self._lags(y, best.reading)),
-                       best, key=lambda each: each.score)
-        return best
+                break
+        return self._lined_up(y, self._polished(y, best) if best.clean else best)
+
+    def _lined_up(self, y: Samples, trial: Trial) -> Trial:
+        """The same one, unless the antennas are out of step."""
+        if len(y) == 1 or not trial.bursts:
+            return trial
+        others = (self._try(y, reading) for reading in self._lags(y, trial.reading))
+        return max((other for other in others if other.good and other.beats(trial)),
+                   key=lambda other: (other.clean, other.sinr_db), default=trial)
 
     def _with_other_antennas(self, y: Samples, trial: Trial) -> Trial:
         for tx in range(1, MODEM_MAX_TX + 1):

@@ -32,7 +32,7 @@ def _findings(better: Reading, before: Reading, sample_rate: Optional[float]) ->
 
 
 def cure(trial: Trial, before: Reading, sample_rate: Optional[float], applied: bool) -> str:
-    found = ", and ".join(_findings(trial.reading, before, sample_rate))
+    found = "; ".join(_findings(trial.reading, before, sample_rate))
     flags = trial.reading.advice(before, sample_rate)
     if trial.reading.tuned and not sample_rate:
         found += " (no sample rate is stated, so the rates here count only as ratios)"
@@ -49,12 +49,19 @@ def sightings(reception: Reception, report: dict[str, Any]) -> list[str]:
         return []
     heard = report["packets_ok"] + report["packets_bad"] + report["unsupported"]
     if excerpt.datatypes and report["bad_samples"] > report["samples"] / 10 and not heard:
-        return [f"no packets in {report['samples']} samples; their bytes look like "
-                f"{excerpt.datatypes[0].name}, but gave no packets that way either"]
+        name = excerpt.datatypes[0].name
+        y = next(excerpt.stretches(name))
+        found = ("their bytes look random, as if compressed or of an unknown form"
+                 if sights.is_random(y) else
+                 f"their bytes look like {name}, and read so, "
+                 f"{next(sights.clipping(y), None) or sights.contents(y, reception.source.sample_rate)}")
+        return [f"no packets in {report['samples']} samples; {found}"]
     seen = [] if "clipping" in report["causes"] else list(sights.clipping(y))
     if heard or seen or set(report["causes"]) - {"unknown", "weak"}:
         return seen
-    if bursts := report["headers_bad"] + report["broken"]:
+    if report["broken"] > report["headers_bad"]:
+        return []
+    if bursts := report["headers_bad"]:
         return [f"no packets in {report['samples']} samples: {bursts} preambles were found, but no "
                 "setting that was tried gave a valid header"]
     return [f"no packets in {report['samples']} samples; "
