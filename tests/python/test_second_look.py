@@ -147,7 +147,7 @@ SHAPE = 2, 60_000
 @pytest.mark.parametrize("y, seen", [
     (np.zeros(SHAPE), "silent"), (np.full(SHAPE, 0.1), "silent"), (noise(SHAPE) + 0.1, "only noise"),
     ((noise(SHAPE, 3).view(float).clip(-1, 1)).view(complex), "clipped"),
-    (noise(SHAPE) + foreign(SHAPE, 0.2, 0.1, 0.1), r"foreign signal .* 1\d\d.* kHz wide at \+(200|199)"),
+    (noise(SHAPE) + foreign(SHAPE, 0.2, 0.1, 0.1), r"foreign signal .* 1\d\d.* kHz around \+(200|199)"),
     (noise(SHAPE) + np.exp(1j * np.arange(SHAPE[1])), "a tone at .159"),
     (noise(SHAPE) * np.where(np.arange(SHAPE[1]) % 9000 < 2000, 10, 1), "comes and goes"),
 ], ids=lambda value: value if isinstance(value, str) else "")

@@ -52,8 +52,8 @@ def contents(y: Samples, sample_rate: Optional[float]) -> str:
     for offset, bandwidth, symbol_rate, level_db in signals:
         skirt = bandwidth < _SKIRT and not signals[-1][1] and abs(offset - signals[-1][0]) < _SKIRT
         if bandwidth and not skirt and (symbol_rate or bursty or bandwidth < _WHOLE_BAND):
-            return (f"a foreign signal {'comes and goes' if bursty else 'is there'}, "
-                    f"{_frequency(bandwidth, sample_rate)} wide at "
+            return (f"a foreign signal {'comes and goes' if bursty else 'is there'}, strongest in "
+                    f"{_frequency(bandwidth, sample_rate)} around "
                     f"{_frequency(offset, sample_rate, '+')} and {level_db:.0f} dB above the "
                     "noise, but no setting that was tried found a burst of this modem in it")
     if bursty:

@@ -76,6 +76,7 @@ class _Run:
         self._options, self._file, self._stop = options, file, stop
         self._notes: list[str] = []
         self._unused: Optional[Trial] = None  # a better reading that could not be applied
+        self._looked = False
         self.failures: list[str] = []
 
     def _centre(self, source: SampleSource, reading: Reading) -> tuple[Reading, Optional[float]]:
@@ -127,7 +128,11 @@ class _Run:
         source, tables = first.source, arguments.given(options, flags.TABLES)
         if not first.poor or self._file.outcome.complete and not isinstance(source, Reader):
             return
-        if not (trial := SecondLook(source, first.excerpt, first.reading, tables).search()):
+        trial = None
+        with contextlib.suppress(KeyboardInterrupt):  # it must not cost what has arrived
+            trial = SecondLook(source, first.excerpt, first.reading, tables).search()
+            self._looked = True
+        if not trial:
             return
         repeatable = (isinstance(source, Reader) and not source.piped and not self._stop.is_set()
                       and not self.failures and (not options.log or options.log.is_file()))
@@ -144,7 +149,7 @@ class _Run:
         report["warnings"] += self._notes
         if self._unused:  # they were judged from samples that were misread
             report.update(causes=[], cause_details=[])
-        elif self._reception.poor:
+        elif self._looked and self._reception.poor:
             report["warnings"] += verdict.sightings(self._reception, report)
         return report
 
