@@ -42,7 +42,8 @@ def noise(shape, level=0.01, seed=1):
 @functools.lru_cache
 def clean(scheme="wstc", tx=2, sps=2, mod=None):
     """(2, samples) without noise, and the bursts' starts."""
-    link, modulator, rng = Link(scheme, tx=tx, mod=mod), Modulator(sps=sps), np.random.default_rng(0)
+    link, modulator = Link(scheme, tx=tx, mod=mod), Modulator(sps=sps)
+    rng = np.random.default_rng(0)
     bursts = [np.pad(modulator.modulate(link, rng.bytes(400)), ((0, 0), (700, 0)))
               for _ in range(PACKETS)]
     starts = 700 + np.cumsum([0] + [burst.shape[1] for burst in bursts[:-1]])

@@ -144,12 +144,14 @@ def test_rows_with_their_own_antennas_and_receiver_reach_a_figure(command, tmp_p
     assert [int(row["packet_errors"]) for row in table] == list(lost.values())
     assert [float(row["snr_db"]) for row in table] == pytest.approx([13, 10] * 4, abs=1)
     for (name, backoff), count in lost.items():
-        outcomes = [row["outcome"] for row in log if (row["row"], row["backoff_db"]) == (name, str(int(backoff)))]
+        outcomes = [row["outcome"] for row in log
+                    if (row["row"], row["backoff_db"]) == (name, str(int(backoff)))]
         assert outcomes.count("ok") == 40 - count and 38 <= len(outcomes) <= 40
 
     command("sim", out="sim.json", snr="10,13", frames=50)
     assert command("plot", "air.json", "sim.json", out="both.svg", csv="both.csv").status == 0
-    assert all(label in Path("both.svg").read_text() for label in ("siso, measured", "wstc, simulated"))
+    assert all(label in Path("both.svg").read_text()
+               for label in ("siso, measured", "wstc, simulated"))
     assert "--ber" in command("plot", "air.json", "--ber", out="both.svg").err
 
 

@@ -107,7 +107,8 @@ def test_sigmf_archive(tmp_path, rng):
 def file_meta():
     header = pmt.to_pmt({"version": 0, "rx_rate": 1e6, "size": 8, "type": 5, "cplx": True})
     time = pmt.make_tuple(pmt.from_uint64(1), pmt.from_double(0.5))
-    for key, value in ("rx_time", time), ("strt", pmt.from_uint64(150)), ("bytes", pmt.from_uint64(16)):
+    start, size = map(pmt.from_uint64, (150, 16))
+    for key, value in ("rx_time", time), ("strt", start), ("bytes", size):
         header = pmt.dict_add(header, pmt.intern(key), value)
     return (pmt.serialize_str(header) + b"\6" + bytes(16)) * 3
 

@@ -61,8 +61,10 @@ META = b'{"global": {"core:datatype": "ci16_le", "core:num_channels": 2}}'
 PAIR = {"a/a.sigmf-meta": META, "a/a.sigmf-data": SHORTS.tobytes()}
 WIDE = np.pad(SHORTS.view(np.uint8).reshape(-1, 2), ((0, 0), (1, 0))).tobytes()
 FORMS = {
-    "wav": wav(SHORTS.tobytes(), before=chunk(b"JUNK", b"odd") + b"\0", after=chunk(b"LIST", b"x" * 20)),
-    "wav by SciPy": saved(numbers(Y).reshape(-1, 4), lambda f, a: scipy.io.wavfile.write(f, 48000, a)),
+    "wav": wav(SHORTS.tobytes(), before=chunk(b"JUNK", b"odd") + b"\0",
+               after=chunk(b"LIST", b"x" * 20)),
+    "wav by SciPy": saved(numbers(Y).reshape(-1, 4), lambda f,
+                          a: scipy.io.wavfile.write(f, 48000, a)),
     "wav, extensible": wav(numbers(Y).astype(float).tobytes(), kind=0xFFFE, width=8),
     "wav, 24 bits": wav(WIDE, width=3, after=chunk(b"LIST", b"x" * 20)),
     "wav, big-endian": wav(SHORTS.astype(">i2").tobytes(), start=b"RIFX"),
@@ -78,8 +80,10 @@ FORMS = {
     "npz": saved(Y, lambda f, a: np.savez_compressed(f, samples=a, rate=1e6)),
     "gzip": gzip.compress(saved(Y)), "bzip2": bz2.compress(wav(SHORTS.tobytes())),
     "xz in gzip": gzip.compress(lzma.compress(saved(Y.T))),
-    "sigmf.gz": gzip.compress(tarred(PAIR)), "sigmf.zip": zipped({**PAIR, "__MACOSX/._a.sigmf-meta": b"x"}),
-    "zip of antennas": zipped({"a10.dat": Y[1].tobytes(), "a9.dat": Y[0].tobytes(), "README": b"hi"}),
+    "sigmf.gz": gzip.compress(tarred(PAIR)),
+    "sigmf.zip": zipped({**PAIR, "__MACOSX/._a.sigmf-meta": b"x"}),
+    "zip of antennas": zipped({"a10.dat": Y[1].tobytes(), "a9.dat": Y[0].tobytes(),
+                               "README": b"hi"}),
     "tar of a wav": tarred({"x.wav.gz": gzip.compress(wav(SHORTS.tobytes()))}),
 }
 
@@ -121,7 +125,8 @@ def test_gnu_radios_file_meta_sink(detached):
     def time(fraction):
         return pmt.make_tuple(pmt.from_uint64(7), pmt.from_double(fraction))
 
-    tags = [tag(0, "rx_time", time(0)), tag(700, "other", pmt.PMT_T), tag(2000, "rx_time", time(0.5))]
+    tags = [tag(0, "rx_time", time(0)), tag(700, "other", pmt.PMT_T),
+            tag(2000, "rx_time", time(0.5))]
     extras = pmt.to_pmt({"rx_freq": 915e6, "other": False})
     sink = blocks.file_meta_sink(16, "a", 2e6, 1, blocks.GR_FILE_FLOAT, True, 800, extras, detached)
     top = gr.top_block()
@@ -162,7 +167,8 @@ def test_what_is_not_read_is_named(data, message):
         read("cap.dat")
 
 
-@pytest.mark.parametrize("name", "cf32_le cf32_be cf64_le ci32_le ci16_le ci16_be cu16_le ci8 cu8".split())
+@pytest.mark.parametrize(
+    "name", "cf32_le cf32_be cf64_le ci32_le ci16_le ci16_be cu16_le ci8 cu8".split())
 @pytest.mark.parametrize("level", [0.05, 0.9])
 def test_the_bytes_show_their_datatype(name, level):
     component = Datatype.parse(name).component

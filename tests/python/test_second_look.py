@@ -28,13 +28,15 @@ def foreign(shape, centre, level, width=0.04):
 
 
 @pytest.mark.parametrize("up, down, offset, swap", [
-    (12, 5, 0, False), (3, 4, 0, False), (1, 1, 0, True), (10, 1, -0.31, True), (61, 2, 0.45, False)])
+    (12, 5, 0, False), (3, 4, 0, False), (1, 1, 0, True), (10, 1, -0.31, True),
+    (61, 2, 0.45, False)])
 def test_any_rate_and_offset_however_the_stream_is_cut(up, down, offset, swap):
     y, rate = heard(up, down, offset), 1e6 * up / down
     y = mirrored(y) if swap else y
 
     def receive(size):
-        demodulator = Demodulator(samp_rate=rate, symbol_rate=5e5, offset=offset * rate, swap_iq=swap)
+        demodulator = Demodulator(samp_rate=rate, symbol_rate=5e5, offset=offset * rate,
+                                  swap_iq=swap)
         packets = [packet for at in range(0, y.shape[1], size)
                    for packet in demodulator.demodulate(y[:, at:at + size])] + demodulator.flush()
         assert demodulator.counts["samples"] == y.shape[1]
@@ -138,16 +140,19 @@ def test_freq_and_the_metadata_give_the_offset(rx):
     name = sigmf(heard(4, 1, 0.125), 4e6, [{"core:frequency": 914.5e6}])
     report = rx(name, sps=8, freq="915M", record="again")
     assert (report["packets_ok"], report["said"]) == (PACKETS, "")
-    assert json.loads(Path("again.sigmf-meta").read_text())["captures"][0]["core:frequency"] == 914.5e6
+    capture, = json.loads(Path("again.sigmf-meta").read_text())["captures"]
+    assert capture["core:frequency"] == 914.5e6
 
 
 SHAPE = 2, 60_000
 
 
 @pytest.mark.parametrize("y, seen", [
-    (np.zeros(SHAPE), "silent"), (np.full(SHAPE, 0.1), "silent"), (noise(SHAPE) + 0.1, "only noise"),
+    (np.zeros(SHAPE), "silent"), (np.full(SHAPE, 0.1), "silent"),
+    (noise(SHAPE) + 0.1, "only noise"),
     ((noise(SHAPE, 3).view(float).clip(-1, 1)).view(complex), "clipped"),
-    (noise(SHAPE) + foreign(SHAPE, 0.2, 0.1, 0.1), r"foreign signal .* 1\d\d.* kHz around \+(200|199)"),
+    (noise(SHAPE) + foreign(SHAPE, 0.2, 0.1, 0.1),
+     r"foreign signal .* 1\d\d.* kHz around \+(200|199)"),
     (noise(SHAPE) + np.exp(1j * np.arange(SHAPE[1])), "a tone at .159"),
     (noise(SHAPE) * np.where(np.arange(SHAPE[1]) % 9000 < 2000, 10, 1), "comes and goes"),
 ], ids=lambda value: value if isinstance(value, str) else "")
@@ -157,7 +162,8 @@ def test_what_was_seen_is_said_and_no_setting_is_blamed(rx, y, seen):
 
 
 @pytest.mark.parametrize("second", [
-    {"core:datetime": "2025-01-01T00:00:09Z"}, {"core:global_index": 0}, {"core:frequency": 1e9 + 1}])
+    {"core:datetime": "2025-01-01T00:00:09Z"}, {"core:global_index": 0},
+    {"core:frequency": 1e9 + 1}])
 def test_a_doubtful_gap_costs_no_packet(rx, second):
     first = {"core:datetime": "2025-01-01T00:00:00Z", "core:frequency": 1e9}
     report = rx(sigmf(heard(), captures=[first, {"core:sample_start": 3000, **second}]))

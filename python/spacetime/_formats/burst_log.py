@@ -30,7 +30,7 @@ def _cell(name: str, value: Any) -> Any:
 
 
 class BurstLog:
-    """Each row goes to the file whole and at once, so even a program that is killed leaves a log."""
+    """Each row goes to the file whole and at once, so a program that is killed leaves a log."""
 
     def __init__(self, path: Path, more_columns: Sequence[str] = ()) -> None:
         self._path, self._columns = path, (*COLUMNS, *more_columns)

@@ -57,8 +57,8 @@ class ChannelLog:
     def warnings(self) -> Iterator[str]:
         total = self._held[-1]
         left = total - self._held
-        matters = left > np.clip(_OF_NOISE * self._noise, _SMALL_SHARE * total, _LARGE_SHARE * total)
-        if matters[self._taps - 1]:
+        tolerated = np.clip(_OF_NOISE * self._noise, _SMALL_SHARE * total, _LARGE_SHARE * total)
+        if left[self._taps - 1] > tolerated:
             enough = 1 + int(np.argmax(left <= _SMALL_SHARE * total))
             yield (f"the channel log leaves out {100 * left[self._taps - 1] / total:.0f} % of the "
                    f"channel's power, so a replay will not match this run; --log-taps {enough} "

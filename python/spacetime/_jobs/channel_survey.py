@@ -35,6 +35,6 @@ class ChannelSurvey:
     def report(self) -> dict[str, Any]:
         found, rate = self._survey.statistics(), self._rate or math.nan
         figures = {"delay_spread_ns": found["delay_spread"] * self._period / rate * 1e9,
-                   "doppler_hz": found["doppler"] * rate,
-                   **{name: found[name] for name in ("rice_factor", "condition_number", "capacity")}}
+                   "doppler_hz": found["doppler"] * rate}
+        figures |= {name: found[name] for name in ("rice_factor", "condition_number", "capacity")}
         return {name: value if math.isfinite(value) else None for name, value in figures.items()}

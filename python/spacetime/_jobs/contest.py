@@ -124,15 +124,15 @@ class Contest:
         if min(backoffs) < 0:
             raise ValueError(f"--backoff has {min(backoffs):g}, but must not be negative")
         self.rows, self.tx, self.backoffs = rows, tx, sorted(set(backoffs))
-        self.gains: Sequence[Optional[float]] = sorted(set(gains), reverse=True) if gains else [None]
+        self.gains: list[Optional[float]] = [*sorted(set(gains or ()), reverse=True)] or [None]
         if len(self.gains) * len(self.backoffs) > 0xFFFF:
             raise ValueError("--gain and --backoff together give over 65535 levels")
         self.rounds, self.packet_bytes = rounds, packet_bytes
         self._modulator = Modulator(sps=sps)
         self.sps: int = self._modulator.sps
         self.samples = [self._modulator.samples(row.link, packet_bytes) for row in rows]
-        plan = [[row.link.settings.get(name) for name in _HASHED] + [row.link.tx] * (row.link.tx < tx)
-                for row in rows]
+        plan = [[link.settings.get(name) for name in _HASHED] + [link.tx] * (link.tx < tx)
+                for _, link, _ in rows]
         swept = [self.gains] * (len(self.gains) > 1)
         self._hash = zlib.crc32(
             json.dumps([plan, self.backoffs, rounds, packet_bytes, *swept]).encode())
@@ -140,7 +140,8 @@ class Contest:
         self._round = len(rows) * len(self.backoffs)  # bursts
         self.total = rounds * self._round * len(self.gains)
         self.round_samples = sum(self.samples) * len(self.backoffs)
-        self.turn_samples = self.round_samples * (1 + len(swept) * _ROUNDS_PER_GAIN * len(self.gains))
+        self.turn_samples = self.round_samples * (
+            _ROUNDS_PER_GAIN * len(self.gains) if swept else 1)  # until all gains have had theirs
         self.sent = 0  # bursts
 
     def _turn(self, lap: int) -> tuple[int, int]:
@@ -175,7 +176,7 @@ class Contest:
         """A row with fewer antennas has the same total power as the others."""
         link, level = self.rows[cell.row].link, cell.gain * len(self.backoffs) + cell.backoff
         burst = self._modulator.modulate(link, _LABEL.pack(self._hash, cell.row, level, lap) + body)
-        burst *= np.float32(10 ** (-self.backoffs[cell.backoff] / 20) * math.sqrt(self.tx / link.tx))
+        burst *= np.float32(10 ** (-self.backoffs[cell.backoff] / 20) * (self.tx / link.tx) ** 0.5)
         return np.pad(burst, ((0, self.tx - link.tx), (0, 0))) if link.tx < self.tx else burst
 
     def check_peaks(self) -> None:

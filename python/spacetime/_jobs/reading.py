@@ -61,7 +61,7 @@ class Reading(NamedTuple):
 
 
 def aligned(chunks: Iterable[Chunk], lag: Sequence[int]) -> Iterator[Chunk]:
-    """Moves each channel earlier by its lag behind the first. Zeros stand in for what is missing."""
+    """Moves each channel earlier by its lag behind the first. What is missing becomes zeros."""
     shifts = [each - lag[0] for each in lag]
     if not any(shifts):
         yield from chunks

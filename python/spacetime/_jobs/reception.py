@@ -31,7 +31,8 @@ class Reception:
 
     def __init__(self, source: SampleSource, demodulator: Demodulator, file: Assembler,
                  reading: Reading, duration: Optional[float] = None) -> None:
-        self.source, self.reading, self._demodulator, self._file = source, reading, demodulator, file
+        self.source, self.reading = source, reading
+        self._demodulator, self._file = demodulator, file
         self._recording = source if isinstance(source, Reader) else None
         self._quality, self._diagnosis = Quality(), Diagnosis()
         self.excerpt = Excerpt(source)

@@ -58,7 +58,7 @@ class Clock:
 
 
 class Records:
-    """Opens the files of an open source. None may replace another, the source, or one of `others`."""
+    """The files for an open source. None may replace another, the source, or one of `others`."""
 
     def __init__(self, files: contextlib.ExitStack, source: SampleSource, tx: int, wishes: Wishes,
                  others: Iterable[Optional[Path]] = (), more_columns: Sequence[str] = ()) -> None:

@@ -76,8 +76,8 @@ class RollCall:
             return list(missing)
         if self._end is None or self._pause is None or not missing:
             return []
-        due = list(itertools.accumulate((self._length(place) + self._pause for place in missing[:-1]),
-                                        initial=self._end + self._pause))
+        steps = [self._length(place) + self._pause for place in missing[:-1]]
+        due = list(itertools.accumulate(steps, initial=self._end + self._pause))
         reach = min(self._contest.samples) / 3
         places: list[Optional[int]] = []
         for start in (burst[0].report.start for burst in bursts):

@@ -26,7 +26,7 @@ class Scoreboard:
     def __init__(self, contest: Contest, retry: bool) -> None:
         self._contest, self._retry, self._roll = contest, retry, RollCall(contest)
         self._good: collections.Counter[Cell] = collections.Counter()
-        self._snrs: dict[Cell, list[float]] = collections.defaultdict(lambda: [0.0, 0])  # sum, count
+        self._snrs: dict[Cell, list[float]] = collections.defaultdict(lambda: [0.0, 0])  # sum, n
         self._heard: list[Heard] = []
         self._logged = 0
         self.rx = 0
@@ -39,7 +39,7 @@ class Scoreboard:
         for index, row in enumerate(contest.rows):
             try:
                 if row.receiver and rx:
-                    Link(**{**row.link.settings, "rx": rx})
+                    Link(**dict(row.link.settings, rx=rx))
             except ValueError as error:
                 raise ValueError(f"--schemes {row.name}: {error}") from None
             groups[row.link.tx, tuple(row.receiver.items())].add(index)

@@ -113,7 +113,8 @@ class SecondLook:
             demodulator = Demodulator(rx=len(y), retry=False, **self._tables,
                                       **reading.keywords(self._rate))
             demodulator.watch(trial.bursts.append)
-            demodulator.demodulate(y if whole else loudest(y, int(_SYMBOLS * reading.period(self._rate))))
+            count = int(_SYMBOLS * reading.period(self._rate))
+            demodulator.demodulate(y if whole else loudest(y, count))
             demodulator.flush()
         return trial
 
@@ -216,7 +217,8 @@ class SecondLook:
 
     def _lags(self, y: Samples, reading: Reading) -> Iterator[Reading]:
         """From where each antenna alone finds bursts. Equal payloads show which belong together."""
-        alone = [self._try(row[None], reading._replace(lag=()), whole=True).bursts[:200] for row in y]
+        alone = [self._try(row[None], reading._replace(lag=()), whole=True).bursts[:200]
+                 for row in y]
         grain = reading.period(self._rate) * MODEM_TAPS / 4
         choices = []
         for bursts in alone[1:]:
@@ -229,5 +231,5 @@ class SecondLook:
             choices.append([statistics.median_low(lags) for lags in ranked[:_LAGS]] or [0])
         for rank in range(max(map(len, choices))):
             lags = [choice[min(rank, len(choice) - 1)] for choice in choices]
-            if max(map(abs, lags)) > grain / 2:
+            if any(abs(lag) > grain / 2 for lag in lags):
                 yield reading._replace(lag=(0, *lags))

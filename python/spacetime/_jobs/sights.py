@@ -42,7 +42,7 @@ def contents(y: Samples, sample_rate: Optional[float]) -> str:
     """Of the loudest stretch."""
     y = np.nan_to_num(y, posinf=0, neginf=0)
     if is_constant(y):
-        return "the samples are silent: " + ("they never change" if y.any() else "every one is zero")
+        return f"the samples are silent: {'they never change' if y.any() else 'every one is zero'}"
     if not (y.real.any() and y.imag.any()):
         return "the samples have only one of I and Q; the other is always zero"
     if y.shape[1] < 2048:

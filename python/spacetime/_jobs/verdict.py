@@ -43,7 +43,7 @@ def cure(trial: Trial, before: Reading, sample_rate: Optional[float], applied: b
 
 
 def sightings(reception: Reception, report: dict[str, Any]) -> list[str]:
-    """Where no other reading did better. The receiver's own causes speak for bursts that it found."""
+    """Where no other reading did better. The receiver's causes speak for bursts that it found."""
     excerpt = reception.excerpt
     if (y := next(excerpt.stretches(), None)) is None or not y.size:
         return []
@@ -51,10 +51,10 @@ def sightings(reception: Reception, report: dict[str, Any]) -> list[str]:
     if excerpt.datatypes and report["bad_samples"] > report["samples"] / 10 and not heard:
         name = excerpt.datatypes[0].name
         y = next(excerpt.stretches(name))
-        found = ("their bytes look random, as if compressed or of an unknown form"
-                 if sights.is_random(y) else
-                 f"their bytes look like {name}, and read so, "
-                 f"{next(sights.clipping(y), None) or sights.contents(y, reception.source.sample_rate)}")
+        found = "their bytes look random, as if compressed or of an unknown form"
+        if not sights.is_random(y):
+            held = next(sights.clipping(y), sights.contents(y, reception.source.sample_rate))
+            found = f"their bytes look like {name}, and read so, {held}"
         return [f"no packets in {report['samples']} samples; {found}"]
     seen = [] if "clipping" in report["causes"] else list(sights.clipping(y))
     if heard or seen or set(report["causes"]) - {"unknown", "weak"}:

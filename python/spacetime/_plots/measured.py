@@ -40,10 +40,11 @@ def write_csv(path: Path, report: dict[str, Any]) -> None:
     _write_rows(path, lines)
 
 
-def export(path: Path, measured: Sequence[Measured], simulated: Sequence[tuple[str, Result]]) -> None:
+def export(path: Path, measured: Sequence[Measured],
+           simulated: Sequence[tuple[str, Result]]) -> None:
     """The points of an overlay. A simulated word counts as a packet."""
-    rows = [{"curve": each.label, "kind": "measured", **point}
-            for each in measured for point in each.points]
+    rows: list[dict[str, Any]] = [{"curve": each.label, "kind": "measured", **point}
+                                  for each in measured for point in each.points]
     rows += [{"curve": label, "kind": "simulated", "snr_db": point.snr_db, "packets": point.frames,
               "packet_errors": point.frame_errors, "per": point.wer, "per_low": point.wer_low,
               "per_high": point.wer_high} for label, result in simulated for point in result.points]
@@ -65,10 +66,12 @@ def _partner(result: Result, measured: Sequence[Measured]) -> Optional[int]:
     fitting = [index for index, each in enumerate(measured) if each.series.link and all(
         each.series.link[name] == result.settings.get(name)
         for name in _MATCHED if name in each.series.link)]
-    return max(fitting, key=lambda index: "receiver" in measured[index].series.link, default=None)
+    named = [index for index in fitting if "receiver" in measured[index].series.link]
+    return next(iter(named + fitting), None)
 
 
-def draw(path: Path, measured: Sequence[Measured], simulated: Sequence[tuple[Optional[str], Result]],
+def draw(path: Path, measured: Sequence[Measured],
+         simulated: Sequence[tuple[Optional[str], Result]],
          defaults: Sequence[str], title: Optional[str]) -> None:
     """A simulated curve takes the colour of its link's measured one, with hollow marks.
 
@@ -83,4 +86,5 @@ def draw(path: Path, measured: Sequence[Measured], simulated: Sequence[tuple[Opt
                                      len(measured) + index if partner is None else partner))
     shared = results.describe([result for _, result in simulated])[1] if simulated else ""
     plots.draw(path, title or "Packet error rates", shared and f"simulated with {shared}",
-               [Panel("snr_db", "packet error rate", sorted(curves, key=lambda curve: curve.color))])
+               [Panel("snr_db", "packet error rate",
+                      sorted(curves, key=lambda curve: curve.color))])

@@ -77,7 +77,7 @@ class Cursor:
             self.damage = str(error) or "it ends too early"
             return b""
 
-    def read(self, size: int) -> bytes:
+    def read(self, size: int = _BLOCK) -> bytes:
         """Fewer only at the end."""
         parts = []
         while size > 0 and (data := self.read1(size)):

@@ -29,7 +29,7 @@ def _check_inside(name: str) -> None:
 
 
 class DiskFolder:
-    """`trusted` are the names that the user gave; only those may be links to elsewhere, or pipes."""
+    """`trusted` are the names that the user gave; only those may be pipes, or lead elsewhere."""
 
     def __init__(self, path: Path, trusted: list[str], files: contextlib.ExitStack,
                  stop: threading.Event) -> None:

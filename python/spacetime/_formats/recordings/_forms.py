@@ -4,7 +4,7 @@
 import contextlib
 import posixpath
 import re
-from typing import Any, NamedTuple, Optional
+from typing import Any, Callable, NamedTuple, Optional
 
 from ..digest import file_digest
 from ..sigmf.datatype import Datatype
@@ -20,7 +20,8 @@ from ._npy import open_npy
 from ._wav import open_wav
 
 PACKED = ("", ".gz", ".xz", ".bz2", ".zst", ".lz4")  # endings that a file of a pair may have gained
-_CONTAINERS = {"wav": open_wav, "npy": open_npy, "file-meta": open_file_meta}
+_CONTAINERS: dict[str, Callable[[Blob], Dataset]] = {
+    "wav": open_wav, "npy": open_npy, "file-meta": open_file_meta}
 _SMALLEST = 4096  # bytes; beside larger members of an archive, such a one is a note
 
 

@@ -57,7 +57,8 @@ def _read_header(cursor: Cursor) -> _Header:
     rate = _entry(stored, "rx_rate", _DOUBLE) or 0
     frequency = _entry(cursor.read(start - _HEADER_BYTES), "rx_freq", _DOUBLE) or 0
     seconds, fraction = _entry(stored, "rx_time", _TIME) or (0, np.nan)
-    time = seconds * 10**9 + round(fraction * 1e9) if seconds < 2**33 and abs(fraction) <= 1 else None
+    timed = seconds < 2**33 and abs(fraction) <= 1
+    time = seconds * 10**9 + round(fraction * 1e9) if timed else None
     metadata = Metadata(datatype, max(item // datatype.sample_bytes, 1),
                         rate if 1 < rate <= 1e12 else None,  # the block's default is 1
                         frequency if 0 < frequency <= 1e12 else None,

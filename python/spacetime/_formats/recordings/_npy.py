@@ -18,7 +18,7 @@ _MAX_HEADER = 4096
 
 
 def _read_header(cursor: Cursor) -> tuple[tuple[int, ...], bool, "np.dtype[Any]", int]:
-    """The shape, whether it is in Fortran's order, the type, and the header's size. It only peeks."""
+    """Peeks at the shape, whether it is in Fortran's order, the type, and the header's size."""
     start = cursor.peek(10 if cursor.peek(7)[6:] == b"\1" else 12)
     size = int.from_bytes(start[8:], "little")
     if size > _MAX_HEADER:
@@ -51,7 +51,8 @@ class _Interleaved:
 
     def __init__(self, blob: Blob, start: int, shape: list[int], axes: list[int], size: int):
         time = axes[0]
-        self._shape, self._axes, self._left = [*shape[:time], -1, *shape[time + 1:]], axes, shape[time]
+        self._shape = [*shape[:time], -1, *shape[time + 1:]]
+        self._axes, self._left = axes, shape[time]
         self._entry, self._step = f"V{size}", math.prod(shape[time + 1:]) * size
         self._rows = []
         for row in range(math.prod(shape[:time])):
@@ -70,7 +71,8 @@ class _Interleaved:
         stored = b"".join(row[:count * self._step] for row in rows)
         if not count:
             return b""
-        return np.frombuffer(stored, self._entry).reshape(self._shape).transpose(self._axes).tobytes()
+        entries = np.frombuffer(stored, self._entry).reshape(self._shape)
+        return entries.transpose(self._axes).tobytes()
 
 
 def open_npy(blob: Blob) -> Dataset:

@@ -169,7 +169,8 @@ class Reader:
         if any(ready):
             excess = max(dataset.length or 0 for dataset in self._datasets) - taken
             unused = f"last {excess} samples" if excess > 0 else "last samples"
-            self._warnings.append(f"the files differ in length; the {unused} of the longest are unused")
+            self._warnings.append(
+                f"the files differ in length; the {unused} of the longest are unused")
 
     def report(self) -> dict[str, Any]:
         own = [text for dataset in self._datasets for text in dataset.warnings]

@@ -38,7 +38,8 @@ class _Widened:
 
 def _read_chunks(cursor: Cursor, order: str) -> tuple[dict[bytes, bytes], int, int]:
     """The start of each chunk before the samples, the samples' stated size, and their position."""
-    chunks, position = {}, 12
+    chunks: dict[bytes, bytes] = {}
+    position = 12
     for _ in range(_MAX_CHUNKS):
         header = cursor.read(8)
         if len(header) < 8:
@@ -64,7 +65,7 @@ def _read_format(chunk: bytes, order: str) -> tuple[Metadata, int]:
         kind, = struct.unpack_from(order + "H", chunk, 24)
     if channels % 2 or not 0 < channels <= 2 * MAX_CHANNELS:
         raise ValueError(f"the WAV file has {channels} channels, but needs two, I and Q, for each "
-                         f"of 1 to {MAX_CHANNELS} antennas; 'sox -M I.wav Q.wav IQ.wav' joins files")
+                         f"of 1 to {MAX_CHANNELS} antennas; join files with 'sox -M'")
     if frame % channels or (kind, frame // channels) not in _TYPES:
         raise ValueError(f"the WAV file has format {kind} with {frame} bytes a frame, which is not "
                          "plain PCM or float; convert it with 'sox IN.wav -e float OUT.wav'")

@@ -91,12 +91,13 @@ def _gap(before: Json, after: Json, sample_rate: Optional[float]) -> tuple[Optio
     Only an index that jumps ahead is sure. A host's clock may be off, and a retuning seamless.
     """
     stored = _start(after) - _start(before)
+    first, last = _time(before), _time(after)
     if after.get(UNKNOWN_GAP) is True:
         return None, False
     if "core:global_index" in after:
         if lost := _index(after) - _index(before) - stored:
             return (lost, False) if lost > 0 else (None, True)
-    elif sample_rate and (first := _time(before)) is not None and (last := _time(after)) is not None:
+    elif sample_rate and first is not None and last is not None:
         if abs((last - first) * 1e-9 - stored / sample_rate) > _CLOCK_JITTER:
             return None, True
     frequencies = {_hertz(capture, "core:frequency") for capture in (before, after)} - {None}

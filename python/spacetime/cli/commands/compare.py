@@ -179,7 +179,7 @@ def _warnings(options: argparse.Namespace, board: Scoreboard, stopped: bool) -> 
 def _store(options: argparse.Namespace, report: dict[str, Any]) -> bool:
     """A file that fails must not cost the others. False if any did."""
     rows, stored = report["results"], True
-    title = f"{options.tx}\N{MULTIPLICATION SIGN}{report['rx']}, {options.packet_bytes}-byte packets"
+    title = "{tx}\N{MULTIPLICATION SIGN}{rx}, {packet_bytes}-byte packets".format_map(report)
     for path, write in ((options.out, lambda path: comparison.write(path, report)),
                         (options.csv, lambda path: measured.write_csv(path, report)),
                         (options.plot, lambda path: contest_plot.draw(path, rows, title))):
@@ -214,7 +214,8 @@ def run(options: argparse.Namespace) -> int:
     stopped = stop.is_set() and not (options.source is None and bursts == contest.total)
     rows = [] if options.source is None else board.results(bursts)
     warnings = [warning for report in ends.values() for warning in report.pop("warnings", [])]
-    warnings += [*_warnings(options, board, stopped), *(job.records.warnings() if job.records else ())]
+    warnings += _warnings(options, board, stopped)
+    warnings += job.records.warnings() if job.records else []
     spoilt = any(report.get("failed") or report.get("overflows") for report in ends.values())
     if spoilt and rows:
         warnings.append("bursts that the radios lost count as packet errors")

@@ -89,7 +89,8 @@ class _Run:
                 "samples are not shifted, since "
                 + ("it lies outside their band" if source.sample_rate else "their rate is unknown"))
             return reading, given
-        return reading._replace(offset=offset or reading.offset), given if stated is None else stated
+        shifted = reading._replace(offset=offset or reading.offset)
+        return shifted, given if stated is None else stated
 
     def _receive(self, better: Optional[Reading] = None) -> None:
         options, started = self._options, False
@@ -136,7 +137,8 @@ class _Run:
             return
         repeatable = (isinstance(source, Reader) and not source.piped and not self._stop.is_set()
                       and not self.failures and (not options.log or options.log.is_file()))
-        applied = repeatable and not reading_flags.contradicts(options, trial.reading, first.reading)
+        unwanted = reading_flags.contradicts(options, trial.reading, first.reading)
+        applied = repeatable and not unwanted
         self._notes.append(verdict.cure(trial, first.reading, source.sample_rate, applied))
         if applied:
             self._receive(trial.reading)
