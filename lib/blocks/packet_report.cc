@@ -72,8 +72,10 @@ struct report_writer {
 
     void add(const char *key, const unequalised_field &field)
     {
-        if (!field.frames)
+        if (!field.frames) {
+            put(key, pmt::PMT_NIL);
             return;
+        }
         report_writer inner;
         each_field(field, [&](const char *name, const auto &value) { inner.add(name, value); });
         inner.add("uses", field.frames->uses);

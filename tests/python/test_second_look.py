@@ -168,3 +168,12 @@ def test_a_doubtful_gap_costs_no_packet(rx, second):
     first = {"core:datetime": "2025-01-01T00:00:00Z", "core:frequency": 1e9}
     report = rx(sigmf(heard(), captures=[first, {"core:sample_start": 3000, **second}]))
     assert (report["packets_ok"], report["gaps"], report["said"]) == (PACKETS, 0, "")
+
+
+def test_files_whose_dates_lie_far_apart_get_their_lag(rx):
+    y = padded(heard())
+    names = [sigmf(row[None], captures=[{"core:datetime": f"2025-01-01T00:00:0{time}Z"}], name=name)
+             for name, row, time in (("a", y[0], 0), ("b", np.roll(y[1], -1_100_000), 1.1))]
+    assert "--lag 0,-1100000" in rx(*names)["said"]
+    report = rx(*names, lag="0,-1100000")
+    assert (report["packets_ok"], report["said"]) == (PACKETS, "")

@@ -3,10 +3,13 @@
 
 from typing import Any, Iterator, Optional
 
+from .._formats.recordings import Reader
 from . import sights
 from .reading import Reading
 from .reception import Reception
 from .second_look import Trial
+
+_LARGE_LAG = 100_000  # samples
 
 
 def _findings(better: Reading, before: Reading, sample_rate: Optional[float]) -> Iterator[str]:
@@ -40,6 +43,20 @@ def cure(trial: Trial, before: Reading, sample_rate: Optional[float], applied: b
         return f"{found}; so it was read with {flags}"
     gain = f"{trial.good} good packets" if trial.good else f"{trial.headers} valid headers"
     return f"{found}; a short stretch gave {gain} with {flags}"
+
+
+def stated_lag(reception: Reception) -> list[str]:
+    """It may be too large for a second look to have tried it."""
+    source = reception.source
+    starts = source.starts if isinstance(source, Reader) and not reception.reading.lag else []
+    if None in starts or len(set(starts)) < 2 or not source.sample_rate:
+        return []
+    first, rate = starts[0] or 0, source.sample_rate
+    lags = [round((first - (start or 0)) * 1e-9 * rate) for start in starts]
+    if max(lags) - min(lags) < _LARGE_LAG:
+        return []
+    return [f"by their metadata, the files start {max(lags) - min(lags)} samples apart; if that is "
+            f"true, --lag {','.join(map(str, lags))} lines them up"]
 
 
 def sightings(reception: Reception, report: dict[str, Any]) -> list[str]:

@@ -37,7 +37,8 @@ class Reader:
 
     Once entered it also has `length` in samples (an estimate, or None), `frequency`, `dated`
     (whether the chunks' times count from 1970), `paths` (all files in use), `raw` (whether any
-    lacks metadata) and `piped`. `stored` holds each file's bytes for the latest chunk.
+    lacks metadata) and `piped`. `stored` holds each file's bytes for the latest chunk, and `starts`
+    each channel's time at the first.
     """
 
     def __init__(
@@ -61,6 +62,7 @@ class Reader:
         self.paths: list[Path] = []
         self.raw = self.piped = self.dated = False
         self.stored: list[bytes] = []
+        self.starts: list[Optional[int]] = []
         self._stop = stop or threading.Event()
 
     def __enter__(self) -> "Reader":
@@ -163,9 +165,13 @@ class Reader:
         taken = 0
         while count := min(ready := [dataset.ready() for dataset in self._datasets]):
             mark = self._mark()
+            if not taken:
+                self.starts = [dataset.mark.time for dataset in self._datasets
+                               for _ in range(dataset.metadata.channels)]
             self.stored = [dataset.take(count) for dataset in self._datasets]
             taken += count
             yield Chunk(self.samples(self.stored), *mark)
+            self.stored = []  # so that the next bytes can take their memory
         if any(ready):
             excess = max(dataset.length or 0 for dataset in self._datasets) - taken
             unused = f"last {excess} samples" if excess > 0 else "last samples"

@@ -153,6 +153,7 @@ class _Run:
             report.update(causes=[], cause_details=[])
         elif self._looked and self._reception.poor:
             report["warnings"] += verdict.sightings(self._reception, report)
+            report["warnings"] += verdict.stated_lag(self._reception)
         return report
 
     def draw(self, report: dict[str, Any]) -> None:
