@@ -14,6 +14,7 @@ from ._arrays.code import Code
 from ._arrays.link import Decoded, Link, Receiver, Scheme, receivers, schemes
 from ._arrays.modem import BurstReport, Cause, Demodulator, Modulator, Packet, causes
 from ._arrays.settings import explain_unpicklable as _explain_unpicklable
+from ._blocks.burst_log import burst_log
 from ._blocks.counter import frame_error_counter
 from ._blocks.hierarchical import burst_channel, receiver, transmitter
 from ._sweep import Point, Result, Simulator, read_result
@@ -57,6 +58,7 @@ __all__ = [
     "Simulator",
     "adaptive_modulation",
     "burst_channel",
+    "burst_log",
     "byte_framer",
     "causes",
     "channels",

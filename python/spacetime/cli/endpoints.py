@@ -4,9 +4,10 @@
 import argparse
 import os
 import re
-from typing import Optional, Sequence
+from typing import Any, Optional, Sequence
 
-from .._formats.sigmf import BurstWriter, Reader
+from .._formats.recordings import Reader
+from .._formats.sigmf import BurstWriter
 from .._formats.streams import BurstSink, SampleSource
 from .._words.flags import flag_for
 from . import radio_flags
@@ -65,7 +66,7 @@ def sink(options: argparse.Namespace, antennas: int, description: str) -> BurstS
 
 
 def source(options: argparse.Namespace, names: Sequence[str],
-           datatype: Optional[str] = None) -> SampleSource:
+           datatype: Optional[str] = None, **for_reader: Any) -> SampleSource:
     """What --from names: one radio, or recordings that each add their channels."""
     addresses = [address for address in map(radio_address, names) if address is not None]
     if not addresses:
@@ -73,7 +74,7 @@ def source(options: argparse.Namespace, names: Sequence[str],
             if not (os.path.lexists(name) or os.path.lexists(f"{name}.sigmf-meta")):
                 _refuse_mistyped_radio("--from", name)
         _check_recording_flags(options)
-        return Reader(names, datatype, options.samp_rate)
+        return Reader(names, datatype, options.samp_rate, **for_reader)
     if len(names) > 1:
         raise ValueError(f"--from takes either files or one {_RADIO}ARGS")
     if datatype:
