@@ -44,7 +44,7 @@ static void set_up(bench *b, trial t)
 {
     *b = (bench){0};
     stc_link_config config = {.code = t.code, .mod = t.mod};
-    assert_int_equal(stc_code_outline(&b->code, &config, NULL, &b->pool, NULL), STC_OK);
+    assert_int_equal(stc_code_outline(&b->code, &config, NULL, true, &b->pool, NULL), STC_OK);
     assert_int_equal(stc_code_finish(&b->code, &b->pool, NULL), STC_OK);
     assert_int_equal(stc_code_trellis(&b->words, &b->code, t.bits, &b->pool, NULL), STC_OK);
     const size_t steps = b->words.steps, order = t.order > 0 ? (size_t)t.order : 0;

@@ -81,7 +81,7 @@ static void set_up(bench *b, trial t, input kind, size_t frames)
     uint64_t seed = t.bits + kind;
     *b = (bench){.frames = frames};
     stc_link_config config = {.code = t.code, .mod = t.mod};
-    assert_int_equal(stc_code_outline(&b->code, &config, NULL, &b->pool, NULL), STC_OK);
+    assert_int_equal(stc_code_outline(&b->code, &config, NULL, true, &b->pool, NULL), STC_OK);
     assert_int_equal(stc_code_finish(&b->code, &b->pool, NULL), STC_OK);
     assert_int_equal(stc_code_trellis(&b->trellis, &b->code, t.bits, &b->pool, NULL), STC_OK);
     const size_t steps = b->trellis.steps, rows = t.order + 1, width = stc_divide_up(steps, rows);

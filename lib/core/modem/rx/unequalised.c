@@ -85,7 +85,7 @@ stc_status stc_extract_frames(stc_unequalised_frames *frames, const stc_section_
     for (size_t t = 0; t < known->tx; t++)
         memcpy(self.x.x + t * length, known->x + t * known->stride, length * sizeof *known->x);
     STC_TRY(stc_write_frames(&frames->writer, job->codec->link, layout, receiver->frames.bits.data,
-                             &self.x, error));
+                             NULL, &self.x, error));
     copy_samples(&self, frames->y.data);
     copy_channel(&self, hold, frames->h.data);
     const double echoes = stc_power_of_taps(&estimator->profile, ~stc_window_mask(window));
