@@ -13,8 +13,6 @@ curves:
     sim: wstc (23,35), list-psp
   - flags: --scheme tstc
     sim: tstc (23,35)
-  - flags: --scheme vblast
-    sim: vblast (23,35)
   - flags: --scheme tcm-trstbc --mod 8psk --block 128 --guard 0
     sim: tcm-trstbc, 8psk
   - flags: --scheme bicm
