@@ -37,7 +37,8 @@ typedef struct {
 
 /* A step, in the form that the loop reads fastest. */
 typedef struct {
-    uint32_t sample, tables, terms, list;
+    const ptrdiff_t *behind; /* [terms]: the bytes from here to the steps that are fed back */
+    uint32_t sample, tables, terms;
     uint32_t word, shift; /* where its label is kept; word 0, the cost, stands for nowhere */
     uint32_t mask;        /* of that field, in both halves */
 } planned_step;
@@ -53,7 +54,7 @@ typedef struct {
     vshort sample[MOST_TURNS]; /* re, im, re, im, ... */
     const table *tables;
     const planned_step *plan;
-    const uint32_t *lags;
+    const ptrdiff_t *behind;
     size_t terms, words;
     vshort trace_bit;
 } step;
@@ -107,10 +108,10 @@ INLINE void add_costs(const step *now, const butterflies *labels, const vshort *
         re[turn][0] = re[turn][1] = s_look_up(now->sample[turn], s_splat(0x0100));
         im[turn][0] = im[turn][1] = s_look_up(now->sample[turn], s_splat(0x0302));
     }
-    const uint32_t *lag = now->lags;
+    const ptrdiff_t *behind = now->behind;
     const table *tap = now->tables;
     do {
-        const planned_step *field = now->plan - *++lag;
+        const planned_step *field = (const void *)((const char *)now->plan + *behind++);
         tap++;
         EACH_TURN (turn) {
             UNROLL

@@ -156,7 +156,7 @@ INLINE void run_trellis(engine *self, size_t words, lane_layout layout)
         for (vushort bit = (vushort)s_splat(INT16_MIN); plan < end; plan++, bit >>= 1) {
             step now = {.tables = tables + plan->tables,
                         .plan = plan,
-                        .lags = shape.lags + plan->list,
+                        .behind = plan->behind,
                         .terms = words ? plan->terms : 0,
                         .words = words,
                         .trace_bit = (vshort)bit};
@@ -280,14 +280,22 @@ static butterflies *lay_out_labels(const stc_butterfly_plan *plan, size_t lanes,
 static planned_step *plan_steps(const stc_causal_shape *shape, const stc_history *history,
                                 stc_pool *pool)
 {
+    size_t lags = 0;
+    for (size_t index = 0; index < shape->steps; index++)
+        lags = stc_max(lags, shape->at[index].list + shape->at[index].terms);
     planned_step *steps = STC_TAKE(pool, planned_step, shape->steps);
-    for (size_t index = 0; steps && index < shape->steps; index++) {
+    ptrdiff_t *behind = STC_TAKE(pool, ptrdiff_t, lags + 1);
+    if (pool->failed)
+        return NULL;
+    for (size_t n = 0; n < lags; n++)
+        behind[n] = -(ptrdiff_t)(shape->lags[n + 1] * sizeof *steps);
+    for (size_t index = 0; index < shape->steps; index++) {
         const stc_place place = shape->at[index];
         const stc_field field = history->fields[index];
-        steps[index] = (planned_step){place.sample,
+        steps[index] = (planned_step){behind + place.list,
+                                      place.sample,
                                       place.row * (1 + (uint32_t)shape->order),
                                       place.terms,
-                                      place.list,
                                       field.kept ? HISTORY + field.word : COST,
                                       field.shift,
                                       0x30003U << field.shift};
