@@ -68,7 +68,7 @@ def _system_rows() -> list[Row]:
             flowgraphs.ofdm_receiver, dict(avx512=16)),
         Row("receiver-ldpc", "2x2 bicm demodulator, 16 dB", ldpc.demodulator, peers.fec_k7,
             dict(avx2=0.15, avx512=0.15)),
-        Row("transmitter", "its transmitter", flowgraphs.transmitter,
+        Row("transmitter", "2x2 transmitter, flowgraph", flowgraphs.transmitter,
             partial(flowgraphs.receiver, "receiver"), _always(1)),
         Row("sim-wstc", "sim, 4x4 WSTC, 128 bits", partial(links.simulator, *WSTC_SIM, frames=8000),
             peers.fec_k7, dict(avx512=0.5)),

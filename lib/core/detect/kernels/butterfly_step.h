@@ -108,7 +108,7 @@ INLINE void add_costs(const step *now, const butterflies *labels, const vshort *
         re[turn][0] = re[turn][1] = s_look_up(now->sample[turn], s_splat(0x0100));
         im[turn][0] = im[turn][1] = s_look_up(now->sample[turn], s_splat(0x0302));
     }
-    const ptrdiff_t *behind = now->behind;
+    const ptrdiff_t *behind = now->behind, *const end = behind + now->terms;
     const table *tap = now->tables;
     do {
         const planned_step *field = (const void *)((const char *)now->plan + *behind++);
@@ -122,7 +122,7 @@ INLINE void add_costs(const step *now, const butterflies *labels, const vshort *
                 im[turn][half] -= s_look_up(load_table(tap->im, turn, layout), index);
             }
         }
-    } while (tap < now->tables + now->terms);
+    } while (behind != end);
 
     EACH_TURN (turn) {
         const vshort points = load_table(now->tables->re, turn, layout);

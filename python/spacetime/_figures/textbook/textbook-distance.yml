@@ -1,5 +1,5 @@
 title: Distance from outage against decoding cost, 2×2 at 2 bits per use
-note: Frames of 2048 bits in flat Rayleigh fading with a known channel, at a frame error rate of 0.01. The times are this machine's.
+note: Frames of 2048 bits in flat Rayleigh fading with a known channel, at a frame error rate of 0.01.
 show: distance
 flags: --tx 2 --rx 2 --bits 2048 --seed 1
 snr: 8.5:1:15.5
