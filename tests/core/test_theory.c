@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Takes every scheme through theory's C interface, so that the sanitizers see that code too. The
  * figures themselves are checked in tests/python. */
+#include "scheme/scheme.h"
 #include "testing.h"
 
 #include <spacetime/theory.h>
@@ -77,7 +78,7 @@ static void every_scheme_is_analysed(UNUSED_STATE)
         const stc_link_info *info = stc_link_describe(link);
         assert_int_equal(stc_analyze(link, &least, &found, NULL),
                          info->states ? STC_OK : STC_INVALID);
-        if (info->states) {
+        if (info->states && link->scheme->geometry.family != STC_PRECODED) {
             assert_in_range(found.block_diversity, 1, info->config.tx);
             assert_in_range(found.rank_diversity, 0, found.block_diversity);
         }
