@@ -60,7 +60,7 @@ def parity_checks(code: Code) -> Any:
 def alist(matrix: Any) -> str:
     lists = [[np.flatnonzero(line) + 1 for line in lines] for lines in (matrix.T, matrix)]
     weights = [[len(ones) for ones in each] for each in lists]
-    rows = [matrix.shape[::-1], map(max, weights), *weights, *lists[0], *lists[1]]
+    rows = [matrix.shape[::-1], [max(each) for each in weights], *weights, *lists[0], *lists[1]]
     return "".join(" ".join(map(str, row)) + " \n" for row in rows)
 
 

@@ -92,12 +92,15 @@ stc_status stc_extract_frames(stc_unequalised_frames *frames, const stc_section_
     float *noise = frames->noise.data;
     for (size_t frame = 0; frame < layout->frames; frame++)
         noise[frame] = (float)(receiver->noise.variance + echoes / (double)pairs);
-    frames->result =
-        (stc_unequalised){.received = {layout->frames, frames->y.data, frames->h.data, noise,
-                                       receiver->crc_ok ? receiver->frames.bits.data : NULL},
-                          .uses = layout->uses,
-                          .taps = window.taps,
-                          .hold = stretches > 1 ? hold : 0};
+    frames->result = (stc_unequalised){
+        .received = {.frames = layout->frames,
+                     .y = frames->y.data,
+                     .h = frames->h.data,
+                     .noise_var = noise,
+                     .sent = receiver->crc_ok ? receiver->frames.bits.data : NULL},
+        .uses = layout->uses,
+        .taps = window.taps,
+        .hold = stretches > 1 ? hold : 0};
     return STC_OK;
 }
 
