@@ -35,7 +35,8 @@ IMPAIRMENTS = [
                lambda hertz: {"doppler": hertz / 1e6}),
     Impairment("Steady interferer: SIR, dB", SIRS, lambda sir: {"sir": sir}),
     Impairment("The same, with a spare antenna", SIRS, lambda sir: {"sir": sir}, spare=1),
-    Impairment("On for a tenth of the time", SIRS, lambda sir: {"sir": sir, "interferer_duty": 0.1}),
+    Impairment("On for a tenth of the time", SIRS,
+               lambda sir: {"sir": sir, "interferer_duty": 0.1}),
 ]
 
 LINKS = {
@@ -64,7 +65,8 @@ def fails(link: Link, impairment: Impairment, packets: int, step: float) -> bool
 
 def limit(link: Link, impairment: Impairment, packets: int) -> str:
     ladder = impairment.ladder
-    borne = bisect.bisect_left(ladder, True, key=functools.partial(fails, link, impairment, packets))
+    too_much = functools.partial(fails, link, impairment, packets)
+    borne = bisect.bisect_left(ladder, True, key=too_much)
     if borne == 0:
         return "none"
     return f"{ladder[borne - 1]:g}" + (" and beyond" if borne == len(ladder) else "")

@@ -72,8 +72,8 @@ typedef struct {
      * fits. NULL stands for each link's usual ones, and 0 for a setting's default. */
     const char *receiver;
     int32_t survivors, iterations, decision_depth;
-    bool swap_iq;     /* undoes a mirrored spectrum, before `offset` applies */
-    bool unequalised; /* whether packets come with their samples and their channel */
+    bool swap_iq;            /* undoes a mirrored spectrum, before `offset` applies */
+    bool unequalised;        /* whether packets come with their samples and their channel */
     stc_parity_checks alist; /* like `trellis` */
     STC_RESERVED(6);
 } stc_demodulator_config;

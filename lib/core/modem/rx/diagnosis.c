@@ -289,7 +289,7 @@ stc_finding stc_diagnose(stc_trainer *trainer, const stc_loss *loss)
     stc_finding finding = judge_training(&found, loss, harmless);
     /* Fast fading can mimic a step. */
     const double gain_db = loss->receiver ? gain_change_db(loss->receiver) : 0;
-    if (fabs(gain_db) > LEAST_GAIN_DB && finding.cause != STC_MOTION &&
+    if (loss->receiver && fabs(gain_db) > LEAST_GAIN_DB && finding.cause != STC_MOTION &&
         !is_fast(estimated_motion(&loss->receiver->estimator), loss->link))
         return (stc_finding){STC_GAIN_CHANGE, gain_db};
     if (finding.cause == STC_UNKNOWN && loss->receiver)

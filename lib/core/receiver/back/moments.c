@@ -51,7 +51,8 @@ void stc_propagate_moments(const stc_constellation *constellation, const stc_cau
     average(constellation, shape->steps, frame->prior, frame->extrinsic, moments);
     for (size_t layer = 0; layer < layers; layer++) {
         double variance = 0, ratio = 0, count = 0; /* the ratio is to the output's variance */
-        for (size_t n = layer; n < shape->steps; n += layers, count++) {
+        for (size_t n = layer; n < shape->steps; n += layers) {
+            count++;
             variance += moments.variance[n];
             ratio += moments.variance[n] *
                      stc_power(*stc_row_taps(shape, &frame->channel, shape->at[n].row));

@@ -182,7 +182,7 @@ static stc_status outline(const stc_link *link, const stc_decoder_config *config
     for (size_t phase = 0; status == STC_OK && phase < code.tx; phase++)
         feedback->order = stc_max(feedback->order, list_lags(code, taps, phase, NULL));
     feedback->follows_echoes = true;
-    feedback->work = (double)code.symbols * (double)(40 + feedback->order * feedback->order / 16);
+    feedback->work = (double)code.symbols * (40 + (double)(feedback->order * feedback->order) / 16);
     return status;
 }
 
