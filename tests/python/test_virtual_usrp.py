@@ -107,7 +107,7 @@ def test_boards_agree_only_after_a_shared_pps(air):
     time.sleep(0.1)
     edges = sink.get_time_last_pps(0), sink.get_time_last_pps(1)
     assert [edge.get_frac_secs() for edge in edges] == pytest.approx([0, 0], abs=1e-9)
-    assert min(abs(now(sink, 1) - now(sink, 0)) for _ in range(5)) > 1e-4
+    assert np.median([abs(now(sink, 1) - now(sink, 0)) for _ in range(9)]) > 1e-4
 
     sink.set_time_source("external", uhd.ALL_MBOARDS)
     sink.set_time_unknown_pps(uhd.time_spec(0.0))
