@@ -146,7 +146,8 @@ static void the_modems_caches_are_bounded_in_bytes(UNUSED_STATE)
 {
     static stc_codecs codecs;
     size_t made = 0;
-    for (int32_t block = 1000; block < 1006; block++)
+    /* A decoder's size depends on the width of the vectors. */
+    for (int32_t block = 1000; block < 1200 && made <= (size_t)4 * STC_CACHE_BYTES; block++)
         for (int32_t taps = 1; taps <= 4; taps++) {
             stc_link_config link = stc_link_defaults();
             link.scheme = "cp-only";
